@@ -1,0 +1,85 @@
+"""The best solution so far, and what a better one would have to cost."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from instances.arrays import Floats
+from instances.checker import check
+from instances.instance import Instance
+from instances.solution import Solution
+
+RELATIVE_TOLERANCE = 1e-8
+"""With fractional costs, a solution must be this much cheaper to count as better."""
+ROUNDING_MARGIN = 1e-11
+"""The relative error allowed for in a bound that is a sum of floats."""
+
+
+def dearest_arcs(instance: Instance) -> Floats:
+    """The most that the arc into each node can cost."""
+    dearest = instance.costs.max(axis=0, initial=0, where=np.isfinite(instance.costs))
+    return np.asarray(dearest * (instance.tau + instance.load_rate * instance.load_limit))
+
+
+def typical_cost(instance: Instance) -> float:
+    """The size of an arc cost in a good solution, unmoved by a few huge entries. Positive."""
+    cheapest = instance.costs.min(axis=0, initial=np.inf, where=instance.costs > 0)
+    cheapest = cheapest[np.isfinite(cheapest)]
+    rate = instance.tau + instance.load_rate * instance.load_limit / 2
+    return float(np.median(cheapest)) * rate if len(cheapest) and rate else 1.0
+
+
+def cost_step(instance: Instance) -> int:
+    """An integer that divides every solution's cost, or 0 if none is known."""
+    if not instance.integral or dearest_arcs(instance).max() >= 2**53:
+        return 0
+    step = 0
+    for row in instance.costs:
+        step = math.gcd(step, int(np.gcd.reduce(row[np.isfinite(row)].astype(np.int64))))
+        if step == 1:
+            break
+    return max(1, step * math.gcd(int(instance.tau), int(instance.load_rate)))
+
+
+class Incumbent:
+    """Holds only solutions that the checker accepts, and that lie below the user's upper bound."""
+
+    def __init__(
+        self,
+        instance: Instance,
+        upper_bound: float = math.inf,
+        on_improvement: Callable[[Solution], None] = lambda _: None,
+    ) -> None:
+        self.instance = instance
+        self.solution: Solution | None = None
+        self.step = cost_step(instance)
+        self._on_improvement = on_improvement
+        dearest = dearest_arcs(instance)
+        self.ceiling = float(dearest[1:].sum() + instance.size * dearest[0]) * 1.01 + 1 + self.step
+        """No solution costs this much, so a bound above it proves that there is none."""
+        self.to_beat = min(upper_bound, self.ceiling)
+
+    def offer(self, solution: Solution) -> bool:
+        """Keep the solution if it is better. Returns whether it is feasible."""
+        verdict = check(self.instance, Solution(solution.routes, solution.parents))
+        if verdict.valid and verdict.cost is not None and verdict.cost < self.to_beat:
+            self.solution = Solution(solution.routes, solution.parents, verdict.cost)
+            self.to_beat = verdict.cost
+            self._on_improvement(self.solution)
+        return verdict.valid
+
+    def _margin(self, value: float) -> float:
+        return min(self.step / 2, 1e-6 * self.step + ROUNDING_MARGIN * abs(value))
+
+    @property
+    def cutoff(self) -> float:
+        """A bound above this rules out any better solution."""
+        if not self.step:
+            return self.to_beat - max(RELATIVE_TOLERANCE * abs(self.to_beat), 1e-300)
+        return (math.ceil(self.to_beat / self.step) - 1) * self.step + self._margin(self.to_beat)
+
+    def rounded_up(self, bound: float) -> float:
+        if not self.step or not math.isfinite(bound):
+            return bound
+        return float(math.ceil((bound - self._margin(bound)) / self.step) * self.step)

@@ -1,0 +1,112 @@
+"""`solve`: wires an instance, a method and the limits together, and vouches for the result."""
+
+import dataclasses
+import math
+import os
+from typing import Any
+
+from cvrp_bcp.hooks import Hooks
+from cvrp_bcp.infeasibility import simple_reason
+from cvrp_bcp.options import Options
+from cvrp_bcp.result import Result
+from cvrp_bcp.run import Run
+from instances.checker import check
+from instances.errors import InputError
+from instances.instance import Instance
+from instances.reader import read
+from instances.solution import Solution, read_solution
+from instances.text import PathLike
+from pricing.limits import STOPS, Budget, SolverError, Status, status_of
+
+RULES = ("problem", "vehicles", "max_vehicles", "capacity", "tau", "gamma", "rounding")
+
+
+def prepare(source: Instance | PathLike, keywords: dict[str, Any]) -> tuple[Instance, dict[str, Any]]:
+    """The instance under the rules among the keywords, and the other keywords."""
+    rules = {name: keywords[name] for name in RULES if keywords.get(name) is not None}
+    others = {name: value for name, value in keywords.items() if name not in RULES}
+    if isinstance(source, str | os.PathLike):
+        return read(source, **rules), others
+    if not isinstance(source, Instance):
+        raise InputError(f"expected an Instance or a path, not {type(source).__name__}")
+    if "rounding" in rules:
+        raise InputError("rounding applies when costs are made: give it to read or from_coordinates")
+    return source.with_rules(**rules) if rules else source, others
+
+
+def _options(base: Options | None, keywords: dict[str, Any]) -> Options:
+    known = [field.name for field in dataclasses.fields(Options)]
+    for name in keywords.keys() - known:
+        raise InputError(f"unknown option {name!r}; choose from {', '.join([*RULES, *known])}")
+    initial = keywords.get("initial")
+    if isinstance(initial, str | os.PathLike):
+        keywords["initial"] = read_solution(initial)
+    elif initial is not None and not isinstance(initial, Solution):
+        keywords["initial"] = Solution(initial)
+    return dataclasses.replace(base or Options(), **keywords)
+
+
+def _start_from(run: Run, initial: Solution) -> None:
+    verdict = check(run.instance, Solution(initial.routes, initial.parents))
+    if not verdict.valid:
+        raise InputError(f"the initial solution is not feasible: {'; '.join(verdict.faults)}")
+    run.incumbent.offer(initial)
+
+
+def _result(run: Run, stopped: Status, method: str, reason: str | None) -> Result:
+    solution, bound = run.incumbent.solution, run.progress().bound
+    if solution is not None and not check(run.instance, solution).valid:
+        raise SolverError("the solution failed its final check")
+    if not run.closed:
+        status = stopped
+    elif solution is not None:
+        status = Status.OPTIMAL
+    elif run.incumbent.to_beat < run.incumbent.ceiling and reason is None:
+        status = Status.CUTOFF
+    else:
+        status, bound = Status.INFEASIBLE, math.inf
+    return Result(
+        instance=run.instance,
+        status=status,
+        solution=solution,
+        bound=bound,
+        root_bound=None if status is Status.INFEASIBLE else run.root_bound,
+        nodes=run.nodes,
+        seconds=run.budget.elapsed,
+        method=method,
+        statistics=dict(run.statistics),
+        reason=reason,
+    )
+
+
+def solve(
+    source: Instance | PathLike,
+    options: Options | None = None,
+    *,
+    hooks: Hooks | None = None,
+    **keywords: Any,
+) -> Result:
+    """Solve an instance or a file. The keywords are those of `read` and the fields of `Options`.
+
+    A limit or Ctrl-C ends the solve with that status, the best solution and a valid bound.
+    """
+    from cvrp_bcp.routes.master import solve_routes
+
+    others = {name: value for name, value in keywords.items() if name not in RULES}
+    options = _options(options, others)
+    budget = Budget(options.time_limit, options.memory_limit)
+    instance, _ = prepare(source, keywords)
+    run = Run(instance, options, hooks or Hooks(), budget)
+    stopped, reason = Status.NODE_LIMIT, simple_reason(instance)
+    try:
+        if options.initial is not None:
+            _start_from(run, options.initial)
+        if instance.size == 1:
+            run.incumbent.offer(Solution(parents=[-1]) if instance.problem.is_tree else Solution([]))
+        if reason is not None or instance.size == 1:
+            run.prove(math.inf)
+        else:
+            solve_routes(run)
+    except STOPS as stop:
+        stopped = status_of(stop)
+    return _result(run, stopped, "bcp", reason)

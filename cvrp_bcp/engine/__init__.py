@@ -1,0 +1,1 @@
+"""Branch-cut-and-price that knows nothing of routes or trees."""

@@ -1,0 +1,107 @@
+"""What the engine needs from a master problem, and the plain data that they exchange."""
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from instances.arrays import Floats
+from instances.solution import Solution
+from pricing.protocol import Effort
+from pricing.scip.lp import Basis, Entries
+
+Column = tuple[int, ...]
+
+
+class Row(Protocol):
+    """`lower <= sum of coefficient * column <= upper`, which all columns at zero may break only
+    from below. Rows are compared by identity."""
+
+    @property
+    def lower(self) -> float: ...
+    @property
+    def upper(self) -> float: ...
+    @property
+    def removable(self) -> bool:
+        """True for a cut; false for a row of the model or a branching decision."""
+
+
+@dataclass(frozen=True)
+class Node:
+    """All that a subproblem is. `state` is the master's own, such as the arcs still allowed."""
+
+    bound: float
+    depth: int
+    rows: tuple[Row, ...]
+    columns: tuple[Column, ...]
+    basis: Basis | None
+    state: Any
+
+
+@dataclass(frozen=True)
+class Duals:
+    """One value per row, each with a sign that its row allows, and their dual objective."""
+
+    rows: tuple[Row, ...]
+    values: Floats
+    objective: float
+
+
+@dataclass(frozen=True)
+class Point:
+    """The columns that an LP solution uses."""
+
+    rows: tuple[Row, ...]
+    columns: list[Column]
+    values: Floats
+    objective: float
+
+
+@dataclass(frozen=True)
+class Priced:
+    """Columns of negative reduced cost, rows that they need, and the duals' Lagrangian bound."""
+
+    columns: Sequence[Column]
+    bound: float
+    rows: Sequence[Row] = ()
+
+
+@dataclass(frozen=True)
+class Branch:
+    """Two rows of which every solution meets one. `key` names the choice across nodes."""
+
+    key: Hashable
+    down: Row
+    up: Row
+    fraction: float
+
+
+class Master(Protocol):
+    state: Any
+    unit: float
+    """The LP's unit of cost."""
+
+    def root(self) -> Node: ...
+
+    def costs(self, columns: Sequence[Column]) -> Floats: ...
+
+    def entries(self, rows: tuple[Row, ...], columns: Sequence[Column]) -> Entries: ...
+
+    def price(self, duals: Duals, effort: Effort) -> Priced: ...
+
+    def solution(self, point: Point) -> Solution | None:
+        """The solution that the point stands for, if it looks like one. It will be checked."""
+
+    def separate(self, point: Point) -> Sequence[Row]:
+        """Violated cuts. There must be some at a point that has no solution and no branches."""
+
+    def tighten(self, duals: Duals, gap: float) -> bool:
+        """Rule out of `state` what has a reduced cost above `gap`. True if anything went."""
+
+    def allowed(self, columns: Sequence[Column]) -> Sequence[bool]:
+        """Which columns the state still allows."""
+
+    def branches(self, point: Point) -> Sequence[Branch]:
+        """The candidates, most promising first."""
+
+    def improve(self, point: Point) -> None:
+        """Look for a better incumbent, if it is time to."""

@@ -1,0 +1,178 @@
+"""The restricted master LP.
+
+Artificial columns keep it feasible: one for each row of the model that zero does not meet, and one
+shared by all later rows. Their penalty only caps the duals. No proof rests on it, since every bound
+is the Lagrangian bound of the duals, and that is valid for any duals at all.
+"""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+
+import numpy as np
+
+from cvrp_bcp.engine.master import Column, Duals, Master, Node, Point, Row
+from cvrp_bcp.run import Run
+from instances.arrays import Flags
+from pricing.limits import SolverError
+from pricing.scip.lp import BASIC, Basis, Entries, LinearProgram
+
+ZERO = 1e-7
+"""A column's value counts as zero up to here."""
+PENALTY_GROWTH = 8
+LARGEST_PENALTY = 1e16
+
+
+class Restricted:
+    def __init__(self, master: Master, run: Run, root: Node) -> None:
+        self._master, self._run = master, run
+        self._model_rows = len(root.rows)
+        self._covered = [index for index, row in enumerate(root.rows) if row.lower > 0]
+        self._artificials = len(self._covered) + 1
+        costs = master.costs(root.columns)
+        self._first_penalty = max(4 * float(np.median(costs)) / master.unit, 1e3) if len(costs) else 1e4
+        self.load(root)
+
+    def load(self, node: Node) -> None:
+        self._master.state = node.state
+        self._penalty = self._first_penalty
+        self._build(node.rows, node.columns, node.basis)
+
+    def save(self, bound: float, depth: int) -> Node:
+        basis = self._lp.basis()
+        return Node(bound, depth, self.rows, tuple(self.columns), basis, self._master.state)
+
+    def _build(self, rows: tuple[Row, ...], columns: Sequence[Column], basis: Basis | None) -> None:
+        self._lp = LinearProgram(self._run.budget, self._run.statistics)
+        self.rows: tuple[Row, ...] = ()
+        self.columns: list[Column] = []
+        self._known: set[Column] = set()
+        nothing = np.zeros(0, dtype=np.int64)
+        penalties = np.full(self._artificials, self._penalty)
+        self._lp.add_columns(penalties, Entries(nothing, nothing, np.zeros(0)))
+        self.add_rows(rows)
+        self.add_columns(columns)
+        if basis is not None:
+            # Rows that came after the basis was saved enter it with their slack.
+            new_rows = [BASIC] * (len(rows) - len(basis.rows))
+            self._lp.set_basis(Basis(basis.columns, [*basis.rows, *new_rows]))
+        self._dual = True
+
+    def add_rows(self, rows: Sequence[Row]) -> None:
+        if not rows:
+            return
+        first = len(self.rows)
+        entries = self._master.entries(tuple(rows), self.columns)
+        needy = np.array([k for k, row in enumerate(rows) if row.lower > 0], dtype=np.int64)
+        helpers = np.minimum(np.searchsorted(self._covered, first + needy), len(self._covered))
+        shares = [1.0 if first + k < self._model_rows else rows[k].lower for k in needy]
+        self._lp.add_rows(
+            [row.lower for row in rows],
+            [row.upper for row in rows],
+            Entries(
+                np.concatenate([entries.rows, needy]),
+                np.concatenate([entries.columns + self._artificials, helpers]),
+                np.concatenate([entries.values, shares]),
+            ),
+        )
+        self._set_rows((*self.rows, *rows))
+        self._dual = True
+
+    def _set_rows(self, rows: tuple[Row, ...]) -> None:
+        self.rows = rows
+        self._lower = np.array([row.lower for row in rows], dtype=np.float64)
+        self._upper = np.array([row.upper for row in rows], dtype=np.float64)
+
+    def add_columns(self, columns: Sequence[Column]) -> int:
+        """Returns how many were new."""
+        new = [column for column in dict.fromkeys(columns) if column not in self._known]
+        if new:
+            costs = self._master.costs(new) / self._master.unit
+            self._lp.add_columns(costs, self._master.entries(self.rows, new))
+            self.columns += new
+            self._known.update(new)
+            self._dual = False
+        return len(new)
+
+    def solve(self) -> float:
+        self.objective = self._lp.solve(dual=self._dual) * self._master.unit
+        return self.objective
+
+    def estimate(self, iterations: int) -> float:
+        return self._lp.estimate(iterations) * self._master.unit
+
+    def duals(self) -> Duals:
+        values = self._lp.duals() * self._master.unit
+        sides = np.where(values > 0, self._lower, self._upper)
+        unbounded = np.isinf(sides)
+        values[unbounded] = sides[unbounded] = 0
+        return Duals(self.rows, values, float((values * sides).sum()))
+
+    def point(self) -> Point | None:
+        """The LP solution, unless it leans on an artificial column."""
+        values = self._lp.primal()
+        if values[: self._artificials].max() > ZERO:
+            return None
+        values = values[self._artificials :]
+        used = np.flatnonzero(values > ZERO / 100)
+        return Point(self.rows, [self.columns[k] for k in used], values[used], self.objective)
+
+    def raise_penalty(self) -> None:
+        if self._penalty > LARGEST_PENALTY:
+            raise SolverError("cannot tell whether a subproblem is feasible; scale the costs")
+        self._penalty *= PENALTY_GROWTH
+        self._run.statistics["penalty_raises"] += 1
+        for column in range(self._artificials):
+            self._lp.set_cost(column, self._penalty)
+        self._dual = False
+
+    def clean_up(self, columns: int, *, rows: bool) -> None:
+        """Keep the basis and the `columns` of least reduced cost; with `rows`, drop slack cuts."""
+        basis = self._lp.basis()
+        reduced_costs = self._lp.reduced_costs()[self._artificials :]
+        keep = np.array(basis.columns[self._artificials :]) == BASIC
+        keep[np.argsort(reduced_costs, kind="stable")[:columns]] = True
+        kept_rows = [
+            not (rows and row.removable and status == BASIC)
+            for row, status in zip(self.rows, basis.rows, strict=True)
+        ]
+        self._keep(basis, kept_rows, keep)
+
+    def drop_forbidden(self) -> None:
+        """Drop the columns that the master's state no longer allows."""
+        self._keep(
+            self._lp.basis(), [True] * len(self.rows), np.array(self._master.allowed(self.columns))
+        )
+
+    def _keep(self, basis: Basis, rows: list[bool], columns: Flags) -> None:
+        if all(rows) and columns.all():
+            return
+        self._run.statistics["columns_dropped"] += len(columns) - int(columns.sum())
+        kept = columns.tolist()
+        statuses = list(itertools.compress(basis.columns, [True] * self._artificials + kept))
+        row_statuses = list(itertools.compress(basis.rows, rows))
+        missing = len(row_statuses) - statuses.count(BASIC) - row_statuses.count(BASIC)
+        # Slacks stand in for basic columns that went. The solver mends a singular basis itself.
+        for index in reversed(range(len(row_statuses))):
+            if missing > 0 and row_statuses[index] != BASIC:
+                row_statuses[index], missing = BASIC, missing - 1
+        self._build(
+            tuple(itertools.compress(self.rows, rows)),
+            list(itertools.compress(self.columns, kept)),
+            Basis(statuses, row_statuses),
+        )
+
+    @contextmanager
+    def trying(self, row: Row, basis: Basis) -> Iterator[None]:
+        """Add a row for a while; then drop it, and all that came after, and go back to `basis`."""
+        rows, count = self.rows, len(self.columns)
+        self.add_rows([row])
+        yield
+        self._lp.truncate(len(rows), self._artificials + count)
+        self._known.difference_update(self.columns[count:])
+        del self.columns[count:]
+        self._set_rows(rows)
+        self._lp.set_basis(basis)
+
+    def basis(self) -> Basis:
+        return self._lp.basis()

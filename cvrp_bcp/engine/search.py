@@ -1,0 +1,99 @@
+"""Best-bound search. Each node is priced, cut and tightened until that stops paying."""
+
+import dataclasses
+import heapq
+import itertools
+import math
+
+from cvrp_bcp.engine.branching import Brancher
+from cvrp_bcp.engine.column_generation import ColumnGeneration
+from cvrp_bcp.engine.master import Master, Node, Point
+from cvrp_bcp.engine.restricted import Restricted
+from cvrp_bcp.run import Run
+from pricing.limits import SolverError
+from pricing.protocol import Effort
+
+TAILING_OFF = 0.01
+"""A round of cuts that closes less than this share of the gap is a poor one."""
+POOR_ROUNDS = 3
+TIGHTEN_AGAIN = 0.9
+"""Fix arcs again when the gap has shrunk to this share."""
+
+
+class Search:
+    def __init__(self, master: Master, run: Run) -> None:
+        self._master, self._run = master, run
+        root = master.root()
+        self._restricted = Restricted(master, run, root)
+        self._brancher = Brancher(master, self._restricted, run)
+        self._tickets = itertools.count()
+        self._open: list[tuple[float, int, Node]] = []
+        self._push(root)
+
+    def _push(self, node: Node) -> None:
+        heapq.heappush(self._open, (node.bound, -next(self._tickets), node))
+
+    def _prove(self, bound: float) -> None:
+        self._run.prove(min(bound, self._open[0][0]) if self._open else bound)
+
+    def run(self) -> None:
+        run = self._run
+        while self._open and self._open[0][0] <= run.incumbent.cutoff:
+            node = heapq.heappop(self._open)[2]
+            run.nodes += 1
+            if node.depth:
+                self._restricted.load(node)
+            relaxation = ColumnGeneration(
+                self._master, self._restricted, run, node.bound, self._prove
+            )
+            point = self._bound(relaxation)
+            if point is not None:
+                if run.options.root_only:
+                    return
+                self._branch(point, relaxation, node.depth)
+            if self._open:
+                self._prove(math.inf)
+        run.prove(math.inf)
+
+    def _converge(self, relaxation: ColumnGeneration, effort: Effort) -> Point | None:
+        point = relaxation.converge(effort)
+        if point is not None and (solution := self._master.solution(point)) is not None:
+            self._run.incumbent.offer(solution)
+        return None if relaxation.closed else point
+
+    def _bound(self, relaxation: ColumnGeneration) -> Point | None:
+        """The node's last LP solution, or None if the node is closed."""
+        master, restricted, incumbent = self._master, self._restricted, self._run.incumbent
+        poor_rounds, last_value, tightened_at = 0, -math.inf, math.inf
+        while (point := self._converge(relaxation, Effort.FIRST_PATHS)) is not None:
+            master.improve(point)
+            if relaxation.closed:
+                return None
+            gap = min(incumbent.cutoff - point.objective, 0.1 * abs(point.objective))
+            poor_rounds += point.objective - last_value < TAILING_OFF * gap
+            last_value = point.objective
+            cuts = master.separate(point)
+            last_round = not cuts or (poor_rounds >= POOR_ROUNDS and master.branches(point))
+            restricted.clean_up(relaxation.column_target, rows=poor_rounds < POOR_ROUNDS)
+            if relaxation.certificate is not None:
+                duals, bound = relaxation.certificate
+                if (gap := incumbent.cutoff - bound) < TIGHTEN_AGAIN * tightened_at:
+                    tightened_at = gap
+                    if master.tighten(duals, gap):
+                        restricted.drop_forbidden()
+                        last_round = last_round and all(master.allowed(point.columns))
+            if last_round:
+                return point
+            restricted.add_rows(cuts)
+        return None
+
+    def _branch(self, point: Point, relaxation: ColumnGeneration, depth: int) -> None:
+        branches = self._master.branches(point)
+        if not branches:
+            raise SolverError("a node's bound stays below its solution; scale the costs down")
+        self._restricted.solve()
+        parent = self._restricted.save(relaxation.bound, depth + 1)
+        with self._run.statistics.timing("branching"):
+            branch = self._brancher.choose(branches, point.objective)
+        for row in (branch.down, branch.up):
+            self._push(dataclasses.replace(parent, rows=(*parent.rows, row)))

@@ -1,0 +1,83 @@
+"""What a solve returns."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from instances.instance import Instance
+from instances.solution import Solution
+from pricing.limits import Status
+
+
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    if objective is None or bound is None or not math.isfinite(bound):
+        return None
+    if objective == bound:
+        return 0.0
+    return (objective - bound) / abs(objective) if objective else None
+
+
+def json_number(value: float | None) -> float | None:
+    """Strict JSON has no infinity, and whole numbers read better without a point."""
+    if value is None or not math.isfinite(value):
+        return None
+    return int(value) if value == int(value) else float(value)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """`solution` has passed the checker. `bound` is proven, and infinite if there is no solution."""
+
+    instance: Instance = field(repr=False)
+    status: Status
+    solution: Solution | None
+    bound: float
+    root_bound: float | None
+    nodes: int
+    seconds: float
+    method: str
+    statistics: Mapping[str, float] = field(repr=False)
+    reason: str | None = None
+    """Why the instance is infeasible, where that is simple."""
+
+    @property
+    def objective(self) -> float | None:
+        return self.solution.cost if self.solution else None
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+    @property
+    def routes(self) -> list[list[int]] | None:
+        if self.solution is None or self.solution.routes is None:
+            return None
+        return [list(route) for route in self.solution.routes]
+
+    @property
+    def parents(self) -> list[int] | None:
+        if self.solution is None or self.solution.parents is None:
+            return None
+        return list(self.solution.parents)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        return {
+            "name": self.instance.name,
+            "problem": self.instance.problem.value,
+            "fleet": str(self.instance.fleet),
+            "rounding": self.instance.rounding,
+            "method": self.method,
+            "status": self.status.value,
+            "reason": self.reason,
+            "objective": json_number(self.objective),
+            "bound": json_number(self.bound),
+            "gap": self.gap,
+            "routes": self.routes,
+            "parents": self.parents,
+            "seconds": self.seconds,
+            "root_bound": json_number(self.root_bound),
+            "nodes": self.nodes,
+            "statistics": {name: json_number(self.statistics[name]) for name in sorted(self.statistics)},
+        }

@@ -1,0 +1,1 @@
+"""The set-partitioning master over routes."""

@@ -1,0 +1,67 @@
+"""Read an LP solution's arc flows: as routes if they are whole, else as things to branch on."""
+
+import math
+from collections.abc import Hashable, Iterator
+
+import numpy as np
+
+from cvrp_bcp.engine.master import Branch, Row
+from cvrp_bcp.routes.arc_rows import ArcRow, node_set
+from instances.arrays import Flags, Floats
+from instances.solution import Solution
+
+INTEGRALITY = 1e-5
+CANDIDATES = 60
+
+
+def is_whole(flows: Floats) -> bool:
+    return bool(np.abs(flows - np.rint(flows)).max() <= INTEGRALITY)
+
+
+def trace_routes(flows: Floats, symmetric: bool) -> Solution:
+    """Follow whole flows from the depot. Cycles that miss it are left out, for the checker."""
+    left = np.rint(flows).astype(np.int64)
+    routes = []
+    while left[0].any():
+        route = [0]
+        while len(route) == 1 or route[-1] != 0:
+            head = int(left[route[-1]].argmax())
+            left[route[-1], head] -= 1
+            left[head, route[-1]] -= symmetric
+            route.append(head)
+        routes.append(route[1:-1])
+    return Solution(routes)
+
+
+def _split(key: Hashable, tails: Flags, heads: Flags, value: float) -> Branch:
+    down = ArcRow(tails, heads, upper=math.floor(value))
+    return Branch(key, down, ArcRow(tails, heads, lower=math.ceil(value)), value % 1)
+
+
+def _edge_branches(flows: Floats, costs: Floats, symmetric: bool) -> Iterator[Branch]:
+    size = len(flows)
+    values = np.triu(flows) if symmetric else flows
+    distance = np.abs(values - np.rint(values))
+    tails, heads = np.nonzero(distance > INTEGRALITY)
+    # Of two equally fractional edges, the longer one moves the bound more.
+    lengths = costs[tails, heads]
+    scores = distance[tails, heads] * np.sqrt(lengths + lengths.mean() / 10 if len(tails) else 0)
+    for k in np.argsort(-scores, kind="stable")[:CANDIDATES]:
+        tail, head = int(tails[k]), int(heads[k])
+        ends = [[tail, head]] * 2 if symmetric else [[tail], [head]]
+        yield _split((tail, head), *(node_set(size, nodes) for nodes in ends), values[tail, head])
+
+
+def _set_branches(flows: Floats, rows: tuple[Row, ...], symmetric: bool) -> Iterator[Branch]:
+    """The number of routes, where it is fractional."""
+    size = len(flows)
+    routes = flows[0].sum() / (2 if symmetric else 1)
+    if abs(routes - round(routes)) > 0.01:
+        everyone = np.ones(size, dtype=np.bool_)
+        everyone[0] = False
+        yield _split("routes", everyone, everyone, size - 1 - routes)
+
+
+def branches(flows: Floats, costs: Floats, rows: tuple[Row, ...], symmetric: bool) -> list[Branch]:
+    """With symmetric costs, `flows` holds each edge's value in both directions."""
+    return [*_set_branches(flows, rows, symmetric), *_edge_branches(flows, costs, symmetric)]

@@ -1,0 +1,117 @@
+"""Incumbents from PyVRP. What it returns is only a proposal, and its failure proves nothing."""
+
+import warnings
+
+import numpy as np
+import pyvrp
+from pyvrp import search
+
+from cvrp_bcp.run import Run
+from instances.instance import Instance
+from instances.solution import Solution
+
+SCALE = 1000
+"""PyVRP takes integers, so the cost of a typical short arc becomes this."""
+LONGEST = 10**6 * SCALE
+
+
+def _problem(instance: Instance, typical: float, route_bonus: int) -> pyvrp.ProblemData:
+    distances = np.rint(np.minimum(instance.costs * (SCALE / typical), LONGEST)).astype(np.int64)
+    # PyVRP's fleet is an upper limit. Dearer arcs between customers reward it for using all of it.
+    distances[1:, 1:] += route_bonus
+    np.fill_diagonal(distances, 0)
+    # Loads are scaled too, rounding up, since penalty times excess load must not overflow.
+    divisor = max(1, instance.load_limit // 10**7)
+    demands = (-(-instance.demands // divisor)).tolist()
+    return pyvrp.ProblemData(
+        [pyvrp.Location(0, 0) for _ in demands],
+        [pyvrp.Client(node, delivery=[demands[node]]) for node in range(1, instance.size)],
+        [pyvrp.Depot(0)],
+        [
+            pyvrp.VehicleType(
+                min(instance.fleet.size or instance.size, instance.size - 1),
+                capacity=[max(instance.load_limit // divisor, *demands)],
+            )
+        ],
+        [distances],
+        [np.zeros_like(distances)],
+    )
+
+
+class RouteHeuristic:
+    """An iterated local search that can be resumed."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._random = pyvrp.RandomNumberGenerator(seed=run.options.seed)
+        cheapest = run.instance.costs.min(axis=0, initial=np.inf, where=run.instance.costs > 0)
+        finite = cheapest[np.isfinite(cheapest)]
+        self._typical = float(np.median(finite)) if len(finite) else 1.0
+        self._route_bonus = 0
+        self.iterations = 0
+        self._build()
+
+    def _build(self) -> None:
+        self._data = data = _problem(self._run.instance, self._typical, self._route_bonus)
+        self._search = search.LocalSearch(data, self._random, search.compute_neighbours(data))
+        for operator in search.OPERATORS:
+            if operator.supports(data):
+                self._search.add_operator(operator(data))
+        mean_demand = max(1.0, float(np.mean([client.delivery[0] for client in data.clients()])))
+        penalty = 10 * SCALE / mean_demand
+        rules = pyvrp.PenaltyParams(
+            solutions_between_updates=50,
+            penalty_increase=1.3,
+            penalty_decrease=0.85,
+            target_feasible=0.5,
+            min_penalty=penalty / 100,
+            max_penalty=penalty * 1e3,
+        )
+        self._penalties = pyvrp.PenaltyManager(([penalty], penalty, penalty), rules)
+
+    def _offer(self, found: pyvrp.Solution) -> None:
+        routes = [
+            [activity.idx + 1 for activity in route if activity.is_client()]
+            for route in found.routes()
+        ]
+        fleet = self._run.instance.fleet
+        while fleet.exact and len(routes) < (fleet.size or 0):
+            routes.append([max(routes, key=len).pop()])
+        self._run.incumbent.offer(Solution(routes))
+
+    def _start(self) -> pyvrp.Solution:
+        solution = self._run.incumbent.solution
+        if solution is not None and solution.routes is not None:
+            routes = [[node - 1 for node in route] for route in solution.routes]
+            return pyvrp.Solution(self._data, routes)
+        random = pyvrp.Solution.make_random(self._data, self._random)
+        start = self._search(random, self._penalties.max_cost_evaluator(), exhaustive=True)
+        self._offer(start)
+        return start
+
+    def search(self, iterations: int) -> None:
+        end, heuristic = self.iterations + iterations, self
+
+        def stop(_: float) -> bool:
+            self._run.budget.check()
+            self.iterations += 1
+            return self.iterations > end or self._run.closed
+
+        class Offers(pyvrp.IteratedLocalSearchCallbacks):
+            def on_best(self, best: pyvrp.Solution) -> None:
+                heuristic._offer(best)
+
+        self._run.budget.check()
+        rules = pyvrp.IteratedLocalSearchParams(
+            history_length=max(10, min(300, iterations // 30)), callbacks=Offers()
+        )
+        with self._run.statistics.timing("heuristic"), warnings.catch_warnings():
+            warnings.simplefilter("ignore", pyvrp.exceptions.PenaltyBoundWarning)
+            best = pyvrp.IteratedLocalSearch(
+                self._data, self._penalties, self._search, self._start(), rules
+            ).run(stop, collect_stats=False).best
+        self._run.statistics["heuristic_iterations"] = self.iterations
+        fleet = self._run.instance.fleet
+        if fleet.exact and best.num_routes() < (fleet.size or 0) and self._route_bonus < LONGEST:
+            self._route_bonus = max(SCALE, 3 * self._route_bonus)
+            self._build()

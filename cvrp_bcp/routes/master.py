@@ -1,0 +1,179 @@
+"""Set partitioning: each customer lies on one route (Fukasawa et al. 2006).
+
+Row 0 counts the routes and row j the visits to customer j, so the first duals are node weights.
+"""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import cast
+
+import numpy as np
+
+from cnrp.capacity_cuts import vehicles_needed, violated_sets
+from cnrp.incumbent import typical_cost
+from cvrp_bcp import _native
+from cvrp_bcp.engine.column_generation import REDUCED_COST_TOLERANCE
+from cvrp_bcp.engine.master import Branch, Column, Duals, Node, Point, Priced, Row
+from cvrp_bcp.engine.search import Search
+from cvrp_bcp.routes import flows
+from cvrp_bcp.routes.arc_rows import ArcRow, ArcRows, node_set
+from cvrp_bcp.routes.heuristic import RouteHeuristic
+from cvrp_bcp.run import Run
+from instances.arrays import Flags, Floats
+from instances.pricing_problem import PricingProblem
+from instances.solution import Solution
+from pricing.labelling.ng import NgPricer
+from pricing.labelling.tours import nearest_neighbours
+from pricing.limits import LimitReached, Status
+from pricing.protocol import Effort, Request
+from pricing.scip.lp import Entries
+
+HEURISTIC_SHARE = 0.2
+SECONDS_PER_HEURISTIC_ITERATION = 4e-4
+
+
+@dataclass(frozen=True)
+class RouteState:
+    arcs: Flags
+    """The arcs that a better solution may still use."""
+    memory: Flags | None
+
+
+class RouteMaster:
+    def __init__(self, run: Run) -> None:
+        self._run, self._instance, self._pricer = run, run.instance, run.options.pricer
+        instance = run.instance
+        self._symmetric = instance.symmetric and not instance.gamma
+        self.unit = 2.0 ** round(math.log2(typical_cost(instance) / 64))
+        if run.incumbent.step:
+            self.unit = min(self.unit, 1024.0 * run.incumbent.step)
+        self._most_routes = min(instance.fleet.size or instance.size, instance.size - 1)
+        self._table: tuple[tuple[Row, ...], ArcRows] | None = None
+        self._heuristic = RouteHeuristic(run) if run.options.heuristic else None
+        fits = instance.demands[:, None] + instance.demands <= instance.load_limit
+        memory = None
+        if isinstance(self._pricer, NgPricer):
+            memory = nearest_neighbours(instance.costs, self._pricer.neighbours)
+        self.state = RouteState(np.isfinite(instance.costs) & fits, memory)
+
+    def root(self) -> Node:
+        instance, size = self._instance, self._instance.size
+        customers = list(range(1, size))
+        anywhere = node_set(size, range(size))
+        fewest = self._most_routes if instance.fleet.exact else vehicles_needed(instance, customers)
+        rows = [ArcRow(anywhere, node_set(size, [0]), fewest, self._most_routes)]
+        rows += [ArcRow(anywhere, node_set(size, [node]), 1, 1) for node in customers]
+        if self._heuristic:
+            self._heuristic.search(100 + 4 * size)
+        best = self._run.incumbent.solution
+        routes = [(node,) for node in customers] + list((best and best.routes) or ())
+        columns = list(dict.fromkeys((0, *route, 0) for route in routes))
+        allowed = [column for column, ok in zip(columns, self.allowed(columns), strict=True) if ok]
+        return Node(self._run.bound, 0, tuple(rows), tuple(allowed), None, self.state)
+
+    def _rows(self, rows: tuple[Row, ...]) -> ArcRows:
+        if self._table is None or self._table[0] is not rows:
+            self._table = rows, ArcRows(cast(Sequence[ArcRow], rows), self._instance.size)
+        return self._table[1]
+
+    def costs(self, columns: Sequence[Column]) -> Floats:
+        instance = self._instance
+        return _native.path_costs(
+            columns, instance.costs, instance.demands, instance.tau, instance.load_rate
+        )
+
+    def entries(self, rows: tuple[Row, ...], columns: Sequence[Column]) -> Entries:
+        return self._rows(rows).entries(columns)
+
+    def _pricing_problem(self, duals: Duals) -> PricingProblem:
+        instance, size = self._instance, self._instance.size
+        costs = np.full((size, size), np.inf)
+        np.multiply(instance.costs, instance.tau, out=costs, where=self.state.arcs)
+        on_arcs = duals.values.copy()
+        on_arcs[:size] = 0
+        return PricingProblem(
+            self._rows(duals.rows).reduce(costs, on_arcs),
+            instance.demands,
+            instance.load_limit,
+            weights=-duals.values[:size],
+            name=instance.name,
+        )
+
+    def _request(self, threshold: float) -> Request:
+        options = self._run.options
+        return Request(
+            threshold,
+            budget=self._run.budget,
+            threads=options.threads,
+            seed=options.seed,
+            memory=self.state.memory,
+        )
+
+    def price(self, duals: Duals, effort: Effort) -> Priced:
+        statistics = self._run.statistics
+        request = self._request(-REDUCED_COST_TOLERANCE * self.unit)
+        request = dataclasses.replace(request, max_paths=50, effort=effort)
+        with statistics.timing("pricing"):
+            result = self._pricer.solve(self._pricing_problem(duals), request)
+        statistics["pricing_calls"] += 1
+        statistics.add(result.statistics)
+        if not result.status.proven and result.status is not Status.NODE_LIMIT:
+            raise LimitReached(result.status)
+        return Priced(result.paths, duals.objective + self._most_routes * min(0.0, result.bound))
+
+    def _flows(self, point: Point) -> Floats:
+        """Each arc's value, or with symmetric costs each edge's value in both directions."""
+        values = _native.arc_flows(point.columns, point.values, self._instance.size)
+        return values + values.T if self._symmetric else values
+
+    def solution(self, point: Point) -> Solution | None:
+        values = self._flows(point)
+        return flows.trace_routes(values, self._symmetric) if flows.is_whole(values) else None
+
+    def separate(self, point: Point) -> Sequence[Row]:
+        values, instance = self._flows(point), self._instance
+        if not self._run.options.capacity_cuts and not flows.is_whole(values):
+            return []
+        with self._run.statistics.timing("separation"):
+            sets = violated_sets(instance, values / (1 + self._symmetric), self._run.budget)
+        self._run.statistics["capacity_cuts"] += len(sets)
+        # Counting the arcs inside a set, not those into it, gives the sparser row.
+        cuts = []
+        for customers in sets:
+            inside = node_set(instance.size, customers)
+            most = len(customers) - vehicles_needed(instance, customers)
+            cuts.append(ArcRow(inside, inside, upper=most, removable=True))
+        return cuts
+
+    def tighten(self, duals: Duals, gap: float) -> bool:
+        run = self._run
+        if not run.options.arc_fixing or not isinstance(self._pricer, NgPricer):
+            return False
+        if run.incumbent.to_beat == run.incumbent.ceiling:
+            return False
+        with run.statistics.timing("arc_fixing"):
+            request = self._request(gap + REDUCED_COST_TOLERANCE * self.unit)
+            arcs = self._pricer.useful_arcs(self._pricing_problem(duals), request, run.statistics)
+        fixed = int(self.state.arcs.sum() - arcs.sum())
+        run.statistics["arcs_fixed"] += fixed
+        self.state = dataclasses.replace(self.state, arcs=arcs)
+        return fixed > 0
+
+    def allowed(self, columns: Sequence[Column]) -> Sequence[bool]:
+        barred = np.where(self.state.arcs, 0.0, 1.0)
+        return list(_native.path_costs(columns, barred, self._instance.demands, 1, 0) == 0)
+
+    def branches(self, point: Point) -> Sequence[Branch]:
+        return flows.branches(self._flows(point), self._instance.costs, point.rows, self._symmetric)
+
+    def improve(self, point: Point) -> None:
+        if self._heuristic:
+            due = HEURISTIC_SHARE * self._run.work / SECONDS_PER_HEURISTIC_ITERATION
+            if due > 1.5 * self._heuristic.iterations:
+                self._heuristic.search(int(due) - self._heuristic.iterations)
+
+
+def solve_routes(run: Run) -> None:
+    Search(RouteMaster(run), run).run()

@@ -1,0 +1,58 @@
+"""What one solve has established so far. It is valid at every moment, so a stop loses nothing."""
+
+import math
+
+from cnrp.incumbent import Incumbent
+from cvrp_bcp.hooks import Hooks, Progress
+from cvrp_bcp.options import Options
+from instances.instance import Instance
+from instances.solution import Solution
+from pricing.limits import Budget
+from pricing.statistics import Statistics
+
+
+class Run:
+    def __init__(self, instance: Instance, options: Options, hooks: Hooks, budget: Budget) -> None:
+        self.instance, self.options, self.hooks, self.budget = instance, options, hooks, budget
+        self.statistics = Statistics()
+        upper_bound = math.inf if options.upper_bound is None else options.upper_bound
+        self.incumbent = Incumbent(instance, upper_bound, self._announce)
+        self.bound = 0.0
+        """No solution that beats the incumbent costs less."""
+        self.root_bound: float | None = None
+        self.nodes = 0
+
+    def _announce(self, solution: Solution) -> None:
+        self.statistics["incumbents"] += 1
+        if self.hooks.on_incumbent:
+            self.hooks.on_incumbent(solution)
+        self.report()
+
+    def prove(self, bound: float) -> None:
+        self.bound = max(self.bound, bound)
+        if self.nodes <= 1:
+            self.root_bound = min(self.bound, self.incumbent.to_beat)
+        self.report()
+
+    @property
+    def closed(self) -> bool:
+        return self.bound > self.incumbent.cutoff
+
+    def progress(self) -> Progress:
+        solution, to_beat = self.incumbent.solution, self.incumbent.to_beat
+        bound = to_beat if self.closed else min(self.incumbent.rounded_up(self.bound), to_beat)
+        return Progress(self.budget.elapsed, self.nodes, bound, solution.cost if solution else None)
+
+    def report(self) -> None:
+        if self.hooks.on_progress:
+            self.hooks.on_progress(self.progress())
+
+    @property
+    def work(self) -> float:
+        """Roughly the seconds spent on bounds, from counters, so that a run repeats exactly."""
+        counters = self.statistics
+        return (
+            1.5e-9 * counters["lp_steps"]
+            + 5e-8 * counters["label_steps"]
+            + 1e-3 * counters["pricing_calls"]
+        )

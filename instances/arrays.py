@@ -1,0 +1,90 @@
+"""Array types, and the validation that every problem class shares."""
+
+import math
+from decimal import Decimal
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from instances.errors import InputError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+Array = TypeVar("Array", bound=NDArray[Any])
+
+MAX_NODES = 10_000
+"""Costs are held as a dense matrix, 800 MB at this size."""
+MAX_LOAD = 2**53
+"""Loads stay exact as floats and far from overflow as integers."""
+MAX_COST = 1e12
+"""Costs this large mark a forbidden arc: sums of them would not be exact."""
+
+
+def frozen(array: Array) -> Array:
+    array.flags.writeable = False
+    return array
+
+
+def check_size(nodes: int) -> None:
+    if not 1 <= nodes <= MAX_NODES:
+        raise InputError(f"{nodes} nodes are outside the supported 1 to {MAX_NODES}")
+
+
+def as_floats(values: ArrayLike, what: str) -> Floats:
+    try:
+        return np.array(values, dtype=np.float64, order="C")
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(f"{what} must be a rectangular array of numbers") from None
+
+
+def finite_array(values: ArrayLike, shape: tuple[int, ...], what: str) -> Floats:
+    array = as_floats(values, what)
+    if array.shape != shape:
+        raise InputError(f"{what} must have shape {shape}, not {array.shape}")
+    if not np.isfinite(array).all():
+        raise InputError(f"{what} must be finite numbers")
+    return frozen(array)
+
+
+def cost_matrix(values: ArrayLike) -> Floats:
+    """A read-only square matrix with infinity on the diagonal and on forbidden arcs."""
+    costs = as_floats(values, "costs")
+    if costs.ndim != 2 or costs.shape[0] != costs.shape[1]:
+        raise InputError(f"costs must be a square matrix, not of shape {costs.shape}")
+    check_size(len(costs))
+    np.fill_diagonal(costs, np.inf)
+    if not costs.min() > -MAX_COST:
+        tail, head = np.argwhere(~(costs > -MAX_COST))[0]
+        raise InputError(f"the cost from node {tail} to node {head} is {costs[tail, head]}")
+    costs[costs >= MAX_COST] = np.inf
+    return frozen(costs)
+
+
+def is_whole(values: Floats) -> bool:
+    return bool((values == np.rint(values)).all())
+
+
+def integer_loads(
+    demands: ArrayLike, capacity: float | None, size: int
+) -> tuple[Ints, int | None, int]:
+    """Demands and capacity times the power of ten that makes them whole, and that factor."""
+    values = finite_array(demands, (size,), "demands")
+    if values.min() < 0:
+        raise InputError(f"node {values.argmin()} has the negative demand {values.min():g}")
+    if capacity == math.inf:
+        capacity = None
+    if capacity is not None and not capacity >= 0:
+        raise InputError(f"the capacity must be zero or more, not {capacity}")
+    values = np.append(values, capacity or 0)
+    scale = 1
+    if not is_whole(values):
+        # Fifteen digits are what a float holds of a decimal, so 0.1 + 0.2 counts as 0.3.
+        decimals = [Decimal(f"{value:.15g}") for value in values]
+        scale = 10 ** max(0, *(-int(value.as_tuple().exponent) for value in decimals))
+        values = np.array([float(value * scale) for value in decimals])
+    if values.max() > MAX_LOAD or values[:-1].sum() > MAX_LOAD:
+        raise InputError("demands and capacity have too many digits to add exactly; round them")
+    whole = values.astype(np.int64)
+    return frozen(whole[:-1]), None if capacity is None else int(whole[-1]), scale

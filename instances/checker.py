@@ -1,0 +1,126 @@
+"""Verify a solution against its instance, with no solver code."""
+
+import math
+from collections import Counter
+from dataclasses import dataclass
+
+from instances.instance import Instance
+from instances.solution import Solution, format_number
+
+Loads = list[tuple[int, int, int]]
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The true cost, where the solution has one, and everything that is wrong with it."""
+
+    cost: float | None
+    faults: tuple[str, ...]
+
+    @property
+    def valid(self) -> bool:
+        return not self.faults
+
+
+def _listed(nodes: list[int]) -> str:
+    return ", ".join(map(str, nodes[:10])) + (", ..." if len(nodes) > 10 else "")
+
+
+def _route_faults(instance: Instance, routes: tuple[tuple[int, ...], ...]) -> list[str]:
+    visits = Counter(node for route in routes for node in route)
+    customers = range(1, instance.size)
+    kinds = {
+        "not customers": [node for node in visits if node not in customers],
+        "visited more than once": [node for node in customers if visits[node] > 1],
+        "never visited": [node for node in customers if not visits[node]],
+    }
+    faults = [f"{kind}: {_listed(nodes)}" for kind, nodes in kinds.items() if nodes]
+    faults += [f"route {number} is empty" for number, route in enumerate(routes, 1) if not route]
+    return faults
+
+
+def _tree_faults(instance: Instance, parents: tuple[int, ...]) -> list[str]:
+    if len(parents) != instance.size:
+        return [f"{len(parents)} parents are given for {instance.size} nodes"]
+    if parents[0] != -1:
+        return ["the root, node 0, must have the parent -1"]
+    if orphans := [n for n in range(1, instance.size) if parents[n] not in range(instance.size)]:
+        return [f"no valid parent: {_listed(orphans)}"]
+    loose = sorted(set(range(instance.size)) - set(top_down(parents)))
+    return [f"not connected to the root: {_listed(loose)}"] if loose else []
+
+
+def top_down(parents: tuple[int, ...]) -> list[int]:
+    """The nodes that hang from the root, each after its parent."""
+    children: list[list[int]] = [[] for _ in parents]
+    for node in range(1, len(parents)):
+        children[parents[node]].append(node)
+    order = [0]
+    for node in order:
+        order += children[node]
+    return order
+
+
+def arc_loads(instance: Instance, solution: Solution) -> Loads:
+    """Each arc of a well-formed solution as (tail, head, demand beyond it)."""
+    demands = instance.demands.tolist()
+    if solution.parents is not None:
+        for node in reversed(top_down(solution.parents)[1:]):
+            demands[solution.parents[node]] += demands[node]
+        return [(tail, head, demands[head]) for tail, head in solution.arcs()]
+    loads = []
+    for route in solution.routes or ():
+        load = sum(demands[node] for node in route)
+        for tail, head in zip((0, *route), (*route, 0), strict=True):
+            loads.append((tail, head, load))
+            load -= demands[head]
+    return loads
+
+
+def _rule_faults(instance: Instance, solution: Solution, loads: Loads) -> list[str]:
+    faults = [
+        f"the arc from {tail} to {head} is forbidden"
+        for tail, head, _ in loads
+        if math.isinf(instance.costs[tail, head])
+    ]
+    starts = [(head, load) for tail, head, load in loads if tail == 0]
+    for number, (head, load) in enumerate(starts, 1):
+        if instance.capacity is not None and load > instance.capacity:
+            part = f"the subtree of {head}" if solution.parents else f"route {number}"
+            carried, limit = (x / instance.demand_scale for x in (load, instance.capacity))
+            faults.append(f"{part} carries {carried:.15g}, over the capacity {limit:.15g}")
+    if not instance.fleet.allows(len(starts)):
+        faults.append(f"{len(starts)} routes, but the fleet is {instance.fleet}")
+    return faults
+
+
+def _claim_holds(claim: float, cost: float) -> bool:
+    """A claim may be a fractional cost rounded to two or more decimals."""
+    slack = 1e-11 * abs(cost)
+    if abs(cost - round(cost)) <= slack:
+        return abs(claim - cost) <= slack
+    return any(abs(claim - round(cost, digits)) <= slack for digits in range(2, 16))
+
+
+def check(instance: Instance, solution: Solution) -> Verdict:
+    """Recompute a solution's cost, and list each rule that it breaks."""
+    if instance.problem.is_tree != (solution.parents is not None):
+        given = "routes" if solution.parents is None else "a tree"
+        return Verdict(None, (f"the solution is {given}, but the problem is {instance.problem}",))
+    if solution.parents is not None:
+        faults = _tree_faults(instance, solution.parents)
+    else:
+        faults = _route_faults(instance, solution.routes or ())
+    if faults:
+        return Verdict(None, tuple(faults))
+    loads = arc_loads(instance, solution)
+    faults = _rule_faults(instance, solution, loads)
+    cost = math.fsum(
+        float(instance.costs[tail, head]) * (instance.tau + instance.load_rate * load)
+        for tail, head, load in loads
+    )
+    if not math.isfinite(cost):
+        return Verdict(None, tuple(faults))
+    if solution.cost is not None and not _claim_holds(solution.cost, cost):
+        faults.append(f"the stated cost {solution.cost:.12g} is not the true {format_number(cost)}")
+    return Verdict(cost, tuple(faults))

@@ -1,0 +1,129 @@
+"""TSPLIB's distance functions and matrix layouts."""
+
+import enum
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from instances.arrays import Floats
+
+
+class Rounding(enum.StrEnum):
+    NEAREST = "nearest"
+    NONE = "none"
+
+
+def nearest(values: Floats) -> Floats:
+    """TSPLIB's nint: halves go up, unlike in NumPy's round."""
+    return np.floor(values + 0.5)
+
+
+def _gaps(points: Floats, axis: int) -> Floats:
+    return np.abs(points[:, None, axis] - points[None, :, axis])
+
+
+def _squares(points: Floats) -> Floats:
+    return sum((_gaps(points, axis) ** 2 for axis in range(points.shape[1])), np.zeros(1))
+
+
+def _euclidean(points: Floats) -> Floats:
+    return np.sqrt(_squares(points))
+
+
+def _pseudo_euclidean(points: Floats) -> Floats:
+    return np.sqrt(_squares(points) / 10)
+
+
+def _manhattan(points: Floats) -> Floats:
+    return sum((_gaps(points, axis) for axis in range(points.shape[1])), np.zeros(1))
+
+
+def _maximum(points: Floats) -> Floats:
+    return np.asarray(np.max([_gaps(points, axis) for axis in range(points.shape[1])], axis=0))
+
+
+def _geographical(points: Floats) -> Floats:
+    """Coordinates are degrees.minutes; the short pi and the radius are TSPLIB's."""
+    degrees = np.trunc(points)
+    radians = 3.141592 * (degrees + 5 * (points - degrees) / 3) / 180
+    latitude = radians[:, 0]
+    east, north = np.cos(_gaps(radians, 1)), np.cos(_gaps(radians, 0))
+    cosine = 0.5 * ((1 + east) * north - (1 - east) * np.cos(latitude[:, None] + latitude))
+    return np.asarray(6378.388 * np.arccos(np.clip(cosine, -1, 1)))
+
+
+def _crystallography(*speeds: float) -> Callable[[Floats], Floats]:
+    """The slowest of a diffractometer's three motors; the first turns full circle."""
+
+    def distance(points: Floats) -> Floats:
+        gaps = [_gaps(points, axis) for axis in range(3)]
+        gaps[0] = np.minimum(gaps[0], np.abs(gaps[0] - 360))
+        times = [gap / speed for gap, speed in zip(gaps, speeds, strict=True)]
+        return np.asarray(100 * np.max(times, axis=0))
+
+    return distance
+
+
+@dataclass(frozen=True)
+class Metric:
+    dimensions: int
+    distance: Callable[[Floats], Floats]
+    rounding: str
+
+
+ROUNDING_RULES: dict[str, Callable[[Floats], Floats]] = {
+    "nearest": nearest,
+    "up": np.ceil,
+    "down": np.floor,
+    "geo": lambda values: np.floor(values + 1),
+    "none": lambda values: values,
+}
+
+METRICS = {
+    "EUC_2D": Metric(2, _euclidean, "nearest"),
+    "EUC_3D": Metric(3, _euclidean, "nearest"),
+    "EXACT_2D": Metric(2, _euclidean, "none"),
+    "CEIL_2D": Metric(2, _euclidean, "up"),
+    "FLOOR_2D": Metric(2, _euclidean, "down"),
+    "MAN_2D": Metric(2, _manhattan, "nearest"),
+    "MAN_3D": Metric(3, _manhattan, "nearest"),
+    "MAX_2D": Metric(2, _maximum, "nearest"),
+    "MAX_3D": Metric(3, _maximum, "nearest"),
+    "ATT": Metric(2, _pseudo_euclidean, "up"),
+    "GEO": Metric(2, _geographical, "geo"),
+    "XRAY1": Metric(3, _crystallography(1, 1, 1), "nearest"),
+    "XRAY2": Metric(3, _crystallography(1.25, 1.5, 1.15), "nearest"),
+}
+
+# Each triangle as (upper, with diagonal), read by rows. Reading a symmetric matrix by columns
+# is reading its other triangle by rows.
+_TRIANGLES = {
+    "UPPER_ROW": (True, False),
+    "LOWER_ROW": (False, False),
+    "UPPER_DIAG_ROW": (True, True),
+    "LOWER_DIAG_ROW": (False, True),
+    "UPPER_COL": (False, False),
+    "LOWER_COL": (True, False),
+    "UPPER_DIAG_COL": (False, True),
+    "LOWER_DIAG_COL": (True, True),
+}
+LAYOUTS = ("FULL_MATRIX", *_TRIANGLES)
+
+
+def entry_count(layout: str, size: int) -> int:
+    if layout == "FULL_MATRIX":
+        return size * size
+    return size * (size + 1 if _TRIANGLES[layout][1] else size - 1) // 2
+
+
+def unfold(layout: str, entries: Floats, size: int) -> Floats:
+    """The full matrix that a layout's entries stand for."""
+    if layout == "FULL_MATRIX":
+        return entries.reshape(size, size)
+    upper, diagonal = _TRIANGLES[layout]
+    offset = 0 if diagonal else 1
+    rows, columns = np.triu_indices(size, offset) if upper else np.tril_indices(size, -offset)
+    matrix = np.zeros((size, size))
+    matrix[rows, columns] = matrix[columns, rows] = entries
+    return matrix

@@ -1,0 +1,39 @@
+"""Read an instance, whatever its format."""
+
+from typing import Literal
+
+from instances import cvrplib, tsplib
+from instances.distances import Rounding
+from instances.errors import choose, file_error
+from instances.instance import Instance, Problem
+from instances.text import PathLike, read_lines
+
+
+def read(
+    path: PathLike,
+    *,
+    problem: str | None = None,
+    vehicles: int | Literal["free"] | None = None,
+    max_vehicles: int | None = None,
+    capacity: float | None = None,
+    tau: float | None = None,
+    gamma: float | None = None,
+    rounding: str | None = None,
+) -> Instance:
+    """Read an instance. Each keyword overrides what the file says."""
+    if rounding is not None:
+        rounding = choose(Rounding, rounding, "rounding").value
+    lines = read_lines(path)
+    stated, tour = cvrplib.parse(tsplib.Document(path, lines), rounding)
+    instance = stated.with_rules(
+        problem=problem or (Problem.TSP if tour else None),
+        vehicles=vehicles,
+        max_vehicles=max_vehicles,
+        capacity=capacity,
+        tau=tau,
+        gamma=gamma,
+    )
+    capacitated = instance.problem is Problem.CSTP or (instance.problem == "cvrp" and not tour)
+    if capacitated and instance.capacity is None and capacity is None:
+        raise file_error(path, None, "CAPACITY is missing; give one with --capacity")
+    return instance

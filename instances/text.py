@@ -1,0 +1,110 @@
+"""The one place where files are decoded, and the one where they are written."""
+
+import codecs
+import contextlib
+import gzip
+import os
+import secrets
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from instances.errors import file_error
+
+PathLike = str | os.PathLike[str]
+Lines = list[tuple[int, str]]
+
+MAX_BYTES = 2**31
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_LOOKALIKES = {0xFEFF: None, 0x200B: None, 0x1A: None, 0xA0: " ", 0x2212: "-"}
+
+
+def _encoding(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    if b"\0" in data[:2]:
+        return "utf-16-be" if data[0] == 0 else "utf-16-le"
+    return "utf-8"
+
+
+def read_text(path: PathLike) -> str:
+    """A file's text with plain newlines, whatever its compression and encoding."""
+    try:
+        with Path(path).open("rb") as file:
+            zipped = file.peek(2).startswith(b"\x1f\x8b")
+            stream = gzip.GzipFile(fileobj=file) if zipped else file
+            data = bytearray()
+            while block := stream.read(2**24):
+                data += block
+                if len(data) > MAX_BYTES:
+                    raise file_error(path, None, "is larger than the supported 2 GB")
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise file_error(path, None, "is a damaged or truncated gzip file") from None
+    except OSError as error:
+        raise file_error(path, None, f"cannot be read: {error.strerror}") from None
+    try:
+        text = data.decode(_encoding(bytes(data[:4])))
+    except UnicodeDecodeError:
+        text = data.decode("latin-1")
+    if "\0" in text:
+        raise file_error(path, None, "is not a text file")
+    return text.translate(_LOOKALIKES).replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_lines(path: PathLike) -> Lines:
+    """The stripped lines that hold something, with their numbers. `#` starts a remark line."""
+    numbered = enumerate(map(str.strip, read_text(path).split("\n")), 1)
+    lines = [(number, line) for number, line in numbered if line and not line.startswith("#")]
+    if not lines:
+        raise file_error(path, None, "is empty")
+    return lines
+
+
+def _sibling(path: Path) -> Path:
+    return path.with_name(f".{secrets.token_hex(6)}{path.suffix}")
+
+
+def check_writable(path: PathLike) -> None:
+    """Fail now, and not after a long solve, if `path` cannot be written."""
+    target = Path(path).resolve()
+    try:
+        if target.is_dir():
+            raise file_error(path, None, "cannot be written: it is a folder")
+        if target.exists() and not os.access(target, os.W_OK):
+            raise file_error(path, None, "cannot be written: it is read-only")
+        if target.is_file() or not Path(path).exists():
+            probe = _sibling(target)
+            probe.touch()
+            probe.unlink()
+    except OSError as error:
+        raise file_error(path, None, f"cannot be written: {error.strerror}") from None
+
+
+@contextlib.contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """A scratch file that takes the place of `path` once it is whole."""
+    check_writable(path)
+    if Path(path).exists() and not Path(path).is_file():
+        yield Path(path)  # A pipe or a device must stay what it is.
+        return
+    target = Path(path).resolve()
+    scratch = _sibling(target)
+    try:
+        yield scratch
+        scratch.replace(target)
+    except OSError as error:
+        raise file_error(path, None, f"cannot be written: {error.strerror}") from None
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with replacing(path) as scratch:
+        scratch.write_text(text, encoding="utf-8", newline="\n")

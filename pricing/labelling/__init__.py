@@ -1,0 +1,1 @@
+"""The pricers that extend labels."""

@@ -1,0 +1,84 @@
+"""The ng-route relaxation (Baldacci, Mingozzi and Roberti 2011), from heuristic to exact."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from instances.arrays import Flags
+from instances.errors import InputError
+from instances.pricing_problem import PricingProblem
+from pricing.findings import Findings, Search
+from pricing.labelling.tours import Tours, nearest_neighbours
+from pricing.protocol import Effort, Request
+from pricing.statistics import Statistics
+
+
+@dataclass(frozen=True)
+class Stage:
+    effort: Effort
+    bucket_cap: int
+    arc_cap: int
+
+
+STAGES = (
+    Stage(Effort.QUICK, bucket_cap=1, arc_cap=12),
+    Stage(Effort.HEURISTIC, bucket_cap=8, arc_cap=20),
+    Stage(Effort.FIRST_PATHS, bucket_cap=0, arc_cap=0),
+)
+
+
+@dataclass(frozen=True)
+class NgPricer(Search):
+    """A path may return to a node after passing one that does not have it among its neighbours.
+
+    Only a request with a `memory` gets such paths back. Any other gets the bound, and the
+    elementary paths that were met.
+    """
+
+    neighbours: int = 8
+
+    def __post_init__(self) -> None:
+        if self.neighbours < 1:
+            raise InputError(f"an ng-set needs at least 1 neighbour, not {self.neighbours}")
+
+    def _memory(self, tours: Tours, request: Request) -> Flags:
+        if request.memory is None:
+            return nearest_neighbours(tours.square(tours.problem.costs), self.neighbours)
+        if tours.renumbered:
+            return request.memory[np.ix_(tours.tails, tours.tails)]
+        return request.memory
+
+    def search(self, findings: Findings) -> None:
+        request, tours = findings.request, Tours(findings.problem)
+        memory, poll = self._memory(tours, request), request.budget.check
+        findings.add(tours.direct_path())
+        for stage in STAGES:
+            if stage.effort > request.effort or findings.finished:
+                return
+            with tours.labelling(
+                memory,
+                request,
+                findings.statistics,
+                bucket_cap=stage.bucket_cap,
+                arc_cap=stage.arc_cap,
+            ) as labelling:
+                labelling.start(request.threshold, None, poll)
+                found = labelling.best_tours(request.threshold, request.max_paths, poll)
+            findings.add(
+                (tours.path(tour), cost)
+                for cost, tour in found
+                if request.memory is not None or len(set(tour)) == len(tour)
+            )
+        findings.statistics["exact_labellings"] += 1
+        findings.prove(found[0][0] if found else math.inf)
+
+    def useful_arcs(
+        self, problem: PricingProblem, request: Request, statistics: Statistics
+    ) -> Flags:
+        """The arcs that a tour from node 0 below the request's threshold can use."""
+        tours, poll = Tours(problem), request.budget.check
+        with tours.labelling(self._memory(tours, request), request, statistics) as labelling:
+            labelling.start(request.threshold, None, poll)
+            labelling.complete(request.threshold, poll)
+            return labelling.useful_arcs(request.threshold, poll)

@@ -1,0 +1,117 @@
+"""Why a solve ends, and the limits that can end it."""
+
+import enum
+import math
+import time
+
+from instances.errors import InputError
+
+MEGABYTE = 2**20
+DEFAULT_MEMORY_SHARE = 0.75
+"""Of the machine's or the container's memory."""
+_SECONDS_BETWEEN_MEMORY_CHECKS = 0.02
+
+
+class Status(enum.StrEnum):
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    CUTOFF = "cutoff"
+    """Nothing lies below the upper bound or threshold that was given."""
+    TIME_LIMIT = "time_limit"
+    MEMORY_LIMIT = "memory_limit"
+    NODE_LIMIT = "node_limit"
+    """Stopped short of a proof on request: at the root, at the first paths, or at a relaxation."""
+    INTERRUPTED = "interrupted"
+
+    @property
+    def proven(self) -> bool:
+        return self in (Status.OPTIMAL, Status.INFEASIBLE, Status.CUTOFF)
+
+
+class LimitReached(Exception):
+    def __init__(self, status: Status) -> None:
+        super().__init__(status)
+        self.status = status
+
+
+class SolverError(RuntimeError):
+    """The solver cannot vouch for an answer: numerical trouble, or a fault of ours."""
+
+
+STOPS = (LimitReached, KeyboardInterrupt, MemoryError)
+"""What ends a solve with a status instead of an error."""
+
+
+def status_of(stop: BaseException) -> Status:
+    if isinstance(stop, LimitReached):
+        return stop.status
+    return Status.MEMORY_LIMIT if isinstance(stop, MemoryError) else Status.INTERRUPTED
+
+
+def _resident_megabytes() -> float:
+    import psutil
+
+    return psutil.Process().memory_info().rss / MEGABYTE
+
+
+def default_memory_limit() -> float:
+    from pathlib import Path
+
+    import psutil
+
+    total = psutil.virtual_memory().total
+    for name in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
+        try:
+            total = min(total, int(Path(name).read_text()))
+        except (OSError, ValueError):
+            continue
+    return DEFAULT_MEMORY_SHARE * total / MEGABYTE
+
+
+class Budget:
+    """A deadline in seconds from now, a cap on the process's megabytes, and a stop flag."""
+
+    def __init__(self, time_limit: float | None = None, memory_limit: float | None = None) -> None:
+        if time_limit is not None and not time_limit >= 0:
+            raise InputError(f"the time limit must be zero or more, not {time_limit}")
+        if memory_limit is not None and not memory_limit > 0:
+            raise InputError(f"the memory limit must be positive, not {memory_limit}")
+        self._start = time.perf_counter()
+        self._time_limit = math.inf if time_limit is None else time_limit
+        self._memory_limit = memory_limit
+        # A solve that is over in an instant need not measure memory against the default.
+        self._next_memory_check = 0.25 if memory_limit is None else 0.0
+        self._stopped = False
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._start
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self._time_limit - self.elapsed)
+
+    def free_megabytes(self) -> float:
+        if self._memory_limit is None:
+            self._memory_limit = default_memory_limit()
+        return self._memory_limit - _resident_megabytes()
+
+    def stop(self) -> None:
+        """End the solve as interrupted. Any thread may call this."""
+        self._stopped = True
+
+    def check(self) -> None:
+        """Raise LimitReached if the solve must end."""
+        elapsed = self.elapsed
+        if self._stopped:
+            raise LimitReached(Status.INTERRUPTED)
+        if elapsed >= self._time_limit:
+            raise LimitReached(Status.TIME_LIMIT)
+        if elapsed >= self._next_memory_check:
+            self.reserve(0)
+            self._next_memory_check = elapsed + _SECONDS_BETWEEN_MEMORY_CHECKS
+
+    def reserve(self, megabytes: float) -> None:
+        """Raise LimitReached unless there is room for this much more."""
+        if self.free_megabytes() < megabytes:
+            raise LimitReached(Status.MEMORY_LIMIT)

@@ -1,0 +1,114 @@
+#include "pricing/native/arrays.hpp"
+#include "pricing/native/labelling.hpp"
+
+namespace pricing {
+
+namespace {
+
+using RowTuple = std::tuple<std::vector<int>, std::vector<int>, int, std::vector<int>, double>;
+
+SubsetRow checked_row(const RowTuple& tuple, size_t size) {
+  const auto& [nodes, numerators, denominator, memory, penalty] = tuple;
+  require_nodes(nodes, size);
+  require_nodes(memory, size);
+  require(denominator >= 2 && denominator <= 4, "a denominator must be 2, 3 or 4");
+  require(nodes.size() == numerators.size(), "a subset row needs one numerator per node");
+  for (int numerator : numerators) {
+    require(numerator > 0 && numerator < denominator, "a multiplier must be between 0 and 1");
+  }
+  require(penalty >= 0 && penalty < 1e30, "a penalty must be finite and not negative");
+  return {nodes, numerators, denominator, memory, penalty};
+}
+
+void construct(Labelling* self, Matrix<double> costs, Vector<int64_t> demands, int64_t capacity,
+               Matrix<bool> memory, std::optional<Matrix<double>> load_costs,
+               const std::vector<RowTuple>& rows, int half_levels, int bucket_cap, int arc_cap,
+               int threads, bool vectorize, double work_limit) {
+  const size_t size = demands.size();
+  TourProblem problem;
+  problem.size = int(size);
+  problem.demands = checked_demands(demands, capacity);
+  problem.capacity = capacity;
+  problem.costs = checked_costs(costs, size);
+  require(demands(0) == 0, "the depot must have no demand");
+  require_square(memory, size);
+  problem.memory.assign(memory.data(), memory.data() + memory.size());
+  if (load_costs) problem.load_costs = checked_costs(*load_costs, size);
+  for (double cost : problem.load_costs) {
+    require(cost >= 0 && cost < 1e30, "a load cost must be finite and not negative");
+  }
+  // Nothing else would end a negative cycle through customers without demand.
+  for (size_t i = 1; i < size; ++i) {
+    for (size_t j = 1; j < size && demands(i) == 0; ++j) {
+      if (demands(j) == 0) problem.memory[i * size + j] = true;
+    }
+  }
+  for (const RowTuple& row : rows) problem.rows.push_back(checked_row(row, size));
+  require(half_levels >= 1 && half_levels <= 4096 && bucket_cap >= 0 && arc_cap >= 0 &&
+              threads >= 1 && threads <= 1024,
+          "a labelling setting is out of range");
+  new (self) Labelling(std::move(problem),
+                       {half_levels, bucket_cap, arc_cap, threads, vectorize, work_limit});
+}
+
+void start(Labelling& self, double threshold, const Labelling* guide, nb::callable poll) {
+  if (guide) {
+    const TourProblem &own = self.problem(), &other = guide->problem();
+    require(guide->completed() && !self.one_way(), "a guide must be complete and two-way");
+    require(own.demands == other.demands && own.capacity == other.capacity &&
+                (other.rows.empty() || own.rows.size() == other.rows.size()),
+            "a guide must relax the same problem");
+  }
+  watched(poll, [&](Watchdog& watchdog) { self.start(guide, threshold, watchdog); });
+}
+
+auto best_tours(const Labelling& self, double threshold, size_t count, nb::callable poll) {
+  require(self.started() && count >= 1, "tours need a started labelling and a positive count");
+  std::vector<std::pair<double, Tour>> tours;
+  for (PricedTour& found : watched(
+           poll, [&](Watchdog& watchdog) { return self.best_tours(threshold, count, watchdog); })) {
+    tours.emplace_back(found.cost, std::move(found.tour));
+  }
+  return tours;
+}
+
+void complete(Labelling& self, double threshold, nb::callable poll) {
+  require(self.started() && !self.one_way(), "only a started two-way labelling can be completed");
+  watched(poll, [&](Watchdog& watchdog) { self.complete(threshold, watchdog); });
+}
+
+Output<bool> useful_arcs(const Labelling& self, double threshold, nb::callable poll) {
+  require(self.completed(), "arc fixing needs a complete labelling");
+  const size_t size = self.problem().size;
+  return to_numpy<uint8_t, bool>(
+      watched(poll, [&](Watchdog& watchdog) { return self.useful_arcs(threshold, watchdog); }),
+      {size, size});
+}
+
+}  // namespace
+
+void bind_labelling(nb::module_& module) {
+  using namespace nb::literals;
+  static const nb::handle error =
+      PyErr_NewException("pricing._native.WorkLimitReached", nullptr, nullptr);
+  module.attr("WorkLimitReached") = error;
+  nb::register_exception_translator([](const std::exception_ptr& thrown, void*) {
+    try {
+      std::rethrow_exception(thrown);
+    } catch (const WorkLimitReached&) {
+      PyErr_SetNone(error.ptr());
+    }
+  });
+  nb::class_<Labelling>(module, "Labelling")
+      .def("__init__", construct, "costs"_a, "demands"_a, "capacity"_a, "memory"_a,
+           "load_costs"_a.none(), "rows"_a, "half_levels"_a, "bucket_cap"_a, "arc_cap"_a,
+           "threads"_a, "vectorize"_a, "work_limit"_a)
+      .def("start", start, "threshold"_a, "guide"_a.none(), "poll"_a)
+      .def("best_tours", best_tours)
+      .def("complete", complete)
+      .def("useful_arcs", useful_arcs)
+      .def_prop_ro("labels", [](const Labelling& self) { return self.work().labels.load(); })
+      .def_prop_ro("steps", [](const Labelling& self) { return self.work().steps.load(); });
+}
+
+}  // namespace pricing

@@ -1,0 +1,230 @@
+// What a label remembers: its ng-memory (Baldacci, Mingozzi and Roberti 2011) and its count in each
+// limited-memory rank-1 cut (Pecin et al. 2017).
+//
+// A state is a run of words: the memory, then a (high, low) pair per 64 cuts. Counts are two-bit
+// numbers sliced across such a pair, so one word operation handles 64 cuts. Halves are held as
+// quarters. Cuts are numbered by falling penalty, so that a sum passes its limit early.
+#pragma once
+
+#include <algorithm>
+#include <array>
+
+#include "pricing/native/tour_problem.hpp"
+
+#ifdef _MSC_VER
+#include <intrin.h>
+#endif
+
+namespace pricing {
+
+using Word = uint64_t;
+
+inline int lowest_bit(Word word) {
+#ifdef _MSC_VER
+  return int(_tzcnt_u64(word));
+#else
+  return __builtin_ctzll(word);
+#endif
+}
+
+inline bool has_bit(const Word* words, int bit) { return words[bit >> 6] >> (bit & 63) & 1; }
+inline void set_bit(Word* words, int bit) { words[bit >> 6] |= Word{1} << (bit & 63); }
+
+// A state as one node sees it: its first 32 remembered nodes, and the high bit of its 64 dearest
+// cuts. Keys only filter; the full state decides.
+struct Key {
+  uint32_t memory = 0;
+  uint64_t cuts = 0;
+  Key operator~() const { return {~memory, ~cuts}; }
+};
+
+// The penalties of a node's key bits, summed per group of four and rounded down to `1 / scale`.
+struct KeyWeights {
+  int bytes = 0;
+  float scale = 0;
+  std::array<std::array<uint8_t, 16>, 16> sums{};
+};
+
+class StateSpace {
+ public:
+  explicit StateSpace(const TourProblem& problem)
+      : size_(problem.size),
+        memory_words_((size_ + 63) / 64),
+        cut_words_(int(problem.rows.size() + 63) / 64),
+        words_(memory_words_ + 2 * cut_words_),
+        kept_(size_t(size_) * words_),
+        added_(kept_.size()),
+        keyed_(kept_.size()),
+        key_bits_(size_t(size_) * 64 * (memory_words_ + cut_words_)),
+        thirds_(cut_words_),
+        weights_(size_) {
+    for (int node = 1; node < size_; ++node) add_memory(problem, node);
+    add_cuts(problem.rows);
+  }
+
+  int words() const { return words_; }
+  const KeyWeights& weights(int node) const { return weights_[node]; }
+
+  // What is left of a state on arriving at `node`, before the visit itself counts.
+  void carry(const Word* from, int node, Word* to) const {
+    const Word* kept = &kept_[size_t(node) * words_];
+    for (int w = 0; w < words_; ++w) to[w] = from[w] & kept[w];
+  }
+
+  // Counts the visit, and returns the penalties that it triggers.
+  double visit(Word* state, int node) const {
+    set_bit(state, node);
+    const Word* added = &added_[size_t(node) * words_];
+    double penalty = 0;
+    for (int c = 0, w = memory_words_; c < cut_words_; ++c, w += 2) {
+      const Word wrapped = wraps(state + w, added + w, c), skip = wrapped & thirds_[c];
+      const Word low = state[w + 1] ^ added[w + 1];
+      state[w] ^= added[w] ^ (state[w + 1] & added[w + 1]) ^ (low & skip);
+      state[w + 1] = low ^ skip;
+      add_penalties(wrapped, c, kInfinity, penalty);
+    }
+    return penalty;
+  }
+
+  // Whether `first` can go wherever `second` can, at no more than `slack` in extra penalties.
+  bool dominates(const Word* first, const Word* second, double slack) const {
+    for (int w = 0; w < memory_words_; ++w) {
+      if (first[w] & ~second[w]) return false;
+    }
+    double penalty = 0;
+    for (int c = 0, w = memory_words_; c < cut_words_ && penalty <= slack; ++c, w += 2) {
+      const Word higher = first[w] & ~second[w], lower = ~first[w] & second[w];
+      add_penalties(higher | (~lower & first[w + 1] & ~second[w + 1]), c, slack, penalty);
+    }
+    return penalty <= slack;
+  }
+
+  // The penalties of joining two states; anything above `slack` once it is clear that they pass it.
+  double join_penalty(const Word* first, const Word* second, double slack) const {
+    for (int w = 0; w < memory_words_; ++w) {
+      if (first[w] & second[w]) return kInfinity;
+    }
+    double penalty = 0;
+    for (int c = 0, w = memory_words_; c < cut_words_ && penalty <= slack; ++c, w += 2) {
+      add_penalties(wraps(first + w, second + w, c), c, slack, penalty);
+    }
+    return penalty;
+  }
+
+  // The most that a state can ever pay over an empty one.
+  double open_penalty(const Word* state) const {
+    double penalty = 0;
+    for (int c = 0, w = memory_words_; c < cut_words_; ++c, w += 2) {
+      add_penalties(state[w] | state[w + 1], c, kInfinity, penalty);
+    }
+    return penalty;
+  }
+
+  bool remembers_only(const Word* state, int node) const {
+    for (int w = 0; w < memory_words_; ++w) {
+      if (state[w] != (w == node >> 6 ? Word{1} << (node & 63) : 0)) return false;
+    }
+    return true;
+  }
+
+  Key key(const Word* state, int node) const {
+    const Word* keyed = &keyed_[size_t(node) * words_];
+    const uint8_t* bits = key_bits(node);
+    Key key;
+    for (int w = 0; w < memory_words_; ++w, bits += 64) {
+      for (Word rest = state[w] & keyed[w]; rest; rest &= rest - 1) {
+        key.memory |= uint32_t{1} << bits[lowest_bit(rest)];
+      }
+    }
+    for (int w = memory_words_; w < words_; w += 2, bits += 64) {
+      for (Word rest = state[w] & keyed[w]; rest; rest &= rest - 1) {
+        key.cuts |= uint64_t{1} << bits[lowest_bit(rest)];
+      }
+    }
+    return key;
+  }
+
+ private:
+  // The cuts in which two counts together reach the denominator.
+  Word wraps(const Word* a, const Word* b, int c) const {
+    return (a[0] & b[0]) | (a[1] & b[1] & (a[0] | b[0])) |
+           (thirds_[c] & ((a[0] & b[1]) | (a[1] & b[0])));
+  }
+
+  void add_penalties(Word cuts, int c, double limit, double& sum) const {
+    for (; cuts && sum <= limit; cuts &= cuts - 1) sum += penalties_[64 * c + lowest_bit(cuts)];
+  }
+
+  size_t key_offset(int node) const { return size_t(node) * 64 * (memory_words_ + cut_words_); }
+  const uint8_t* key_bits(int node) const { return &key_bits_[key_offset(node)]; }
+
+  void add_memory(const TourProblem& problem, int node) {
+    for (int other = 1, count = 0; other < size_; ++other) {
+      if (other == node || !problem.memory[size_t(node) * size_ + other]) continue;
+      set_bit(&kept_[size_t(node) * words_], other);
+      if (count == 32) continue;
+      set_bit(&keyed_[size_t(node) * words_], other);
+      key_bits_[key_offset(node) + other] = uint8_t(count++);
+    }
+  }
+
+  void add_cuts(const std::vector<SubsetRow>& rows) {
+    std::vector<const SubsetRow*> order;
+    for (const SubsetRow& row : rows) order.push_back(&row);
+    std::stable_sort(order.begin(), order.end(),
+                     [](auto a, auto b) { return a->penalty > b->penalty; });
+    std::vector<std::vector<double>> keyed_penalties(size_);
+    for (const SubsetRow* row : order) {
+      const int cut = int(penalties_.size()), w = memory_words_ + 2 * (cut / 64);
+      const Word bit = Word{1} << (cut % 64);
+      penalties_.push_back(row->penalty);
+      if (row->denominator == 3) thirds_[cut / 64] |= bit;
+      for (size_t k = 0; k < row->nodes.size(); ++k) {
+        const int count = row->numerators[k] * (row->denominator == 2 ? 2 : 1);
+        Word* added = &added_[size_t(row->nodes[k]) * words_ + w];
+        if (count & 2) added[0] |= bit;
+        if (count & 1) added[1] |= bit;
+      }
+      for (const auto* nodes : {&row->nodes, &row->memory}) {
+        for (int node : *nodes) {
+          const size_t at = size_t(node) * words_ + w;
+          if (kept_[at] & bit) continue;
+          kept_[at] |= bit;
+          kept_[at + 1] |= bit;
+          if (keyed_penalties[node].size() == 64) continue;
+          keyed_[at] |= bit;
+          key_bits_[key_offset(node) + 64 * memory_words_ + cut] =
+              uint8_t(keyed_penalties[node].size());
+          keyed_penalties[node].push_back(row->penalty);
+        }
+      }
+    }
+    for (int node = 1; node < size_; ++node) weigh(keyed_penalties[node], weights_[node]);
+  }
+
+  // One byte spans the six dearest penalties, about what two labels ever differ by.
+  static void weigh(std::vector<double>& penalties, KeyWeights& weights) {
+    if (penalties.empty() || penalties[0] < 1e-20) return;
+    weights.bytes = int(penalties.size() + 7) / 8;
+    penalties.resize(64);
+    double span = 0;
+    for (int k = 0; k < 6; ++k) span += penalties[k];
+    weights.scale = float(250 / span);
+    for (int group = 0; group < 2 * weights.bytes; ++group) {
+      double sums[16] = {0};
+      for (int bits = 1; bits < 16; ++bits) {
+        sums[bits] = sums[bits & (bits - 1)] + penalties[4 * group + lowest_bit(bits)];
+        weights.sums[group][bits] = uint8_t(sums[bits] * weights.scale);
+      }
+    }
+  }
+
+  int size_, memory_words_, cut_words_, words_;
+  std::vector<Word> kept_, added_, keyed_;  // One state-shaped mask per node.
+  std::vector<uint8_t> key_bits_;
+  std::vector<Word> thirds_;
+  std::vector<double> penalties_;
+  std::vector<KeyWeights> weights_;
+};
+
+}  // namespace pricing

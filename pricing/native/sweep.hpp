@@ -1,0 +1,117 @@
+// Labelling in one direction. Positions are cut into levels, and each node has one bucket per
+// level, filled by pulling labels from the buckets before it (Sadykov, Uchoa and Pessoa 2021).
+#pragma once
+
+#include <atomic>
+
+#include "pricing/native/label_index.hpp"
+#include "pricing/native/watchdog.hpp"
+
+namespace pricing {
+
+struct Settings {
+  int half_levels = 32;  // Levels up to half the capacity.
+  int bucket_cap = 0;    // Heuristic: keep only this many labels per bucket.
+  int arc_cap = 0;       // Heuristic: enter each node only by this many of its cheapest arcs.
+  int threads = 1;
+  bool vectorize = true;
+  double work_limit = kInfinity;
+};
+
+// Extensions plus blocks scanned: a measure of time that does not depend on the machine.
+struct Work {
+  std::atomic<uint64_t> labels{0}, steps{0};
+};
+struct WorkLimitReached {};
+
+class Sweep {
+ public:
+  struct Arc {
+    int tail;
+    int levels;  // step / width, rounded down.
+    Load step;   // The gain in position.
+    double cost, load_cost;
+  };
+  struct Entry {
+    double cost;
+    Load position;
+    const Label* label;
+  };
+
+  Sweep(const TourProblem& problem, const StateSpace& space, const Settings& settings,
+        bool reversed, Work& work);
+
+  // Fills the levels below `end`. With a `guide`, which holds the labels of the other direction in
+  // this or a weaker relaxation, only labels that it can complete below `threshold` are kept.
+  void run(int end, const Sweep* guide, double threshold, Watchdog& watchdog);
+
+  int half_levels() const { return half_levels_; }
+  int levels() const { return levels_; }
+  int levels_done() const { return done_; }
+  Load width() const { return width_; }
+  Load span() const { return 2 * problem_.capacity; }
+  int level_of(Load position) const { return int(position / width_); }
+  const std::vector<Arc>& arcs_into(int node) const { return arcs_[node]; }
+  const std::vector<Entry>& bucket(int node, int level) const { return buckets_[at(node, level)]; }
+
+  // The cost of an arc for a label at its tail.
+  double cost_of(const Arc& arc, Load position) const {
+    return arc.cost + arc.load_cost * double((position + problem_.demands[arc.tail]) / 2);
+  }
+
+  // The completion bound: the least cost of a label at `node` up to the level of `room`.
+  double cheapest(int node, Load room) const {
+    return room < 0 ? kInfinity : cheapest_[at(node, std::min(level_of(room), done_ - 1))];
+  }
+
+  // A label at `node` with a position up to `room` that joins the `carried` state of the other
+  // direction for less than `limit`: the first found, or the best. `limit` becomes its price.
+  const Label* completion(int node, const Word* carried, Load room, double& limit, bool best,
+                          uint64_t& steps) const {
+    if (cheapest(node, room) >= limit) return nullptr;
+    const Label* found = nullptr;
+    const size_t end = counts_[at(node, std::min(level_of(room), done_ - 1))];
+    index_[node].any_of(0, end, limit, space_.key(carried, node), steps, [&](const Label& label) {
+      if (label.position > room) return false;
+      const double price =
+          label.cost + space_.join_penalty(carried, label.state(), limit - label.cost);
+      if (price >= limit) return false;
+      limit = price;
+      found = &label;
+      return !best;
+    });
+    return found;
+  }
+
+  // Books a worker's steps, and obeys the limits.
+  void account(uint64_t& steps, Watchdog& watchdog) const {
+    const uint64_t total = work_.steps += steps;
+    steps = 0;
+    if (double(total) > settings_.work_limit) throw WorkLimitReached{};
+    watchdog.check();
+  }
+  static constexpr uint64_t kStepsPerAccount = 1 << 14;
+
+ private:
+  class Puller;
+
+  size_t at(int node, int level) const { return size_t(level) * problem_.size + node; }
+  void add_arcs(bool reversed);
+  void close_level();
+
+  const TourProblem& problem_;
+  const StateSpace& space_;
+  const Settings& settings_;
+  Work& work_;
+  Load width_;
+  int half_levels_, levels_, done_ = 0;
+  std::vector<std::vector<Arc>> arcs_, short_arcs_;  // Short arcs can stay within a level.
+  std::vector<LabelIndex> index_;
+  std::vector<std::vector<Entry>> buckets_;  // Sorted by cost.
+  std::vector<double> floors_;               // The least cost in each bucket.
+  std::vector<double> cheapest_;             // The same over all buckets of the node so far.
+  std::vector<size_t> counts_;               // The node's labels so far.
+  std::vector<double> ceilings_;  // Per node: any later label that costs this much is dominated.
+};
+
+}  // namespace pricing

@@ -1,0 +1,33 @@
+// What the labeller solves: tours from node 0 under a capacity, with ng-memories and cut duals.
+#pragma once
+
+#include <cstdint>
+#include <limits>
+#include <vector>
+
+namespace pricing {
+
+using Load = int64_t;
+using Tour = std::vector<int>;  // Customers only.
+inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
+
+// A limited-memory rank-1 cut. Each visit to nodes[k] adds numerators[k] to a count, which pays
+// `penalty` and wraps on reaching `denominator`, and is lost on a node outside `memory`.
+struct SubsetRow {
+  std::vector<int> nodes, numerators;
+  int denominator;
+  std::vector<int> memory;
+  double penalty;
+};
+
+struct TourProblem {
+  int size;
+  std::vector<double> costs;       // Row-major; infinite for a missing arc.
+  std::vector<double> load_costs;  // Per unit of demand beyond the arc; may be empty.
+  std::vector<Load> demands;
+  Load capacity;
+  std::vector<uint8_t> memory;  // memory[j * size + i]: a path at j still remembers visiting i.
+  std::vector<SubsetRow> rows;
+};
+
+}  // namespace pricing

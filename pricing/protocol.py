@@ -1,0 +1,71 @@
+"""What every pricer is asked, and what it answers."""
+
+import enum
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from instances.arrays import Flags
+from instances.errors import InputError
+from instances.pricing_problem import Path, PricingProblem
+from pricing.limits import Budget, Status
+
+
+class Effort(enum.IntEnum):
+    QUICK = 0
+    """A glance for paths, with no proof expected."""
+    HEURISTIC = 1
+    """A real search for paths, with no proof expected."""
+    FIRST_PATHS = 2
+    """Paths below the threshold as soon as there are some, or else the proof that there are none."""
+    OPTIMAL = 3
+
+
+@dataclass(frozen=True)
+class Request:
+    """Asks for up to `max_paths` paths that cost less than `threshold`.
+
+    A pricer may always do more than `effort` asks. If `memory` is given, it may also return
+    ng-routes, and bound those: a path at j still remembers a visit to i if `memory[j, i]`, and
+    may return to a node that it has forgotten.
+    """
+
+    threshold: float = math.inf
+    max_paths: int = 1
+    effort: Effort = Effort.OPTIMAL
+    budget: Budget = field(default_factory=Budget)
+    threads: int = 1
+    seed: int = 0
+    memory: Flags | None = None
+
+    def __post_init__(self) -> None:
+        if not self.threshold > -math.inf:
+            raise InputError(f"the threshold must be a number, not {self.threshold}")
+        if self.max_paths < 1 or not 1 <= self.threads <= 1024 or not 0 <= self.seed < 2**31:
+            raise InputError("paths must be at least 1, threads 1 to 1024, the seed 0 to 2^31 - 1")
+
+
+@dataclass(frozen=True)
+class PricingResult:
+    """Paths with both ends, cheapest first, and a proven lower bound on every path's cost."""
+
+    status: Status
+    paths: tuple[Path, ...] = ()
+    costs: tuple[float, ...] = ()
+    bound: float = -math.inf
+    statistics: Mapping[str, float] = field(default_factory=dict)
+    seconds: float = 0.0
+
+    @property
+    def path(self) -> Path | None:
+        return self.paths[0] if self.paths else None
+
+    @property
+    def objective(self) -> float | None:
+        return self.costs[0] if self.costs else None
+
+
+class Pricer(Protocol):
+    def solve(self, problem: PricingProblem, request: Request) -> PricingResult:
+        """Answer the request. A limit or Ctrl-C gives a result with that status."""

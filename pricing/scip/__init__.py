@@ -1,0 +1,1 @@
+"""Everything that talks to SCIP, and knows its traps."""
