@@ -1,6 +1,7 @@
 """Exact solvers for capacitated vehicle routing and its relatives."""
 
 from cvrp_bcp.api import solve
+from cvrp_bcp.experiments.bench import bench
 from cvrp_bcp.hooks import Hooks, Progress
 from cvrp_bcp.options import Options
 from cvrp_bcp.plot import plot
@@ -31,6 +32,7 @@ __all__ = [
     "Solution",
     "SolverError",
     "Status",
+    "bench",
     "check",
     "plot",
     "read",

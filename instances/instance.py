@@ -209,3 +209,15 @@ class Instance:
         """Whether every solution's cost is an integer."""
         rates = np.array([self.tau, self.load_rate])
         return arrays.is_whole(self.costs) and arrays.is_whole(rates)
+
+
+def parse_vehicles(text: str | None) -> int | Literal["free"] | None:
+    """The `vehicles` rule as the command line and suites write it."""
+    if not text:
+        return None
+    if text.lower() == "free":
+        return "free"
+    try:
+        return int(text)
+    except ValueError:
+        raise InputError(f"vehicles must be a whole number or 'free', not {text!r}") from None

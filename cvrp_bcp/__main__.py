@@ -1,0 +1,4 @@
+from cvrp_bcp.cli import main
+
+if __name__ == "__main__":
+    main()

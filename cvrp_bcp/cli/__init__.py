@@ -1,0 +1,47 @@
+"""The command line. Results go to stdout; progress and errors go to stderr."""
+
+import typer
+
+import cvrp_bcp
+from cvrp_bcp.cli import bench, check, generate, solve
+from cvrp_bcp.cli.shared import Exit, plain
+from instances.errors import InputError
+from pricing.limits import SolverError
+
+app = typer.Typer(
+    name="cvrp-bcp",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(solve.solve)
+app.command()(bench.bench)
+app.command()(check.check)
+app.add_typer(generate.app, name="generate")
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"cvrp-bcp {cvrp_bcp.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _root(
+    version: bool = typer.Option(
+        False, "--version", callback=_show_version, is_eager=True, help="Print the version."
+    ),
+) -> None:
+    """Exact solvers for capacitated vehicle routing and its relatives."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        app(arguments, prog_name="cvrp-bcp")
+    except InputError as error:
+        typer.echo(f"error: {plain(str(error))}", err=True)
+        raise SystemExit(Exit.BAD_INPUT) from None
+    except SolverError as error:
+        typer.echo(f"internal error: {plain(str(error))}", err=True)
+        raise SystemExit(Exit.WRONG) from None

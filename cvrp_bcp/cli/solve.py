@@ -1,0 +1,110 @@
+"""`cvrp-bcp solve`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from cvrp_bcp import api
+from cvrp_bcp.cli import shared
+from cvrp_bcp.cli.progress import live_progress
+from cvrp_bcp.hooks import Hooks
+from cvrp_bcp.plot import check_image_path
+from cvrp_bcp.plot import plot as draw
+from cvrp_bcp.result import Result
+from instances.instance import Instance, parse_vehicles
+from instances.solution import format_solution, write_solution
+
+
+def describe(instance: Instance) -> dict[str, str | None]:
+    """The rules in force."""
+    capacity = instance.capacity
+    rules = [instance.problem.value, f"{instance.size - 1} customers"]
+    if capacity is not None:
+        rules.append(f"capacity {shared.shown(capacity / instance.demand_scale)}")
+    if (instance.tau, instance.gamma) != (1, 0):
+        rules.append(f"tau {instance.tau:g}, gamma {instance.gamma:g}")
+    return {
+        "instance": f"{instance.name} ({', '.join(rules)})",
+        "fleet": None if instance.problem.is_tree else str(instance.fleet),
+        "rounding": instance.rounding,
+    }
+
+
+def _summarise(result: Result) -> None:
+    shared.print_fields(
+        describe(result.instance)
+        | {
+            "status": result.status.value,
+            "reason": result.reason,
+            "objective": shared.shown(result.objective),
+            "bound": f"{shared.shown(result.bound)} (gap {shared.percent(result.gap)})",
+            "search": f"{result.method}, {result.nodes} nodes, {result.seconds:.2f} s",
+        }
+    )
+    if result.solution is not None:
+        print(format_solution(result.solution), end="")
+
+
+def solve(
+    file: shared.File,
+    problem: shared.ProblemKind = None,
+    vehicles: shared.Vehicles = None,
+    max_vehicles: shared.MaxVehicles = None,
+    capacity: shared.Capacity = None,
+    tau: shared.Tau = None,
+    gamma: shared.Gamma = None,
+    rounding: shared.RoundingRule = None,
+    initial: Annotated[
+        Path | None, typer.Option(metavar="SOL", help="Start from this solution.")
+    ] = None,
+    upper_bound: Annotated[
+        float | None, typer.Option(metavar="U", help="Look only for solutions below U.")
+    ] = None,
+    root_only: shared.RootOnly = False,
+    output: Annotated[Path | None, typer.Option(metavar="SOL", help="Save the solution.")] = None,
+    plot: shared.Plot = None,
+    time_limit: shared.TimeLimit = None,
+    memory_limit: shared.MemoryLimit = None,
+    threads: shared.Threads = 1,
+    seed: shared.Seed = 0,
+    as_json: shared.Json = False,
+    quiet: shared.Quiet = False,
+) -> None:
+    """Solve an instance to proven optimality."""
+    path = shared.locate(file)
+    shared.check_outputs([path], output, plot)
+    if plot:
+        check_image_path(plot)
+    with live_progress(quiet) as on_progress:
+        result = api.solve(
+            path,
+            hooks=Hooks(on_progress=on_progress),
+            problem=problem,
+            vehicles=parse_vehicles(vehicles),
+            max_vehicles=max_vehicles,
+            capacity=capacity,
+            tau=tau,
+            gamma=gamma,
+            rounding=rounding,
+            initial=initial,
+            upper_bound=upper_bound,
+            root_only=root_only,
+            time_limit=time_limit,
+            memory_limit=memory_limit,
+            threads=threads,
+            seed=seed,
+        )
+    if as_json:
+        shared.print_json(result.to_dict())
+    else:
+        _summarise(result)
+    if result.solution is None:
+        if output or plot:
+            typer.echo("there is no solution, so no file was written", err=True)
+    else:
+        if output:
+            write_solution(result.solution, output)
+        if plot:
+            draw(result.instance, result.solution, plot)
+    shared.finish(result.status)

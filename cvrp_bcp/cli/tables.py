@@ -1,0 +1,53 @@
+"""Print result tables."""
+
+import json
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from cvrp_bcp.cli import shared
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+def _cell(name: str, value: Any) -> str:
+    if name == "file":
+        return shared.plain(Path(value).name)
+    if not isinstance(value, float):
+        return shared.plain(str(value))
+    if name.endswith("seconds") and not math.isnan(value):
+        return f"{value:.3f}" if value < 1 else f"{value:.2f}"
+    return "-" if math.isnan(value) else f"{value:.10g}"
+
+
+def print_table(frame: "pd.DataFrame", columns: Sequence[str]) -> None:
+    from rich.console import Console
+    from rich.table import Table
+    from rich.text import Text
+
+    names = [name for name in columns if name in frame and frame[name].notna().any()]
+    table = Table(box=None, pad_edge=False)
+    for name in names:
+        table.add_column(name, justify="left" if name in ("file", "pricer", "status") else "right")
+    for row in frame.to_dict("records"):
+        table.add_row(*(Text(_cell(name, row[name])) for name in names))
+    Console(width=1000).print(table)
+
+
+def records(frame: "pd.DataFrame") -> list[dict[str, Any]]:
+    """The rows as strict JSON values."""
+    return list(json.loads(frame.to_json(orient="records", double_precision=15)))
+
+
+def report_failures(frame: "pd.DataFrame") -> shared.Exit:
+    """Name each failed run on stderr. Returns the exit code that they call for."""
+    import typer
+
+    failed = frame[frame["status"] == "failed"]
+    for row in failed.to_dict("records"):
+        typer.echo(shared.plain(f"failed: {Path(row['file']).name}: {row['error']}"), err=True)
+    if failed.empty:
+        return shared.Exit.DONE
+    return shared.Exit.BAD_INPUT if failed["error"].str.startswith("bad input").all() else shared.Exit.WRONG

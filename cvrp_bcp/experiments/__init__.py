@@ -1,0 +1,1 @@
+"""Many runs: benchmarks, comparisons and pricing libraries."""

@@ -1,0 +1,70 @@
+"""Solve many instances, and hold the results against a suite's values."""
+
+import math
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from cvrp_bcp import api
+from cvrp_bcp.experiments.runner import Runner, Task
+from cvrp_bcp.experiments.suite import collect
+from cvrp_bcp.experiments.table import ResultTable, Row, as_frame
+from instances.text import PathLike
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+PROVEN = ("optimal", "infeasible", "cutoff")
+
+
+def flatten(result: dict[str, Any]) -> Row:
+    """A result's JSON object as a row: no solution, and the counters beside the rest."""
+    skipped = ("routes", "parents", "path", "paths", "statistics", "reason")
+    return {name: result[name] for name in result if name not in skipped} | result["statistics"]
+
+
+def solve_file(path: Path, keywords: dict[str, Any]) -> Row:
+    return flatten(api.solve(path, **keywords).to_dict())
+
+
+def number(cell: Any) -> float | None:
+    return None if cell is None or cell == "" else float(cell)
+
+
+def judged(task: Task, row: Row) -> Row:
+    """The row with the suite's value, which only this process ever sees, and the verdict."""
+    expected = task.case.expected
+    # The value holds under the suite's rules only.
+    rules = {name: task.keywords[name] for name in api.RULES if name in task.keywords}
+    if expected is None or rules != task.case.rules:
+        return row | {"expected": None, "wrong": False}
+    objective, bound = number(row.get("objective")), number(row.get("bound"))
+    wrong = expected.contradicted_by(row["status"], objective, bound)
+    value = expected.value if math.isfinite(expected.value) else "infeasible"
+    return row | {"expected": value, "wrong": wrong}
+
+
+def bench(
+    paths: PathLike | Iterable[PathLike],
+    *,
+    output: PathLike | None = None,
+    jobs: int = 1,
+    progress: bool = False,
+    **keywords: Any,
+) -> "pd.DataFrame":
+    """One row per run of the files, folders and suites. The keywords are those of `solve`.
+
+    Rows that `output` already holds are not run again.
+    """
+    tasks = [Task(solve_file, case, keywords) for case in collect(paths)]
+    rows = Runner(jobs, progress).run(tasks, ResultTable(output), judged)
+    frame = as_frame(judged(task, row) for task, row in zip(tasks, rows, strict=True))
+    for name in ("objective", "bound", "seconds", "nodes"):
+        if name not in frame:
+            frame[name] = math.nan
+    return frame
+
+
+def geometric_mean(values: Iterable[float]) -> float:
+    logarithms = [math.log(max(value, 1e-6)) for value in values if not math.isnan(value)]
+    return math.exp(sum(logarithms) / len(logarithms)) if logarithms else math.nan

@@ -1,0 +1,123 @@
+"""The one runner of all experiments: it skips what is done, spreads the rest, and saves each row."""
+
+import contextlib
+import dataclasses
+import functools
+import hashlib
+import json
+import sys
+import tempfile
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import cvrp_bcp
+from cvrp_bcp.experiments.suite import Case
+from cvrp_bcp.experiments.table import FAILED, ResultTable, Row
+from cvrp_bcp.experiments.workers import run_locally
+from instances.errors import InputError, file_error
+
+Function = Callable[[Path, dict[str, Any]], Row]
+
+
+def _described(value: Any) -> str:
+    """An option that JSON cannot hold, such as a pricer, without its address in memory."""
+    if dataclasses.is_dataclass(value) or type(value).__repr__ is not object.__repr__:
+        return repr(value)
+    return f"{type(value).__module__}:{type(value).__qualname__}{getattr(value, '__dict__', '')}"
+
+
+@dataclass(frozen=True)
+class Task:
+    """`function(path, keywords)` gives one row. The file travels with the task."""
+
+    function: Function
+    case: Case
+    options: dict[str, Any]
+
+    @functools.cached_property
+    def content(self) -> bytes:
+        try:
+            return self.case.path.read_bytes()
+        except OSError as error:
+            raise file_error(self.case.path, None, f"cannot be read: {error.strerror}") from None
+
+    @functools.cached_property
+    def keywords(self) -> dict[str, Any]:
+        given = {name: value for name, value in self.options.items() if value is not None}
+        rules = dict(self.case.rules)
+        if "vehicles" in given or "max_vehicles" in given:
+            rules = {name: rules[name] for name in rules if not name.endswith("vehicles")}
+        return rules | given
+
+    @functools.cached_property
+    def labels(self) -> Row:
+        """What identifies the row. The key changes with the file's content and every option."""
+        options = json.dumps(self.keywords, sort_keys=True, default=_described)
+        identity = f"{self.function.__name__} {self.case.path.name} {options}".encode()
+        return {
+            "options": options,
+            "seed": self.keywords.get("seed", 0),
+            "version": cvrp_bcp.__version__,
+            "key": "k" + hashlib.sha256(identity + self.content).hexdigest()[:16],
+        }
+
+    def __call__(self) -> Row:
+        with tempfile.TemporaryDirectory() as folder:
+            copy = Path(folder) / self.case.path.name
+            copy.write_bytes(self.content)
+            try:
+                return self.function(copy, dict(self.keywords))
+            except InputError as error:
+                cause = str(error).replace(str(copy), str(self.case.path))
+                return {"status": FAILED, "error": f"bad input: {cause}"}
+
+
+@contextlib.contextmanager
+def _progress_bar(total: int, shown: bool) -> Iterator[Callable[[Row], None]]:
+    done = iter(range(1, total + 1))
+    if not shown or not total:
+        yield lambda _: None
+    elif not sys.stderr.isatty():
+        yield lambda row: print(
+            f"[{next(done)}/{total}] {Path(row['file']).name!r} {row['status']}", file=sys.stderr
+        )
+    else:
+        from rich import progress
+        from rich.console import Console
+
+        columns = progress.BarColumn(), progress.MofNCompleteColumn(), progress.TimeElapsedColumn()
+        with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
+            task = bar.add_task("", total=total)
+            yield lambda _: bar.advance(task)
+
+
+@dataclass(frozen=True)
+class Runner:
+    jobs: int = 1
+    progress: bool = False
+
+    def __post_init__(self) -> None:
+        if self.jobs < 1:
+            raise InputError(f"jobs must be at least 1, not {self.jobs}")
+
+    def run(
+        self,
+        tasks: Sequence[Task],
+        table: ResultTable,
+        finish: Callable[[Task, Row], Row] = lambda _, row: row,
+    ) -> list[Row]:
+        """One row per task. `finish` sees each new row in this process, before it is saved."""
+        keys = [task.labels["key"] for task in tasks]
+        missing = [task for key, task in dict(zip(keys, tasks, strict=True)).items() if not table.has(key)]
+        outcomes = run_locally(missing, self.jobs)
+        with contextlib.closing(outcomes), _progress_bar(len(missing), self.progress) as advance:
+            for position, outcome in outcomes:
+                task = missing[position]
+                if isinstance(outcome, BaseException):
+                    outcome = {"status": FAILED, "error": f"{type(outcome).__name__}: {outcome}"}
+                row = finish(task, {"file": str(task.case.path), **outcome, **task.labels})
+                table.add(row)
+                advance(row)
+        return [table.rows[key] for key in keys]

@@ -1,0 +1,122 @@
+"""Which runs to make: files, folders, and suites that also hold the right values."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from instances.errors import InputError, file_error
+from instances.instance import parse_vehicles
+from instances.text import PathLike, read_text
+
+INSTANCE_SUFFIXES = (".vrp", ".tsp", ".atsp", ".dat", ".txt", ".sppcc", ".gz")
+INDEX = "index.csv"
+
+
+@dataclass(frozen=True)
+class Expected:
+    """A right value, infinite for an infeasible instance, to within the digits that it has."""
+
+    value: float
+    tolerance: float = 0.0
+
+    @classmethod
+    def parse(cls, text: str) -> "Expected":
+        if text.lower() == "infeasible":
+            return cls(math.inf)
+        value = float(text)
+        if not math.isfinite(value):
+            raise ValueError(text)
+        decimals = 6 if value == int(value) else max(2, len(text.partition(".")[2]))
+        return cls(value, 0.5 * 10**-decimals + 1e-11 * abs(value))
+
+    def contradicted_by(self, status: str, objective: float | None, bound: float | None) -> bool:
+        if status == "infeasible":
+            return self.value < math.inf
+        too_good = objective is not None and objective < self.value - self.tolerance
+        return too_good or (bound is not None and bound > self.value + self.tolerance)
+
+
+@dataclass(frozen=True)
+class Case:
+    """A file, the rules that override it, and its right value if that is known."""
+
+    path: Path
+    rules: dict[str, Any] = field(default_factory=dict)
+    expected: Expected | None = None
+
+
+def _suite_rows(path: Path) -> list[tuple[int, dict[str, str]]] | None:
+    """A suite's rows with their line numbers, or None if the file is no suite."""
+    lines = read_text(path).split("\n")
+    for start, line in enumerate(lines[:10]):
+        for delimiter in ",;\t":
+            names = [name.strip(' "').lower() for name in line.split(delimiter)]
+            if "file" not in names:
+                continue
+            reader = csv.reader(io.StringIO("\n".join(lines[start + 1 :])), delimiter=delimiter)
+            rows = []
+            try:
+                for cells in reader:
+                    number = start + 1 + reader.line_num
+                    if any(cell.strip() for cell in cells[len(names) :]):
+                        raise file_error(path, number, "the row has more cells than the header")
+                    if any(cell.strip() for cell in cells):
+                        rows.append((number, dict(zip(names, map(str.strip, cells), strict=False))))
+            except csv.Error as error:
+                raise file_error(path, start + 1 + reader.line_num, str(error)) from None
+            return rows
+    return None
+
+
+def _case(suite: Path, number: int, row: dict[str, str]) -> Case:
+    if not row.get("file"):
+        raise file_error(suite, number, "the row names no file")
+    path = suite.parent / row["file"]
+    if not path.is_file():
+        raise file_error(suite, number, f"{row['file']} does not exist")
+    parsed: dict[str, Any] = {}
+    parsers = {
+        "problem": str.lower,
+        "rounding": str.lower,
+        "vehicles": parse_vehicles,
+        "max_vehicles": int,
+        "capacity": float,
+        "tau": float,
+        "gamma": float,
+        "value": Expected.parse,
+    }
+    for name, parse in parsers.items():
+        if text := row.get(name):
+            try:
+                parsed[name] = parse(text.replace(",", "."))  # type: ignore[operator]
+            except ValueError:
+                raise file_error(suite, number, f"{text[:30]!r} is not a valid {name}") from None
+    expected = parsed.pop("value", None)
+    return Case(path, parsed, expected)
+
+
+def collect(paths: PathLike | Iterable[PathLike]) -> list[Case]:
+    """The runs that these files, folders and suites stand for."""
+    cases = []
+    for path in map(Path, [paths] if isinstance(paths, str | Path) else paths):  # type: ignore[arg-type]
+        if (path / INDEX).is_file():
+            path /= INDEX
+        if path.is_dir():
+            files = [file for file in path.iterdir() if file.suffix.lower() in INSTANCE_SUFFIXES]
+            found = [Case(file) for file in sorted(files)]
+        elif not path.exists():
+            raise file_error(path, None, "does not exist")
+        elif path.suffix.lower() == ".csv" and (rows := _suite_rows(path)) is not None:
+            found = [_case(path, number, row) for number, row in rows]
+        else:
+            found = [Case(path)]
+        if not found:
+            raise file_error(path, None, "holds no instances")
+        cases += found
+    if not cases:
+        raise InputError("no files were given")
+    return cases
