@@ -22,12 +22,19 @@ def dearest_arcs(instance: Instance) -> Floats:
     return np.asarray(dearest * (instance.tau + instance.load_rate * instance.load_limit))
 
 
-def typical_cost(instance: Instance) -> float:
-    """The size of an arc cost in a good solution, unmoved by a few huge entries. Positive."""
-    cheapest = instance.costs.min(axis=0, initial=np.inf, where=instance.costs > 0)
+def typical_length(instance: Instance) -> float:
+    """The size of a matrix entry in a good solution, unmoved by a few huge ones. Positive."""
+    cheapest = instance.costs.min(axis=0)
     cheapest = cheapest[np.isfinite(cheapest)]
-    rate = instance.tau + instance.load_rate * instance.load_limit / 2
-    return float(np.median(cheapest)) * rate if len(cheapest) and rate else 1.0
+    if len(cheapest) and (median := float(np.median(cheapest))):
+        return median
+    smallest = float(instance.costs.min(initial=np.inf, where=instance.costs > 0))
+    return smallest if smallest < math.inf else 1.0
+
+
+def typical_cost(instance: Instance) -> float:
+    rate = instance.tau + instance.load_rate * float(instance.demands.mean())
+    return typical_length(instance) * (rate or 1.0)
 
 
 def cost_step(instance: Instance) -> int:
@@ -54,6 +61,7 @@ class Incumbent:
         self.instance = instance
         self.solution: Solution | None = None
         self.step = cost_step(instance)
+        self._scale = instance.size * typical_cost(instance)
         self._on_improvement = on_improvement
         dearest = dearest_arcs(instance)
         self.ceiling = float(dearest[1:].sum() + instance.size * dearest[0]) * 1.01 + 1 + self.step
@@ -76,7 +84,7 @@ class Incumbent:
     def cutoff(self) -> float:
         """A bound above this rules out any better solution."""
         if not self.step:
-            return self.to_beat - max(RELATIVE_TOLERANCE * abs(self.to_beat), 1e-300)
+            return self.to_beat - RELATIVE_TOLERANCE * max(abs(self.to_beat), self._scale)
         return (math.ceil(self.to_beat / self.step) - 1) * self.step + self._margin(self.to_beat)
 
     def rounded_up(self, bound: float) -> float:

@@ -21,7 +21,9 @@ from pricing.limits import STOPS, Budget, SolverError, Status, status_of
 RULES = ("problem", "vehicles", "max_vehicles", "capacity", "tau", "gamma", "rounding")
 
 
-def prepare(source: Instance | PathLike, keywords: dict[str, Any]) -> tuple[Instance, dict[str, Any]]:
+def prepare(
+    source: Instance | PathLike, keywords: dict[str, Any]
+) -> tuple[Instance, dict[str, Any]]:
     """The instance under the rules among the keywords, and the other keywords."""
     rules = {name: keywords[name] for name in RULES if keywords.get(name) is not None}
     others = {name: value for name, value in keywords.items() if name not in RULES}
@@ -30,7 +32,9 @@ def prepare(source: Instance | PathLike, keywords: dict[str, Any]) -> tuple[Inst
     if not isinstance(source, Instance):
         raise InputError(f"expected an Instance or a path, not {type(source).__name__}")
     if "rounding" in rules:
-        raise InputError("rounding applies when costs are made: give it to read or from_coordinates")
+        raise InputError(
+            "rounding applies when costs are made: give it to read or from_coordinates"
+        )
     return source.with_rules(**rules) if rules else source, others
 
 
@@ -102,7 +106,9 @@ def solve(
         if options.initial is not None:
             _start_from(run, options.initial)
         if instance.size == 1:
-            run.incumbent.offer(Solution(parents=[-1]) if instance.problem.is_tree else Solution([]))
+            run.incumbent.offer(
+                Solution(parents=[-1]) if instance.problem.is_tree else Solution([])
+            )
         if reason is not None or instance.size == 1:
             run.prove(math.inf)
         else:

@@ -27,8 +27,8 @@ def simple_reason(instance: Instance) -> str | None:
         if (large := int((2 * demands > capacity).sum())) > fleet.size:
             return f"{large} customers each fill over half a vehicle; the fleet is {fleet}"
     arcs = np.isfinite(instance.costs)
-    if not (entered := arcs.any(axis=0)[1:]).all():
+    if not (entered := np.ravel(arcs[:, 1:].any(axis=0))).all():
         return f"every arc into customer {entered.argmin() + 1} is forbidden"
-    if not instance.problem.is_tree and not (left := arcs.any(axis=1)[1:]).all():
+    if not instance.problem.is_tree and not (left := np.ravel(arcs[1:].any(axis=1))).all():
         return f"every arc out of customer {left.argmin() + 1} is forbidden"
     return None

@@ -22,6 +22,7 @@ class Options:
 
     heuristic: bool = True
     capacity_cuts: bool = True
+    smoothing: bool = True
     arc_fixing: bool = True
     strong_branching: bool = True
 

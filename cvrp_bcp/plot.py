@@ -70,7 +70,9 @@ def plot(instance: Instance, solution: Solution, path: PathLike | None = None) -
     figure = Figure(figsize=(6, 6), layout="constrained")
     axes = figure.add_subplot(aspect="equal", xticks=[], yticks=[])
     segments = [points[[tail, head]] for tail, head, _ in arcs]
-    axes.add_collection(LineCollection(segments, colors=colours, linewidths=widths, capstyle="round"))
+    axes.add_collection(
+        LineCollection(segments, colors=colours, linewidths=widths, capstyle="round")
+    )
     axes.scatter(points[1:, 0], points[1:, 1], s=14, color="black", zorder=2)
     axes.scatter(points[0, 0], points[0, 1], s=90, color="black", marker="s", zorder=3)
     cost = "" if solution.cost is None else f", cost {format_number(solution.cost)}"

@@ -27,7 +27,7 @@ def json_number(value: float | None) -> float | None:
 
 @dataclass(frozen=True, kw_only=True)
 class Result:
-    """`solution` has passed the checker. `bound` is proven, and infinite if there is no solution."""
+    """`solution` has passed the checker. `bound` is proven, and infinite if infeasible."""
 
     instance: Instance = field(repr=False)
     status: Status
@@ -79,5 +79,7 @@ class Result:
             "seconds": self.seconds,
             "root_bound": json_number(self.root_bound),
             "nodes": self.nodes,
-            "statistics": {name: json_number(self.statistics[name]) for name in sorted(self.statistics)},
+            "statistics": {
+                name: json_number(self.statistics[name]) for name in sorted(self.statistics)
+            },
         }

@@ -52,7 +52,7 @@ class Run:
         """Roughly the seconds spent on bounds, from counters, so that a run repeats exactly."""
         counters = self.statistics
         return (
-            1.5e-9 * counters["lp_steps"]
-            + 5e-8 * counters["label_steps"]
-            + 1e-3 * counters["pricing_calls"]
+            5e-9 * counters["lp_steps"]
+            + 1.5e-7 * counters["label_steps"]
+            + 2e-3 * counters["pricing_calls"]
         )

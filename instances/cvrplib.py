@@ -60,7 +60,9 @@ def parse(document: Document, rounding: str | None) -> tuple[Instance, bool]:
             rounding=rule,
         )
     except InputError as error:
-        raise document.error("EDGE_WEIGHT_SECTION" if "cost" in str(error) else "", str(error)) from None
+        raise document.error(
+            "EDGE_WEIGHT_SECTION" if "cost" in str(error) else "", str(error)
+        ) from None
     return instance, demands is None
 
 

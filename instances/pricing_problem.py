@@ -90,7 +90,9 @@ class PricingProblem:
     def is_feasible(self, path: Sequence[int], *, elementary: bool = True) -> bool:
         if len(path) < 2 or (path[0], path[-1]) != (self.source, self.target):
             return False
-        if not all(0 <= node < self.size and node not in (path[0], path[-1]) for node in path[1:-1]):
+        if not all(
+            0 <= node < self.size and node not in (path[0], path[-1]) for node in path[1:-1]
+        ):
             return False
         visits = self.visits(path)
         return (

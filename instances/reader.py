@@ -33,7 +33,9 @@ def read(
         tau=tau,
         gamma=gamma,
     )
-    capacitated = instance.problem is Problem.CSTP or (instance.problem == "cvrp" and not tour)
+    capacitated = instance.problem is Problem.CSTP or (
+        instance.problem is Problem.CVRP and not tour
+    )
     if capacitated and instance.capacity is None and capacity is None:
         raise file_error(path, None, "CAPACITY is missing; give one with --capacity")
     return instance

@@ -239,7 +239,9 @@ class Document:
         """The cost matrix, the points to draw if there are any, and the rounding rule."""
         kind = self.word("EDGE_WEIGHT_TYPE")
         if kind == "EXPLICIT" or (not kind and "EDGE_WEIGHT_SECTION" in self.sections):
-            drawn = [n for n in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION") if n in self.sections]
+            drawn = [
+                n for n in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION") if n in self.sections
+            ]
             points = self.table(drawn[0], 2) if drawn else None
             matrix, rule = self._matrix(), rounding or "none"
         elif kind in distances.METRICS:

@@ -18,7 +18,7 @@ class Effort(enum.IntEnum):
     HEURISTIC = 1
     """A real search for paths, with no proof expected."""
     FIRST_PATHS = 2
-    """Paths below the threshold as soon as there are some, or else the proof that there are none."""
+    """Paths below the threshold as soon as there are some, or the proof that there are none."""
     OPTIMAL = 3
 
 

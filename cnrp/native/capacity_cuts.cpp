@@ -128,7 +128,9 @@ class Separator {
   static constexpr int kMoves = 30, kTenure = 5;
 
   double flow(int tail, int head) const { return flows_[size_t(tail) * size_ + head]; }
-  int64_t needed(int64_t load) const { return std::max<int64_t>(1, (load + capacity_ - 1) / capacity_); }
+  int64_t needed(int64_t load) const {
+    return std::max<int64_t>(1, (load + capacity_ - 1) / capacity_);
+  }
 
   void clear() {
     member_.assign(size_, false);

@@ -1,6 +1,5 @@
 """`cvrp-bcp bench`."""
 
-
 import typer
 
 from cvrp_bcp.cli import shared, tables

@@ -1,4 +1,4 @@
-"""Live progress on stderr: one line that updates on a terminal, and a line now and then in a log."""
+"""Live progress on stderr: one updating line on a terminal, a line now and then in a log."""
 
 import contextlib
 import sys

@@ -50,4 +50,8 @@ def report_failures(frame: "pd.DataFrame") -> shared.Exit:
         typer.echo(shared.plain(f"failed: {Path(row['file']).name}: {row['error']}"), err=True)
     if failed.empty:
         return shared.Exit.DONE
-    return shared.Exit.BAD_INPUT if failed["error"].str.startswith("bad input").all() else shared.Exit.WRONG
+    return (
+        shared.Exit.BAD_INPUT
+        if failed["error"].str.startswith("bad input").all()
+        else shared.Exit.WRONG
+    )

@@ -1,14 +1,18 @@
 """Solve a restricted master's relaxation by pricing."""
 
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
 
-from cvrp_bcp.engine.master import Duals, Master, Point
+from cvrp_bcp.engine.master import Certificate, Column, Duals, Master, Node, Point, Priced
 from cvrp_bcp.engine.restricted import Restricted
+from cvrp_bcp.engine.smoothing import Smoothing
 from cvrp_bcp.run import Run
 from pricing.protocol import Effort
 
 REDUCED_COST_TOLERANCE = 1e-6
 """In the LP's unit. The bounds allow for the columns that this leaves unpriced."""
+
+MIXED_EFFORT = Effort.HEURISTIC
 
 
 class ColumnGeneration:
@@ -19,49 +23,76 @@ class ColumnGeneration:
         master: Master,
         restricted: Restricted,
         run: Run,
-        bound: float,
+        node: Node,
         on_bound: Callable[[float], None],
     ) -> None:
         self._master, self._restricted, self._run = master, restricted, run
         self._on_bound = on_bound
-        self.bound = bound
-        self.certificate: tuple[Duals, float] | None = None
-        """The last duals that were priced exactly, with their Lagrangian bound."""
+        self._smoothing = Smoothing()
+        self.bound = node.bound
+        self.certificate = node.certificate
 
     @property
     def closed(self) -> bool:
         return self.bound > self._run.incumbent.cutoff
 
-    def _price(self, effort: Effort) -> bool:
-        """Returns whether the LP has grown."""
-        restricted, duals = self._restricted, self._restricted.duals()
-        priced = self._master.price(duals, effort)
-        if priced.bound > float("-inf"):
-            self.certificate = duals, priced.bound
-        if priced.bound > self.bound:
-            self.bound = priced.bound
-            self._on_bound(self.bound)
-        if self.closed or not priced.columns:
-            return False
-        if len(restricted.columns) > 2 * self.column_target:
-            restricted.clean_up(self.column_target, rows=False)
-        restricted.add_rows(priced.rows)
-        added = restricted.add_columns(priced.columns)
-        self._run.statistics["columns"] += added
-        if not added:
-            restricted.solve()
-        return added > 0
-
     @property
     def column_target(self) -> int:
         return 200 + 3 * len(self._restricted.rows)
 
+    def _price(self, duals: Duals, effort: Effort) -> Priced:
+        priced = self._master.price(duals, effort)
+        if priced.bound > -math.inf:
+            self.certificate = Certificate(duals, priced.bound)
+        if priced.bound > self.bound:
+            self.bound = priced.bound
+            self._on_bound(self.bound)
+        return priced
+
+    def _price_smoothed(self, effort: Effort, multiplicity: float) -> Sequence[Column]:
+        duals, misses = self._restricted.duals(), 0
+        tolerance = REDUCED_COST_TOLERANCE * self._master.unit
+        while True:
+            mixed = self._smoothing.mix(duals, misses)
+            priced = self._price(mixed, effort if mixed is duals else min(effort, MIXED_EFFORT))
+            estimate = mixed.objective + multiplicity * priced.least
+            if mixed is duals or self.closed:
+                self._smoothing.learn(mixed, estimate, None)
+                return priced.columns
+            self._run.statistics["smoothed_calls"] += 1
+            reduced = self._restricted.reduced_costs(priced.columns, duals)
+            ascends = not len(reduced) or duals.objective + multiplicity * reduced[0] > estimate
+            self._smoothing.learn(mixed, estimate, ascends)
+            useful = [
+                c for c, cost in zip(priced.columns, reduced, strict=True) if cost < -tolerance
+            ]
+            if self._restricted.lacks(useful):
+                return useful
+            misses += 1
+
+    def _grow(self, effort: Effort) -> bool:
+        """Returns whether the LP has new columns."""
+        restricted, multiplicity = self._restricted, self._master.multiplicity
+        if multiplicity is not None and self._run.options.smoothing:
+            priced = Priced(self._price_smoothed(effort, multiplicity), -math.inf)
+        else:
+            priced = self._price(restricted.duals(), effort)
+        if self.closed or not restricted.lacks(priced.columns):
+            return False
+        if len(restricted.columns) > 2 * self.column_target:
+            restricted.clean_up(self.column_target, rows=False)
+        restricted.add_rows(priced.rows)
+        self._run.statistics["columns"] += restricted.add_columns(priced.columns)
+        return True
+
     def converge(self, effort: Effort) -> Point | None:
         """The LP solution once no column is found, or None if the node is closed."""
+        if self.certificate is not None:
+            self._smoothing.restart(self.certificate.duals, self.certificate.bound)
         while not self.closed:
             self._restricted.solve()
             self._run.statistics["iterations"] += 1
-            if self._price(effort) or self.closed:
+            if self._grow(effort) or self.closed:
                 continue
             point = self._restricted.point()
             # Only exact pricing can show that the artificial columns are needed, or close a node.

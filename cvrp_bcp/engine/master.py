@@ -4,6 +4,8 @@ from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
+import numpy as np
+
 from instances.arrays import Floats
 from instances.solution import Solution
 from pricing.protocol import Effort
@@ -26,6 +28,37 @@ class Row(Protocol):
 
 
 @dataclass(frozen=True)
+class Duals:
+    """One value per row, each with a sign that its row allows, and their dual objective."""
+
+    rows: tuple[Row, ...]
+    lower: Floats
+    upper: Floats
+    values: Floats
+    objective: float
+
+    @classmethod
+    def of(cls, rows: tuple[Row, ...], values: Floats) -> "Duals":
+        lower = np.array([row.lower for row in rows], dtype=np.float64)
+        upper = np.array([row.upper for row in rows], dtype=np.float64)
+        return cls(rows, lower, upper, values, 0).with_values(values)
+
+    def with_values(self, values: Floats) -> "Duals":
+        sides = np.where(values > 0, self.lower, self.upper)
+        bounded = np.isfinite(sides)
+        objective = float((values[bounded] * sides[bounded]).sum())
+        return Duals(self.rows, self.lower, self.upper, np.where(bounded, values, 0), objective)
+
+
+@dataclass(frozen=True)
+class Certificate:
+    """Duals that were priced exactly, and their Lagrangian bound."""
+
+    duals: Duals
+    bound: float
+
+
+@dataclass(frozen=True)
 class Node:
     """All that a subproblem is. `state` is the master's own, such as the arcs still allowed."""
 
@@ -35,15 +68,7 @@ class Node:
     columns: tuple[Column, ...]
     basis: Basis | None
     state: Any
-
-
-@dataclass(frozen=True)
-class Duals:
-    """One value per row, each with a sign that its row allows, and their dual objective."""
-
-    rows: tuple[Row, ...]
-    values: Floats
-    objective: float
+    certificate: Certificate | None = None
 
 
 @dataclass(frozen=True)
@@ -63,6 +88,8 @@ class Priced:
     columns: Sequence[Column]
     bound: float
     rows: Sequence[Row] = ()
+    least: float = 0.0
+    """The reduced cost of the first column, which is the best."""
 
 
 @dataclass(frozen=True)
@@ -79,6 +106,8 @@ class Master(Protocol):
     state: Any
     unit: float
     """The LP's unit of cost."""
+    multiplicity: float | None
+    """About how many columns make a solution, if they all come from one pricing problem."""
 
     def root(self) -> Node: ...
 

@@ -11,9 +11,9 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from cvrp_bcp.engine.master import Column, Duals, Master, Node, Point, Row
+from cvrp_bcp.engine.master import Certificate, Column, Duals, Master, Node, Point, Row
 from cvrp_bcp.run import Run
-from instances.arrays import Flags
+from instances.arrays import Flags, Floats
 from pricing.limits import SolverError
 from pricing.scip.lp import BASIC, Basis, Entries, LinearProgram
 
@@ -30,7 +30,9 @@ class Restricted:
         self._covered = [index for index, row in enumerate(root.rows) if row.lower > 0]
         self._artificials = len(self._covered) + 1
         costs = master.costs(root.columns)
-        self._first_penalty = max(4 * float(np.median(costs)) / master.unit, 1e3) if len(costs) else 1e4
+        self._first_penalty = (
+            max(4 * float(np.median(costs)) / master.unit, 1e3) if len(costs) else 1e4
+        )
         self.load(root)
 
     def load(self, node: Node) -> None:
@@ -38,13 +40,15 @@ class Restricted:
         self._penalty = self._first_penalty
         self._build(node.rows, node.columns, node.basis)
 
-    def save(self, bound: float, depth: int) -> Node:
+    def save(self, bound: float, depth: int, certificate: Certificate | None) -> Node:
         basis = self._lp.basis()
-        return Node(bound, depth, self.rows, tuple(self.columns), basis, self._master.state)
+        return Node(
+            bound, depth, self.rows, tuple(self.columns), basis, self._master.state, certificate
+        )
 
     def _build(self, rows: tuple[Row, ...], columns: Sequence[Column], basis: Basis | None) -> None:
         self._lp = LinearProgram(self._run.budget, self._run.statistics)
-        self.rows: tuple[Row, ...] = ()
+        self._set_rows(())
         self.columns: list[Column] = []
         self._known: set[Column] = set()
         nothing = np.zeros(0, dtype=np.int64)
@@ -79,9 +83,11 @@ class Restricted:
         self._dual = True
 
     def _set_rows(self, rows: tuple[Row, ...]) -> None:
-        self.rows = rows
-        self._lower = np.array([row.lower for row in rows], dtype=np.float64)
-        self._upper = np.array([row.upper for row in rows], dtype=np.float64)
+        self.rows: tuple[Row, ...] = rows
+        self._no_duals = Duals.of(rows, np.zeros(len(rows)))
+
+    def lacks(self, columns: Sequence[Column]) -> bool:
+        return not self._known.issuperset(columns)
 
     def add_columns(self, columns: Sequence[Column]) -> int:
         """Returns how many were new."""
@@ -102,11 +108,14 @@ class Restricted:
         return self._lp.estimate(iterations) * self._master.unit
 
     def duals(self) -> Duals:
-        values = self._lp.duals() * self._master.unit
-        sides = np.where(values > 0, self._lower, self._upper)
-        unbounded = np.isinf(sides)
-        values[unbounded] = sides[unbounded] = 0
-        return Duals(self.rows, values, float((values * sides).sum()))
+        return self._no_duals.with_values(self._lp.duals() * self._master.unit)
+
+    def reduced_costs(self, columns: Sequence[Column], duals: Duals) -> Floats:
+        entries = self._master.entries(self.rows, columns)
+        paid = np.bincount(
+            entries.columns, entries.values * duals.values[entries.rows], len(columns)
+        )
+        return self._master.costs(columns) - paid
 
     def point(self) -> Point | None:
         """The LP solution, unless it leans on an artificial column."""

@@ -43,9 +43,7 @@ class Search:
             run.nodes += 1
             if node.depth:
                 self._restricted.load(node)
-            relaxation = ColumnGeneration(
-                self._master, self._restricted, run, node.bound, self._prove
-            )
+            relaxation = ColumnGeneration(self._master, self._restricted, run, node, self._prove)
             point = self._bound(relaxation)
             if point is not None:
                 if run.options.root_only:
@@ -76,7 +74,7 @@ class Search:
             last_round = not cuts or (poor_rounds >= POOR_ROUNDS and master.branches(point))
             restricted.clean_up(relaxation.column_target, rows=poor_rounds < POOR_ROUNDS)
             if relaxation.certificate is not None:
-                duals, bound = relaxation.certificate
+                duals, bound = relaxation.certificate.duals, relaxation.certificate.bound
                 if (gap := incumbent.cutoff - bound) < TIGHTEN_AGAIN * tightened_at:
                     tightened_at = gap
                     if master.tighten(duals, gap):
@@ -92,7 +90,7 @@ class Search:
         if not branches:
             raise SolverError("a node's bound stays below its solution; scale the costs down")
         self._restricted.solve()
-        parent = self._restricted.save(relaxation.bound, depth + 1)
+        parent = self._restricted.save(relaxation.bound, depth + 1, relaxation.certificate)
         with self._run.statistics.timing("branching"):
             branch = self._brancher.choose(branches, point.objective)
         for row in (branch.down, branch.up):

@@ -1,7 +1,6 @@
-"""The one runner of all experiments: it skips what is done, spreads the rest, and saves each row."""
+"""The one runner of all experiments: skips what is done, spreads the rest, saves each row."""
 
 import contextlib
-import dataclasses
 import functools
 import hashlib
 import json
@@ -23,7 +22,7 @@ Function = Callable[[Path, dict[str, Any]], Row]
 
 def _described(value: Any) -> str:
     """An option that JSON cannot hold, such as a pricer, without its address in memory."""
-    if dataclasses.is_dataclass(value) or type(value).__repr__ is not object.__repr__:
+    if " at 0x" not in repr(value):
         return repr(value)
     return f"{type(value).__module__}:{type(value).__qualname__}{getattr(value, '__dict__', '')}"
 
@@ -110,7 +109,9 @@ class Runner:
     ) -> list[Row]:
         """One row per task. `finish` sees each new row in this process, before it is saved."""
         keys = [task.labels["key"] for task in tasks]
-        missing = [task for key, task in dict(zip(keys, tasks, strict=True)).items() if not table.has(key)]
+        missing = [
+            task for key, task in dict(zip(keys, tasks, strict=True)).items() if not table.has(key)
+        ]
         outcomes = run_locally(missing, self.jobs)
         with contextlib.closing(outcomes), _progress_bar(len(missing), self.progress) as advance:
             for position, outcome in outcomes:

@@ -3,7 +3,8 @@
 import csv
 import io
 import math
-from collections.abc import Iterable
+import os
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -79,7 +80,7 @@ def _case(suite: Path, number: int, row: dict[str, str]) -> Case:
     if not path.is_file():
         raise file_error(suite, number, f"{row['file']} does not exist")
     parsed: dict[str, Any] = {}
-    parsers = {
+    parsers: dict[str, Callable[[str], Any]] = {
         "problem": str.lower,
         "rounding": str.lower,
         "vehicles": parse_vehicles,
@@ -92,7 +93,7 @@ def _case(suite: Path, number: int, row: dict[str, str]) -> Case:
     for name, parse in parsers.items():
         if text := row.get(name):
             try:
-                parsed[name] = parse(text.replace(",", "."))  # type: ignore[operator]
+                parsed[name] = parse(text.replace(",", "."))
             except ValueError:
                 raise file_error(suite, number, f"{text[:30]!r} is not a valid {name}") from None
     expected = parsed.pop("value", None)
@@ -102,7 +103,7 @@ def _case(suite: Path, number: int, row: dict[str, str]) -> Case:
 def collect(paths: PathLike | Iterable[PathLike]) -> list[Case]:
     """The runs that these files, folders and suites stand for."""
     cases = []
-    for path in map(Path, [paths] if isinstance(paths, str | Path) else paths):  # type: ignore[arg-type]
+    for path in map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths):
         if (path / INDEX).is_file():
             path /= INDEX
         if path.is_dir():

@@ -77,7 +77,11 @@ class ResultTable:
         if Path(path).is_file() and Path(path).stat().st_size:
             rows = read_rows(path)
             self.rows = {row.get("key", ""): row for row in rows}
-            if "" in self.rows or len(self.rows) < len(rows) or "status" not in next(iter(rows), ()):
+            if (
+                "" in self.rows
+                or len(self.rows) < len(rows)
+                or "status" not in next(iter(rows), ())
+            ):
                 raise file_error(path, None, "exists, and is not a table of results")
 
     def has(self, key: str) -> bool:

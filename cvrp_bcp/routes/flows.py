@@ -49,7 +49,8 @@ def _edge_branches(flows: Floats, costs: Floats, symmetric: bool) -> Iterator[Br
     for k in np.argsort(-scores, kind="stable")[:CANDIDATES]:
         tail, head = int(tails[k]), int(heads[k])
         ends = [[tail, head]] * 2 if symmetric else [[tail], [head]]
-        yield _split((tail, head), *(node_set(size, nodes) for nodes in ends), values[tail, head])
+        starts, stops = (node_set(size, nodes) for nodes in ends)
+        yield _split((tail, head), starts, stops, values[tail, head])
 
 
 def _set_branches(flows: Floats, rows: tuple[Row, ...], symmetric: bool) -> Iterator[Branch]:

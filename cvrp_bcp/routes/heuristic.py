@@ -1,22 +1,30 @@
 """Incumbents from PyVRP. What it returns is only a proposal, and its failure proves nothing."""
 
 import warnings
+from typing import Any
 
 import numpy as np
 import pyvrp
 from pyvrp import search
 
+from cnrp.incumbent import typical_length
 from cvrp_bcp.run import Run
 from instances.instance import Instance
 from instances.solution import Solution
 
 SCALE = 1000
 """PyVRP takes integers, so the cost of a typical short arc becomes this."""
+NEIGHBOURS = 15
+PERTURBATIONS = 20
+FIRST_PENALTY = 20
+"""Typical arcs per average demand of excess load."""
 LONGEST = 10**6 * SCALE
 
 
 def _problem(instance: Instance, typical: float, route_bonus: int) -> pyvrp.ProblemData:
-    distances = np.rint(np.minimum(instance.costs * (SCALE / typical), LONGEST)).astype(np.int64)
+    distances: Any = np.rint(np.minimum(instance.costs * (SCALE / typical), LONGEST)).astype(
+        np.int64
+    )
     # PyVRP's fleet is an upper limit. Dearer arcs between customers reward it for using all of it.
     distances[1:, 1:] += route_bonus
     np.fill_diagonal(distances, 0)
@@ -44,21 +52,24 @@ class RouteHeuristic:
     def __init__(self, run: Run) -> None:
         self._run = run
         self._random = pyvrp.RandomNumberGenerator(seed=run.options.seed)
-        cheapest = run.instance.costs.min(axis=0, initial=np.inf, where=run.instance.costs > 0)
-        finite = cheapest[np.isfinite(cheapest)]
-        self._typical = float(np.median(finite)) if len(finite) else 1.0
+        self._typical = typical_length(run.instance)
         self._route_bonus = 0
         self.iterations = 0
         self._build()
 
     def _build(self) -> None:
         self._data = data = _problem(self._run.instance, self._typical, self._route_bonus)
-        self._search = search.LocalSearch(data, self._random, search.compute_neighbours(data))
+        self._search = search.LocalSearch(
+            data,
+            self._random,
+            search.compute_neighbours(data, search.NeighbourhoodParams(num_neighbours=NEIGHBOURS)),
+            search.PerturbationManager(search.PerturbationParams(max_perturbations=PERTURBATIONS)),
+        )
         for operator in search.OPERATORS:
             if operator.supports(data):
                 self._search.add_operator(operator(data))
         mean_demand = max(1.0, float(np.mean([client.delivery[0] for client in data.clients()])))
-        penalty = 10 * SCALE / mean_demand
+        penalty = FIRST_PENALTY * SCALE / mean_demand
         rules = pyvrp.PenaltyParams(
             solutions_between_updates=50,
             penalty_increase=1.3,
@@ -92,7 +103,7 @@ class RouteHeuristic:
     def search(self, iterations: int) -> None:
         end, heuristic = self.iterations + iterations, self
 
-        def stop(_: float) -> bool:
+        def stop(best_cost: int) -> bool:
             self._run.budget.check()
             self.iterations += 1
             return self.iterations > end or self._run.closed
@@ -107,9 +118,13 @@ class RouteHeuristic:
         )
         with self._run.statistics.timing("heuristic"), warnings.catch_warnings():
             warnings.simplefilter("ignore", pyvrp.exceptions.PenaltyBoundWarning)
-            best = pyvrp.IteratedLocalSearch(
-                self._data, self._penalties, self._search, self._start(), rules
-            ).run(stop, collect_stats=False).best
+            best = (
+                pyvrp.IteratedLocalSearch(
+                    self._data, self._penalties, self._search, self._start(), rules
+                )
+                .run(stop, collect_stats=False)
+                .best
+            )
         self._run.statistics["heuristic_iterations"] = self.iterations
         fleet = self._run.instance.fleet
         if fleet.exact and best.num_routes() < (fleet.size or 0) and self._route_bonus < LONGEST:

@@ -30,8 +30,9 @@ from pricing.limits import LimitReached, Status
 from pricing.protocol import Effort, Request
 from pricing.scip.lp import Entries
 
+COLUMNS_PER_ROUND = 50
 HEURISTIC_SHARE = 0.2
-SECONDS_PER_HEURISTIC_ITERATION = 4e-4
+SECONDS_PER_HEURISTIC_ITERATION = 5e-4
 
 
 @dataclass(frozen=True)
@@ -46,10 +47,13 @@ class RouteMaster:
         self._run, self._instance, self._pricer = run, run.instance, run.options.pricer
         instance = run.instance
         self._symmetric = instance.symmetric and not instance.gamma
-        self.unit = 2.0 ** round(math.log2(typical_cost(instance) / 64))
+        self.unit = 2.0 ** round(math.log2(typical_cost(instance) / 512))
         if run.incumbent.step:
             self.unit = min(self.unit, 1024.0 * run.incumbent.step)
         self._most_routes = min(instance.fleet.size or instance.size, instance.size - 1)
+        fewest = vehicles_needed(instance, list(range(instance.size)))
+        self._fewest_routes = self._most_routes if instance.fleet.exact else fewest
+        self.multiplicity: float | None = self._fewest_routes
         self._table: tuple[tuple[Row, ...], ArcRows] | None = None
         self._heuristic = RouteHeuristic(run) if run.options.heuristic else None
         fits = instance.demands[:, None] + instance.demands <= instance.load_limit
@@ -59,14 +63,13 @@ class RouteMaster:
         self.state = RouteState(np.isfinite(instance.costs) & fits, memory)
 
     def root(self) -> Node:
-        instance, size = self._instance, self._instance.size
+        size = self._instance.size
         customers = list(range(1, size))
         anywhere = node_set(size, range(size))
-        fewest = self._most_routes if instance.fleet.exact else vehicles_needed(instance, customers)
-        rows = [ArcRow(anywhere, node_set(size, [0]), fewest, self._most_routes)]
+        rows = [ArcRow(anywhere, node_set(size, [0]), self._fewest_routes, self._most_routes)]
         rows += [ArcRow(anywhere, node_set(size, [node]), 1, 1) for node in customers]
         if self._heuristic:
-            self._heuristic.search(100 + 4 * size)
+            self._heuristic.search(12 * size)
         best = self._run.incumbent.solution
         routes = [(node,) for node in customers] + list((best and best.routes) or ())
         columns = list(dict.fromkeys((0, *route, 0) for route in routes))
@@ -114,14 +117,15 @@ class RouteMaster:
     def price(self, duals: Duals, effort: Effort) -> Priced:
         statistics = self._run.statistics
         request = self._request(-REDUCED_COST_TOLERANCE * self.unit)
-        request = dataclasses.replace(request, max_paths=50, effort=effort)
+        request = dataclasses.replace(request, max_paths=COLUMNS_PER_ROUND, effort=effort)
         with statistics.timing("pricing"):
             result = self._pricer.solve(self._pricing_problem(duals), request)
         statistics["pricing_calls"] += 1
         statistics.add(result.statistics)
         if not result.status.proven and result.status is not Status.NODE_LIMIT:
             raise LimitReached(result.status)
-        return Priced(result.paths, duals.objective + self._most_routes * min(0.0, result.bound))
+        bound = duals.objective + self._most_routes * min(0.0, result.bound)
+        return Priced(result.paths, bound, least=result.objective or 0.0)
 
     def _flows(self, point: Point) -> Floats:
         """Each arc's value, or with symmetric costs each edge's value in both directions."""

@@ -81,8 +81,8 @@ __attribute__((target("avx2"))) inline uint32_t filter_avx2(const Block& block, 
       _mm256_permutevar8x32_epi32(_mm256_packus_epi16(_mm256_packs_epi32(units[0], units[1]),
                                                       _mm256_packs_epi32(units[2], units[3])),
                                   _mm256_setr_epi32(0, 4, 1, 5, 2, 6, 3, 7));
-  return lanes & uint32_t(_mm256_movemask_epi8(
-                     _mm256_cmpeq_epi8(_mm256_max_epu8(sum, allowed), allowed)));
+  return lanes &
+         uint32_t(_mm256_movemask_epi8(_mm256_cmpeq_epi8(_mm256_max_epu8(sum, allowed), allowed)));
 }
 #endif
 

@@ -40,7 +40,9 @@ class Labelling {
   const Work& work() const { return work_; }
   bool one_way() const { return !problem_.load_costs.empty(); }
   bool symmetric() const { return symmetric_; }
-  bool started() const { return first_.levels_done() >= half() && second().levels_done() >= half(); }
+  bool started() const {
+    return first_.levels_done() >= half() && second().levels_done() >= half();
+  }
   bool completed() const {
     return !one_way() && std::min(first_.levels_done(), second().levels_done()) == first_.levels();
   }
@@ -50,8 +52,8 @@ class Labelling {
  private:
   int half() const { return one_way() ? first_.levels() : first_.half_levels(); }
   int threads() const { return work_.labels > 2000 ? settings_.threads : 1; }
-  bool is_useful(const Sweep::Arc& arc, int head, double threshold, Word* carried,
-                 uint64_t& steps, Watchdog& watchdog) const;
+  bool is_useful(const Sweep::Arc& arc, int head, double threshold, Word* carried, uint64_t& steps,
+                 Watchdog& watchdog) const;
 
   TourProblem problem_;
   Settings settings_;

@@ -98,7 +98,8 @@ class Sweep::Puller {
     space_.carry(entry.label->state(), node_, state);
     cost += space_.visit(state, node_);
     if (cost >= ceiling_) return;
-    const Candidate candidate{{cost, position, entry.label, node_}, space_.key(state, node_), used_};
+    const Candidate candidate{
+        {cost, position, entry.label, node_}, space_.key(state, node_), used_};
     if (is_dominated(candidate, 0)) return;
     if (guide_) {
       carried_.resize(space_.words());
@@ -223,7 +224,8 @@ void Sweep::run(int end, const Sweep* guide, double threshold, Watchdog& watchdo
     watchdog.for_each(
         problem_.size - 1, last_steps > kStepsWorthAThread ? settings_.threads : 1,
         [&](int item, int worker) { pullers[worker].pull_from_earlier_levels(item + 1); });
-    for (int node = 1; node < problem_.size; ++node) taken[node].assign(short_arcs_[node].size(), 0);
+    for (int node = 1; node < problem_.size; ++node)
+      taken[node].assign(short_arcs_[node].size(), 0);
     for (bool any = true; any;) {
       any = false;
       for (int node = 1; node < problem_.size; ++node) {
