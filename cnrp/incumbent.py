@@ -78,7 +78,7 @@ class Incumbent:
         return verdict.valid
 
     def _margin(self, value: float) -> float:
-        return min(self.step / 2, 1e-6 * self.step + ROUNDING_MARGIN * abs(value))
+        return min(self.step / 2, 1e-3 * self.step + ROUNDING_MARGIN * abs(value))
 
     @property
     def cutoff(self) -> float:

@@ -21,21 +21,18 @@ from pricing.limits import STOPS, Budget, SolverError, Status, status_of
 RULES = ("problem", "vehicles", "max_vehicles", "capacity", "tau", "gamma", "rounding")
 
 
-def prepare(
-    source: Instance | PathLike, keywords: dict[str, Any]
-) -> tuple[Instance, dict[str, Any]]:
-    """The instance under the rules among the keywords, and the other keywords."""
+def prepare(source: Instance | PathLike, keywords: dict[str, Any]) -> Instance:
+    """The instance under the rules that are among the keywords."""
     rules = {name: keywords[name] for name in RULES if keywords.get(name) is not None}
-    others = {name: value for name, value in keywords.items() if name not in RULES}
     if isinstance(source, str | os.PathLike):
-        return read(source, **rules), others
+        return read(source, **rules)
     if not isinstance(source, Instance):
         raise InputError(f"expected an Instance or a path, not {type(source).__name__}")
     if "rounding" in rules:
         raise InputError(
-            "rounding applies when costs are made: give it to read or from_coordinates"
+            "rounding applies when costs are made; give it to read or from_coordinates"
         )
-    return source.with_rules(**rules) if rules else source, others
+    return source.with_rules(**rules) if rules else source
 
 
 def _options(base: Options | None, keywords: dict[str, Any]) -> Options:
@@ -96,10 +93,10 @@ def solve(
     """
     from cvrp_bcp.routes.master import solve_routes
 
-    others = {name: value for name, value in keywords.items() if name not in RULES}
+    others = {name: v for name, v in keywords.items() if name not in RULES and v is not None}
     options = _options(options, others)
     budget = Budget(options.time_limit, options.memory_limit)
-    instance, _ = prepare(source, keywords)
+    instance = prepare(source, keywords)
     run = Run(instance, options, hooks or Hooks(), budget)
     stopped, reason = Status.NODE_LIMIT, simple_reason(instance)
     try:

@@ -1,17 +1,16 @@
 """How to solve. What to solve is in the instance."""
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from instances.errors import InputError
 from instances.solution import Solution
-from pricing.labelling.ng import NgPricer
 from pricing.protocol import Pricer, Request
 
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    pricer: Pricer = field(default_factory=NgPricer)
+    pricer: str | Pricer = "ng"
     time_limit: float | None = None
     memory_limit: float | None = None
     threads: int = 1

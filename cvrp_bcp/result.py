@@ -8,6 +8,7 @@ from typing import Any
 from instances.instance import Instance
 from instances.solution import Solution
 from pricing.limits import Status
+from pricing.protocol import PricingResult
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
@@ -83,3 +84,29 @@ class Result:
                 name: json_number(self.statistics[name]) for name in sorted(self.statistics)
             },
         }
+
+
+def pricing_dict(name: str, pricer: str, result: PricingResult) -> dict[str, Any]:
+    """The object that `price --json` prints."""
+    counters = result.statistics
+    return {
+        "name": name,
+        "problem": "espp",
+        "pricer": pricer,
+        "status": result.status.value,
+        "objective": json_number(result.objective),
+        "bound": json_number(result.bound),
+        "gap": relative_gap(result.objective, result.bound),
+        "path": None if result.path is None else list(result.path),
+        "paths": [
+            {"path": list(path), "cost": json_number(cost)}
+            for path, cost in zip(result.paths, result.costs, strict=True)
+        ],
+        "seconds": result.seconds,
+        "root_bound": json_number(counters.get("root_bound")),
+        "nodes": int(counters.get("scip_nodes", 0) + counters.get("nodes", 0)),
+        "statistics": {
+            key: json_number(counters[key])
+            for key in sorted(counters.keys() - {"root_bound", "nodes"})
+        },
+    }

@@ -1,19 +1,26 @@
 """What one solve has established so far. It is valid at every moment, so a stop loses nothing."""
 
 import math
+from typing import Any
 
 from cnrp.incumbent import Incumbent
 from cvrp_bcp.hooks import Hooks, Progress
 from cvrp_bcp.options import Options
+from instances.errors import InputError
 from instances.instance import Instance
+from instances.pricing_problem import PricingProblem
 from instances.solution import Solution
-from pricing.limits import Budget
+from pricing.api import ask
+from pricing.limits import Budget, LimitReached, Status
+from pricing.protocol import Effort, PricingResult, Request, name_of
+from pricing.registry import make_pricer
 from pricing.statistics import Statistics
 
 
 class Run:
     def __init__(self, instance: Instance, options: Options, hooks: Hooks, budget: Budget) -> None:
         self.instance, self.options, self.hooks, self.budget = instance, options, hooks, budget
+        self.pricer = make_pricer(options.pricer)
         self.statistics = Statistics()
         upper_bound = math.inf if options.upper_bound is None else options.upper_bound
         self.incumbent = Incumbent(instance, upper_bound, self._announce)
@@ -56,3 +63,28 @@ class Run:
             + 1.5e-7 * counters["label_steps"]
             + 2e-3 * counters["pricing_calls"]
         )
+
+    def request(self, threshold: float, **others: Any) -> Request:
+        options = self.options
+        return Request(
+            threshold, budget=self.budget, threads=options.threads, seed=options.seed, **others
+        )
+
+    def price(self, problem: PricingProblem, request: Request) -> PricingResult:
+        """One pricing call of a master. A limit that ends it ends the solve."""
+        result = ask(self.pricer, problem, request)
+        counters = dict(result.statistics)
+        counters.pop("root_bound", None)
+        self.statistics.add(
+            {n if n.startswith("label") else f"pricing_{n}": counters[n] for n in counters}
+        )
+        self.statistics.add({"pricing_calls": 1, "pricing_seconds": result.seconds})
+        if not result.status.proven and result.status is not Status.NODE_LIMIT:
+            raise LimitReached(result.status)
+        self.budget.check()
+        if request.effort >= Effort.FIRST_PATHS and not result.paths and not result.status.proven:
+            raise InputError(
+                f"the pricer {name_of(self.pricer)} gave neither a path nor a proof that there is "
+                "none; a master needs an exact pricer"
+            )
+        return result

@@ -4,6 +4,7 @@ from instances.checker import Verdict, check
 from instances.cvrplib import write_instance
 from instances.errors import InputError
 from instances.generate_cvrp import generate_cvrp
+from instances.generate_espp import generate_espp
 from instances.instance import Fleet, Instance, Problem
 from instances.pricing_problem import PricingProblem
 from instances.reader import read
@@ -20,6 +21,7 @@ __all__ = [
     "Verdict",
     "check",
     "generate_cvrp",
+    "generate_espp",
     "read",
     "read_solution",
     "sample",

@@ -1,17 +1,44 @@
 """One pricing problem in, paths and a bound out."""
 
-from instances.pricing_problem import PricingProblem
+from instances.errors import InputError
+from instances.pricing_problem import PricingProblem, Resource, SubsetRow
+from instances.spprclib import read_pricing as read
+from instances.spprclib import write_pricing as write
+from pricing.api import solve
+from pricing.auto import AutoPricer
+from pricing.cuts.rule import CutRule
+from pricing.labelling.elementary import LabelPricer
 from pricing.labelling.ng import NgPricer
 from pricing.limits import Budget, Status
-from pricing.protocol import Effort, Pricer, PricingResult, Request
+from pricing.models.arc import ArcPricer
+from pricing.models.bac import BacPricer
+from pricing.models.commodity import CommodityPricer
+from pricing.partial.pricer import PartialPricer
+from pricing.protocol import Effort, Feature, Pricer, PricingResult, Request
+from pricing.registry import make_pricer
 
 __all__ = [
+    "ArcPricer",
+    "AutoPricer",
+    "BacPricer",
     "Budget",
+    "CommodityPricer",
+    "CutRule",
     "Effort",
+    "Feature",
+    "InputError",
+    "LabelPricer",
     "NgPricer",
+    "PartialPricer",
     "Pricer",
     "PricingProblem",
     "PricingResult",
     "Request",
+    "Resource",
     "Status",
+    "SubsetRow",
+    "make_pricer",
+    "read",
+    "solve",
+    "write",
 ]

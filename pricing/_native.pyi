@@ -33,3 +33,43 @@ class Labelling:
     def labels(self) -> int: ...
     @property
     def steps(self) -> int: ...
+
+_Found = list[tuple[float, int, list[int]]]
+
+def improve_tour(
+    costs: Floats,
+    demands: Ints,
+    capacity: int,
+    start: Sequence[int],
+    iterations: int,
+    seed: int,
+    poll: _Poll,
+    /,
+) -> list[int]: ...
+def subtour_sets(
+    tails: Ints, heads: Ints, weights: Floats, visits: Floats, violation: float, poll: _Poll, /
+) -> _Found: ...
+def profit_sets(
+    tails: Ints,
+    heads: Ints,
+    weights: Floats,
+    profits: Floats,
+    violation: float,
+    count: int,
+    poll: _Poll,
+    /,
+) -> _Found: ...
+def best_pieces(
+    costs: Floats,
+    start_costs: Floats,
+    end_costs: Floats,
+    demands: Ints,
+    capacity: int,
+    fewest_arcs: int,
+    most_arcs: int,
+    triples: Sequence[tuple[Sequence[int], float]],
+    threshold: float,
+    count: int,
+    poll: _Poll,
+    /,
+) -> list[tuple[float, list[int]]]: ...

@@ -12,6 +12,24 @@ from instances.pricing_problem import Path, PricingProblem
 from pricing.limits import Budget, Status
 
 
+class Feature(enum.StrEnum):
+    """What a pricer can do beyond the ESPPCC on any graph, which all of them solve."""
+
+    RESOURCES = "arc resources"
+    SUBSET_ROWS = "rank-1 duals"
+    LOAD_COSTS = "load-dependent costs"
+    HEURISTIC = "cheap answers to heuristic requests"
+
+    @classmethod
+    def of(cls, problem: PricingProblem) -> set["Feature"]:
+        needs = {
+            cls.RESOURCES: bool(problem.resources),
+            cls.SUBSET_ROWS: bool(problem.subset_rows),
+            cls.LOAD_COSTS: problem.load_costs is not None,
+        }
+        return {feature for feature, needed in needs.items() if needed}
+
+
 class Effort(enum.IntEnum):
     QUICK = 0
     """A glance for paths, with no proof expected."""
@@ -67,5 +85,20 @@ class PricingResult:
 
 
 class Pricer(Protocol):
+    """A pricer may also have `features`, a set of Feature, and a `name`."""
+
     def solve(self, problem: PricingProblem, request: Request) -> PricingResult:
         """Answer the request. A limit or Ctrl-C gives a result with that status."""
+
+
+def name_of(pricer: Pricer) -> str:
+    return str(getattr(pricer, "name", type(pricer).__name__))
+
+
+def supports(pricer: Pricer, feature: Feature) -> bool:
+    return feature in getattr(pricer, "features", ())
+
+
+def require_features(pricer: Pricer, needed: set[Feature]) -> None:
+    if missing := sorted(feature for feature in needed if not supports(pricer, feature)):
+        raise InputError(f"the pricer {name_of(pricer)} cannot take {' or '.join(missing)}")

@@ -3,7 +3,7 @@
 import typer
 
 import cvrp_bcp
-from cvrp_bcp.cli import bench, check, generate, solve
+from cvrp_bcp.cli import bench, check, generate, price, solve
 from cvrp_bcp.cli.shared import Exit, plain
 from instances.errors import InputError
 from pricing.limits import SolverError
@@ -16,6 +16,7 @@ app = typer.Typer(
     rich_markup_mode=None,
 )
 app.command()(solve.solve)
+app.command()(price.price)
 app.command()(bench.bench)
 app.command()(check.check)
 app.add_typer(generate.app, name="generate")

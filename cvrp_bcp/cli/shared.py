@@ -15,6 +15,7 @@ from instances.errors import InputError
 from instances.instance import Problem
 from instances.text import check_writable
 from pricing.limits import Status
+from pricing.registry import PRICERS
 
 
 class Exit(enum.IntEnum):
@@ -49,6 +50,10 @@ Plot = Annotated[Path | None, _option("IMAGE", "Draw the result; png, svg or pdf
 Paths = Annotated[list[str], typer.Argument(help="Files, folders or suites.")]
 Csv = Annotated[Path | None, _option("CSV", "Save each row here; rows it holds are not run again.")]
 Jobs = Annotated[int, _option("N", "Local worker processes; 1 by default.")]
+PricerName = Annotated[
+    str | None,
+    _option("NAME", f"{', '.join(PRICERS)} or module:Class; options follow a colon, as in ng:12."),
+]
 RootOnly = Annotated[bool, _option(None, "Do not branch.", "--root-only")]
 Overwrite = Annotated[bool, _option(None, "Replace files that exist.", "--overwrite")]
 

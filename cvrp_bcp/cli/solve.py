@@ -49,6 +49,7 @@ def _summarise(result: Result) -> None:
 def solve(
     file: shared.File,
     problem: shared.ProblemKind = None,
+    pricer: shared.PricerName = None,
     vehicles: shared.Vehicles = None,
     max_vehicles: shared.MaxVehicles = None,
     capacity: shared.Capacity = None,
@@ -81,6 +82,7 @@ def solve(
             path,
             hooks=Hooks(on_progress=on_progress),
             problem=problem,
+            pricer=pricer,
             vehicles=parse_vehicles(vehicles),
             max_vehicles=max_vehicles,
             capacity=capacity,

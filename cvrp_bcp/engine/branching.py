@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from cvrp_bcp.engine.master import Branch, Master, Row
 from cvrp_bcp.engine.restricted import Restricted
 from cvrp_bcp.run import Run
-from pricing.protocol import Effort
+from pricing.protocol import Effort, Feature, supports
 from pricing.scip.lp import Basis
 
 LP_CANDIDATES = 16
@@ -28,7 +28,8 @@ class Brancher:
         fresh = [branch for branch in branches if branch.key not in self._history]
         share = max(LP_CANDIDATES // 2, LP_CANDIDATES - len(fresh))
         candidates = (known[:share] + fresh)[:LP_CANDIDATES]
-        for priced, survivors in ((False, PRICED_CANDIDATES), (True, 1)):
+        stages = [(False, PRICED_CANDIDATES), (True, 1)]
+        for priced, survivors in stages[: 1 + supports(self._run.pricer, Feature.HEURISTIC)]:
             scores = {
                 branch.key: self._score(branch, objective, basis, priced) for branch in candidates
             }

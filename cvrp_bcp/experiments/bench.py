@@ -5,11 +5,16 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import pricing
 from cvrp_bcp import api
 from cvrp_bcp.experiments.runner import Runner, Task
 from cvrp_bcp.experiments.suite import collect
 from cvrp_bcp.experiments.table import ResultTable, Row, as_frame
+from cvrp_bcp.result import pricing_dict
+from instances.errors import InputError
+from instances.spprclib import is_pricing_file
 from instances.text import PathLike
+from pricing.protocol import name_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -26,7 +31,27 @@ def flatten(result: dict[str, Any]) -> Row:
     }
 
 
+def is_pricing(path: Path, keywords: dict[str, Any]) -> bool:
+    problem = keywords.get("problem")
+    return is_pricing_file(path) if problem is None else bool(problem == "espp")
+
+
+def price_file(path: Path, keywords: dict[str, Any]) -> Row:
+    reading = {name: keywords[name] for name in ("capacity", "rounding") if name in keywords}
+    known = ("pricer", "time_limit", "memory_limit", "threads", "seed")
+    for name in keywords.keys() - {*known, *reading, "problem"}:
+        raise InputError(f"{name} does not apply to a pricing problem")
+    problem = pricing.read(path, **reading)
+    result = pricing.solve(problem, **{name: keywords[name] for name in known if name in keywords})
+    pricer = keywords.get("pricer", "auto")
+    return flatten(
+        pricing_dict(problem.name, pricer if isinstance(pricer, str) else name_of(pricer), result)
+    )
+
+
 def solve_file(path: Path, keywords: dict[str, Any]) -> Row:
+    if is_pricing(path, keywords):
+        return price_file(path, keywords)
     return flatten(api.solve(path, **keywords).to_dict())
 
 

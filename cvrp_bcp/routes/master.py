@@ -24,10 +24,9 @@ from cvrp_bcp.run import Run
 from instances.arrays import Flags, Floats
 from instances.pricing_problem import PricingProblem
 from instances.solution import Solution
+from pricing.labelling.labeller import nearest_neighbours
 from pricing.labelling.ng import NgPricer
-from pricing.labelling.tours import nearest_neighbours
-from pricing.limits import LimitReached, Status
-from pricing.protocol import Effort, Request
+from pricing.protocol import Effort
 from pricing.scip.lp import Entries
 
 COLUMNS_PER_ROUND = 50
@@ -44,7 +43,7 @@ class RouteState:
 
 class RouteMaster:
     def __init__(self, run: Run) -> None:
-        self._run, self._instance, self._pricer = run, run.instance, run.options.pricer
+        self._run, self._instance, self._pricer = run, run.instance, run.pricer
         instance = run.instance
         self._symmetric = instance.symmetric and not instance.gamma
         self.unit = 2.0 ** round(math.log2(typical_cost(instance) / 512))
@@ -104,26 +103,14 @@ class RouteMaster:
             name=instance.name,
         )
 
-    def _request(self, threshold: float) -> Request:
-        options = self._run.options
-        return Request(
-            threshold,
-            budget=self._run.budget,
-            threads=options.threads,
-            seed=options.seed,
+    def price(self, duals: Duals, effort: Effort) -> Priced:
+        request = self._run.request(
+            -REDUCED_COST_TOLERANCE * self.unit,
+            max_paths=COLUMNS_PER_ROUND,
+            effort=effort,
             memory=self.state.memory,
         )
-
-    def price(self, duals: Duals, effort: Effort) -> Priced:
-        statistics = self._run.statistics
-        request = self._request(-REDUCED_COST_TOLERANCE * self.unit)
-        request = dataclasses.replace(request, max_paths=COLUMNS_PER_ROUND, effort=effort)
-        with statistics.timing("pricing"):
-            result = self._pricer.solve(self._pricing_problem(duals), request)
-        statistics["pricing_calls"] += 1
-        statistics.add(result.statistics)
-        if not result.status.proven and result.status is not Status.NODE_LIMIT:
-            raise LimitReached(result.status)
+        result = self._run.price(self._pricing_problem(duals), request)
         bound = duals.objective + self._most_routes * min(0.0, result.bound)
         return Priced(result.paths, bound, least=result.objective or 0.0)
 
@@ -158,7 +145,9 @@ class RouteMaster:
         if run.incumbent.to_beat == run.incumbent.ceiling:
             return False
         with run.statistics.timing("arc_fixing"):
-            request = self._request(gap + REDUCED_COST_TOLERANCE * self.unit)
+            request = run.request(
+                gap + REDUCED_COST_TOLERANCE * self.unit, memory=self.state.memory
+            )
             arcs = self._pricer.useful_arcs(self._pricing_problem(duals), request, run.statistics)
         fixed = int(self.state.arcs.sum() - arcs.sum())
         run.statistics["arcs_fixed"] += fixed

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -9,9 +10,10 @@ from instances.arrays import Flags
 from instances.errors import InputError
 from instances.pricing_problem import PricingProblem
 from pricing.findings import Findings, Search
-from pricing.labelling.tours import Tours, nearest_neighbours
+from pricing.labelling.labeller import FEATURES, Labeller, nearest_neighbours
 from pricing.protocol import Effort, Request
 from pricing.statistics import Statistics
+from pricing.tours import Tours
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,9 @@ class NgPricer(Search):
     elementary paths that were met.
     """
 
+    name: ClassVar = "ng"
+    features: ClassVar = FEATURES
+
     neighbours: int = 8
 
     def __post_init__(self) -> None:
@@ -52,14 +57,14 @@ class NgPricer(Search):
     def search(self, findings: Findings) -> None:
         request, tours = findings.request, Tours(findings.problem)
         memory, poll = self._memory(tours, request), request.budget.check
-        findings.add(tours.direct_path())
+        labeller = Labeller(tours, request, findings.statistics)
         for stage in STAGES:
             if stage.effort > request.effort or findings.finished:
                 return
-            with tours.labelling(
+            if request.effort is Effort.OPTIMAL and stage.bucket_cap:
+                continue
+            with labeller.labelling(
                 memory,
-                request,
-                findings.statistics,
                 bucket_cap=stage.bucket_cap,
                 arc_cap=stage.arc_cap,
             ) as labelling:
@@ -78,7 +83,9 @@ class NgPricer(Search):
     ) -> Flags:
         """The arcs that a tour from node 0 below the request's threshold can use."""
         tours, poll = Tours(problem), request.budget.check
-        with tours.labelling(self._memory(tours, request), request, statistics) as labelling:
+        with Labeller(tours, request, statistics).labelling(
+            self._memory(tours, request)
+        ) as labelling:
             labelling.start(request.threshold, None, poll)
             labelling.complete(request.threshold, poll)
             return labelling.useful_arcs(request.threshold, poll)

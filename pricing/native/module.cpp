@@ -2,6 +2,14 @@
 
 namespace pricing {
 void bind_labelling(nanobind::module_& module);
+void bind_pieces(nanobind::module_& module);
+void bind_separation(nanobind::module_& module);
+void bind_tour_search(nanobind::module_& module);
 }  // namespace pricing
 
-NB_MODULE(_native, module) { pricing::bind_labelling(module); }
+NB_MODULE(_native, module) {
+  pricing::bind_labelling(module);
+  pricing::bind_pieces(module);
+  pricing::bind_separation(module);
+  pricing::bind_tour_search(module);
+}

@@ -63,10 +63,10 @@ class LinearProgram:
         huge = self._lp.infinity()
         return [max(-huge, min(huge, value)) for value in values]
 
-    def add_columns(self, costs: Floats, entries: Entries) -> None:
+    def add_columns(self, costs: Floats, entries: Entries, upper: Floats | None = None) -> None:
         if len(costs):
             lists = _grouped(len(costs), entries.columns, entries.rows, entries.values)
-            self._lp.addCols(lists, costs.tolist())
+            self._lp.addCols(lists, costs.tolist(), None, None if upper is None else upper.tolist())
             self._nonzeros += len(entries.values)
 
     def add_rows(self, lower: Sequence[float], upper: Sequence[float], entries: Entries) -> None:

@@ -49,7 +49,7 @@ def test_infeasible_packing_is_proven_by_search():
     instance = Instance(np.ones((8, 8)), [0] + [4] * 7, 10, fleet=Fleet(3))
     result = cvrp_bcp.solve(instance)
     assert (result.status, result.reason, result.bound) == ("infeasible", None, math.inf)
-    assert result.statistics["exact_labellings"]
+    assert result.statistics["pricing_exact_labellings"]
 
 
 @given(seeds, st.sampled_from([-1, 0, 0.5, 1, 1e7]))

@@ -8,7 +8,7 @@ from hypothesis import given
 from randoms import random_pricing, seeds
 
 from pricing import Effort, NgPricer, PricingProblem, Request
-from pricing.labelling.tours import nearest_neighbours
+from pricing.labelling.labeller import nearest_neighbours
 from pricing.statistics import Statistics
 
 

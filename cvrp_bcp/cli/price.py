@@ -1,0 +1,61 @@
+"""`cvrp-bcp price`."""
+
+import math
+from typing import Annotated
+
+import typer
+
+import pricing
+from cvrp_bcp.cli import shared
+from cvrp_bcp.result import pricing_dict
+
+
+def price(
+    file: shared.File,
+    pricer: shared.PricerName = None,
+    threshold: Annotated[
+        float | None, typer.Option(metavar="C", help="Look only for paths that cost less than C.")
+    ] = None,
+    paths: Annotated[int, typer.Option(metavar="N", help="Show up to N good paths.")] = 1,
+    stop_early: Annotated[
+        bool, typer.Option("--stop-early", help="Stop at the first paths below the threshold.")
+    ] = False,
+    capacity: shared.Capacity = None,
+    rounding: shared.RoundingRule = None,
+    time_limit: shared.TimeLimit = None,
+    memory_limit: shared.MemoryLimit = None,
+    threads: shared.Threads = 1,
+    seed: shared.Seed = 0,
+    as_json: shared.Json = False,
+    quiet: shared.Quiet = False,
+) -> None:
+    """Solve one pricing problem: an SPPRCLIB file, or one with a PROFIT_SECTION."""
+    problem = pricing.read(shared.locate(file), capacity=capacity, rounding=rounding)
+    pricer = pricer or "auto"
+    result = pricing.solve(
+        problem,
+        pricer,
+        threshold=math.inf if threshold is None else threshold,
+        max_paths=paths,
+        stop_early=stop_early,
+        time_limit=time_limit,
+        memory_limit=memory_limit,
+        threads=threads,
+        seed=seed,
+    )
+    summary = pricing_dict(problem.name, pricer, result)
+    if as_json:
+        shared.print_json(summary)
+    else:
+        shared.print_fields(
+            {
+                "problem": f"{problem.name} ({problem.size} nodes, capacity {problem.capacity})",
+                "status": result.status.value,
+                "objective": shared.shown(result.objective),
+                "bound": f"{shared.shown(result.bound)} (gap {shared.percent(summary['gap'])})",
+                "search": f"{pricer}, {result.seconds:.3f} s",
+            }
+        )
+        for path, cost in zip(result.paths, result.costs, strict=True):
+            shared.print_fields({"path": f"{' '.join(map(str, path))} (cost {shared.shown(cost)})"})
+    shared.finish(result.status)

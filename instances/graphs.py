@@ -1,0 +1,45 @@
+"""NetworkX graphs as arrays."""
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from instances import arrays
+from instances.arrays import Floats
+from instances.errors import InputError
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+    Graph = nx.Graph[Any]
+
+
+def node_order(graph: "Graph", *needed: Hashable) -> list[Hashable]:
+    """The graph's nodes; those numbered from 0 without gaps keep their numbers."""
+    if graph.is_multigraph():
+        raise InputError("parallel arcs are not supported; use a Graph or a DiGraph")
+    for node in needed:
+        if node not in graph:
+            raise InputError(f"{node!r} is not a node of the graph")
+    arrays.check_size(len(graph))
+    numbers: list[Hashable] = list(range(len(graph)))
+    return numbers if set(graph) == set(numbers) else list(graph)
+
+
+def arc_matrix(graph: "Graph", nodes: list[Hashable], attribute: str, missing: float) -> Floats:
+    position = {node: index for index, node in enumerate(nodes)}
+    matrix = np.full((len(nodes), len(nodes)), missing)
+    for tail, head, data in graph.edges(data=True):
+        try:
+            value = float(data[attribute])
+        except (KeyError, TypeError, ValueError):
+            raise InputError(f"the edge {tail!r}, {head!r} has no number {attribute!r}") from None
+        matrix[position[tail], position[head]] = value
+        if not graph.is_directed():
+            matrix[position[head], position[tail]] = value
+    return matrix
+
+
+def node_values(graph: "Graph", nodes: list[Hashable], attribute: str) -> list[Any]:
+    return [graph.nodes[node].get(attribute, 0) for node in nodes]

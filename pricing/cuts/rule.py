@@ -1,0 +1,21 @@
+"""When a cut family is separated."""
+
+from dataclasses import dataclass
+
+from instances.errors import InputError
+
+
+@dataclass(frozen=True)
+class CutRule:
+    """Add at most `cap` cuts a round, each violated by more than `violation`."""
+
+    on: bool = True
+    violation: float = 0.01
+    cap: int = 1
+
+    def __post_init__(self) -> None:
+        if not self.violation >= 1e-5 or self.cap < 1:
+            raise InputError("a cut family needs a violation of 1e-5 or more, and a cap from 1")
+
+
+OFF = CutRule(on=False)

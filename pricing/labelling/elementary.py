@@ -1,0 +1,106 @@
+"""Exact elementary labelling, with memories that grow (Martinelli, Pecin and Poggi 2014).
+
+Each round solves an ng-route relaxation and rules out the cycles of its best tours. Its labels
+then bound the completions of the next round's, and remove the arcs that no better tour can use.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from pricing import _native
+from pricing.findings import Findings, Search
+from pricing.labelling.labeller import FEATURES, Labeller, nearest_neighbours, remember_cycles
+from pricing.local_search import improve
+from pricing.protocol import Effort
+from pricing.tours import Tours
+
+FIRST_NEIGHBOURS = 4
+TOURS_PER_ROUND = 20
+HALF_LEVELS = 24
+STEPS_PER_MOVE = 15
+BEAM_DIVISOR = 10
+
+
+def beam_search(
+    labeller: Labeller,
+    findings: Findings,
+    width: int,
+    arc_cap: int = 0,
+    guide: _native.Labelling | None = None,
+) -> None:
+    """A heuristic: elementary labelling that keeps only the `width` best labels of a bucket."""
+    tours, request = labeller.tours, findings.request
+    everything = np.ones((tours.size, tours.size), dtype=np.bool_)
+    with labeller.labelling(everything, bucket_cap=width, arc_cap=arc_cap) as labelling:
+        labelling.start(findings.cutoff, guide, request.budget.check)
+        found = labelling.best_tours(findings.cutoff, request.max_paths, request.budget.check)
+    findings.add((tours.path(tour), cost) for cost, tour in found)
+
+
+@dataclass(frozen=True)
+class LabelPricer(Search):
+    """With `plain`, one bidirectional labelling with full memories (Righini and Salani 2006)."""
+
+    name: ClassVar = "label"
+    features: ClassVar = FEATURES
+
+    plain: bool = False
+    vectorize: bool = True
+    work_limit: float = math.inf
+    """Give up, with a bound, after this many labelling steps."""
+
+    def search(self, findings: Findings) -> None:
+        tours = Tours(findings.problem, findings.arcs)
+        limit = findings.statistics["label_steps"] + self.work_limit
+        labeller = Labeller(tours, findings.request, findings.statistics, self.vectorize, limit)
+        try:
+            if not self.plain or findings.request.effort < Effort.FIRST_PATHS:
+                beam_search(labeller, findings, 2, arc_cap=12)
+            if not findings.finished and findings.request.effort >= Effort.FIRST_PATHS:
+                self._rounds(labeller, findings)
+        except _native.WorkLimitReached:
+            findings.statistics["work_limits"] += 1
+
+    def _rounds(self, labeller: Labeller, findings: Findings) -> None:
+        tours, poll = labeller.tours, findings.request.budget.check
+        neighbours = tours.size if self.plain else FIRST_NEIGHBOURS
+        memory = nearest_neighbours(tours.square(tours.problem.costs), neighbours)
+        count = max(findings.request.max_paths, 1 if self.plain else TOURS_PER_ROUND)
+        guide, beam_width = None, 2
+        while True:
+            findings.statistics["rounds"] += 1
+            with labeller.labelling(memory, half_levels=HALF_LEVELS) as labelling:
+                labelling.start(findings.cutoff, guide, poll)
+                found = labelling.best_tours(findings.cutoff, count, poll)
+                findings.add(
+                    (tours.path(tour), cost)
+                    for cost, tour in found
+                    if not remember_cycles(memory, tour)
+                )
+                findings.prove(found[0][0] if found else math.inf)
+                if not findings.finished and labelling.steps > STEPS_PER_MOVE * tours.size:
+                    moves = labelling.steps // (STEPS_PER_MOVE * tours.size)
+                    improve(
+                        findings,
+                        tours,
+                        moves,
+                        found[0][1] if findings.statistics["rounds"] % 2 else None,
+                    )
+                if findings.finished:
+                    return
+                if tours.problem.load_costs is not None:
+                    continue
+                labelling.complete(findings.cutoff, poll)
+                findings.keep_only(useful := labelling.useful_arcs(findings.cutoff, poll))
+            tours.costs[~useful] = np.inf
+            guide = labelling
+            # The heuristic gets a fixed share of the effort.
+            affordable = labelling.labels // (BEAM_DIVISOR * HALF_LEVELS * tours.size)
+            if affordable >= 2 * beam_width or findings.statistics["rounds"] == 2:
+                beam_width = max(affordable, 4)
+                beam_search(labeller, findings, beam_width, guide=guide)
+                if findings.finished:
+                    return

@@ -1,0 +1,92 @@
+"""The Python side of the native labeller."""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from instances.arrays import Flags, Floats
+from pricing import _native
+from pricing.protocol import Feature, Request
+from pricing.statistics import Statistics
+from pricing.tours import Tours
+
+FEATURES = frozenset({Feature.HEURISTIC, Feature.SUBSET_ROWS, Feature.LOAD_COSTS})
+
+
+def nearest_neighbours(costs: Floats, count: int) -> Flags:
+    """ng-sets: each node but the first remembers itself and its `count - 1` nearest customers."""
+    size = len(costs)
+    memory = np.zeros((size, size), dtype=np.bool_)
+    if count >= size - 1:
+        return ~memory
+    distances = np.minimum(costs, costs.T)
+    distances[:, 0] = np.inf
+    np.fill_diagonal(distances, -np.inf)
+    np.put_along_axis(memory, np.argpartition(distances, count, axis=1)[:, :count], True, axis=1)
+    return memory
+
+
+def remember_cycles(memory: Flags, tour: list[int] | tuple[int, ...]) -> bool:
+    """Grow the memories so that this tour's cycles are ruled out. Returns whether it has any."""
+    last: dict[int, int] = {}
+    for position, node in enumerate(tour):
+        if node in last:
+            memory[list(tour[last[node] + 1 : position]), node] = True
+        last[node] = position
+    return len(last) < len(tour)
+
+
+@dataclass(frozen=True)
+class Labeller:
+    """Starts labellings of one problem, and books their work however they end."""
+
+    tours: Tours
+    request: Request
+    statistics: Statistics
+    vectorize: bool = True
+    work_limit: float = math.inf
+    """On the steps in `statistics`; passing it raises WorkLimitReached."""
+
+    def _rows(self) -> list[tuple[tuple[int, ...], tuple[int, ...], int, tuple[int, ...], float]]:
+        number = {node: index for index, node in enumerate(self.tours.tails) if index}
+
+        def own(nodes: tuple[int, ...]) -> tuple[int, ...]:
+            return (
+                tuple(number[n] for n in nodes if n in number) if self.tours.renumbered else nodes
+            )
+
+        return [
+            (own(row.nodes), row.numerators, row.denominator, own(row.memory), row.penalty)
+            for row in self.tours.problem.subset_rows
+        ]
+
+    @contextlib.contextmanager
+    def labelling(
+        self, memory: Flags, *, half_levels: int = 24, bucket_cap: int = 0, arc_cap: int = 0
+    ) -> Iterator[_native.Labelling]:
+        tours = self.tours
+        # Very light nodes remember each other, or a cycle of them could run on and on.
+        light = tours.demands * 8.0 * tours.size < tours.capacity
+        load_costs = tours.problem.load_costs
+        labelling = _native.Labelling(
+            tours.costs,
+            tours.demands,
+            tours.capacity,
+            memory | np.outer(light, light) if light[1:].any() else memory,
+            None if load_costs is None else tours.square(load_costs),
+            self._rows() if tours.problem.subset_rows else [],
+            half_levels,
+            bucket_cap,
+            arc_cap,
+            self.request.threads,
+            self.vectorize,
+            self.work_limit - self.statistics["label_steps"],
+        )
+        try:
+            yield labelling
+        finally:
+            self.statistics["labels"] += labelling.labels
+            self.statistics["label_steps"] += labelling.steps

@@ -1,0 +1,1 @@
+"""The pricers that are integer programs on SCIP."""

@@ -1,0 +1,27 @@
+"""The classical directed formulation, (1) of Drexl and Irnich (2012)."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+from pricing.cuts.rule import CutRule
+from pricing.findings import Findings, Search
+from pricing.protocol import Feature
+
+
+@dataclass(frozen=True)
+class ArcPricer(Search):
+    """Arc variables and subtour constraints. A variable per node only names its outflow."""
+
+    name: ClassVar = "arc"
+    features: ClassVar = frozenset({Feature.RESOURCES})
+
+    gsec: CutRule = CutRule(violation=0.1, cap=20)  # noqa: RUF009
+    root_only: bool = False
+
+    def search(self, findings: Findings) -> None:
+        from pricing.models.path_model import PathModel
+        from pricing.path_graph import PathGraph
+        from pricing.tours import Tours
+
+        graph = PathGraph(Tours(findings.problem, findings.arcs), directed=True)
+        PathModel(graph, findings, {"gsec": self.gsec}).solve(root_only=self.root_only)

@@ -1,0 +1,79 @@
+"""Rows (3b) to (3e) of Drexl and Irnich: commodity k flows from the source to k if k is visited."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from instances.arrays import Floats, Ints
+from pricing.cuts.rule import CutRule
+from pricing.cuts.subtours import cut_off_nodes
+from pricing.findings import Findings
+from pricing.models.commodity import Mode
+from pricing.models.path_model import PathModel
+from pricing.path_graph import PathGraph, Support
+from pricing.scip.model import Stage
+from pricing.scip.rows import Row
+from pricing.tours import Tours
+
+VIOLATION = 1e-4
+
+
+class CommodityModel(PathModel):
+    def __init__(self, tours: Tours, findings: Findings, nodes: list[int], mode: Mode) -> None:
+        super().__init__(PathGraph(tours, directed=True), findings, {})
+        self._nodes, self._mode = nodes, mode
+        self._flows: dict[int, tuple[Ints, Ints]] = {}
+        """Per commodity, the arcs that it may use and its variables on them."""
+        self._relaxed = math.inf
+        """The cheapest integer point with a subtour that no commodity rules out."""
+        graph = self.graph
+        for node in nodes:
+            self.budget.check()
+            arcs = np.flatnonzero((graph.tails != node) & (graph.heads != 0))
+            self._flows[node] = arcs, self.model.add(np.zeros(len(arcs)), owners=arcs)
+            if mode is Mode.FULL:
+                self.model.rows += self._rows(node)
+
+    def _rows(self, commodity: int, values: Floats | None = None) -> Iterator[Row]:
+        """A commodity's rows: all, or those that `values` violates."""
+        graph, (arcs, flows) = self.graph, self._flows[commodity]
+        leaving, entering = graph.at_nodes(graph.tails[arcs]), graph.at_nodes(graph.heads[arcs])
+        for node in range(graph.size):
+            supply = (node == 0) - (node == commodity)
+            terms = (flows[leaving[node]], 1.0), (flows[entering[node]], -1.0)
+            row = Row.of(*terms, (graph.y[[commodity]], -supply), lower=0, upper=0)
+            if values is None or row.violation(values) > VIOLATION:
+                yield row
+        pairs, signs = np.column_stack([flows, arcs]), np.array([1.0, -1.0])
+        for pair in pairs if values is None else pairs[values[pairs] @ signs > VIOLATION]:
+            yield Row(pair, signs, upper=0)
+
+    def _cut_off(self, values: Floats, violation: float) -> list[int]:
+        point = self.graph.support(values)
+        visits = point.visits * self.graph.members(self._nodes)
+        point = Support(point.tails, point.heads, point.values, visits)
+        rule = CutRule(violation=violation, cap=self.graph.size)
+        return [node for node, _ in cut_off_nodes(point, rule, self.budget)]
+
+    def separate(self, values: Floats, stage: Stage) -> Sequence[Row]:
+        rows: list[Row] = []
+        if self._mode is Mode.DYNAMIC:
+            rows = [row for node in self._cut_off(values, 0.1) for row in self._rows(node)]
+        elif self._mode is Mode.LAZY and stage.integral and self._cut_off(values, 0.1):
+            rows = [row for node in self._nodes for row in self._rows(node, values)]
+        self.findings.statistics["commodity_rows"] += len(rows)
+        return rows
+
+    def accept(self, values: Floats) -> bool:
+        traced = self.graph.trace(values)
+        if traced is not None and self.findings.offer(traced[0]) and traced[1]:
+            return True
+        if traced is None or traced[1] or self._cut_off(values, 0.1):
+            return False
+        cost = float(self.graph.costs @ np.rint(values[: self.graph.count]))
+        self._relaxed = min(self._relaxed, cost)
+        return True
+
+    def report(self, bound: float, nodes: int) -> bool:
+        return super().report(min(bound, self._relaxed), nodes)

@@ -1,0 +1,129 @@
+"""The variables of a path model: x for each arc or edge, then y for each node."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from instances.arrays import Flags, Floats, Ints
+from instances.pricing_problem import Path
+from pricing.scip.rows import Row
+from pricing.tours import Tours
+
+
+@dataclass(frozen=True)
+class Support:
+    """An LP point's used arcs, and its y."""
+
+    tails: Ints
+    heads: Ints
+    values: Floats
+    visits: Floats
+
+
+class PathGraph:
+    """Nodes are numbered as in `tours`, so node 0 stands for both ends.
+
+    An undirected tour may use an edge at node 0 twice. An undirected path has two edges between
+    node 0 and a customer: the source's, with the tail 0, and the target's, with the head 0.
+    """
+
+    def __init__(self, tours: Tours, *, directed: bool) -> None:
+        self.tours, self.directed, self.size = tours, directed, tours.size
+        self.closed = not directed and tours.problem.source == tours.problem.target
+        arcs = tours.usable_arcs()
+        if not directed:
+            returns = arcs[:, 0].copy()
+            arcs = (
+                np.triu(arcs | arcs.T)
+                if self.closed
+                else np.vstack([arcs[:1], np.triu(arcs | arcs.T)[1:]])
+            )
+            arcs[:, 0] = False if self.closed else returns
+        self.tails, self.heads = np.nonzero(arcs)
+        self.count = len(self.tails)
+        self.x, self.y = np.arange(self.count), self.count + np.arange(self.size)
+        self.costs = tours.costs[self.tails, self.heads]
+        if not directed:
+            # One direction of an edge may have been eliminated without the other.
+            mirrored = self.closed | ((self.tails > 0) & (self.heads > 0))
+            self.costs = np.where(
+                mirrored & np.isinf(self.costs), tours.costs[self.heads, self.tails], self.costs
+            )
+        self.upper = np.where(self.closed & (self.tails == 0), 2.0, 1.0)
+
+    def at_nodes(self, ends: Ints) -> list[Ints]:
+        """For each node, the arcs that have it as this end."""
+        order = np.argsort(ends, kind="stable")
+        return np.split(order, np.searchsorted(ends[order], np.arange(1, self.size)))
+
+    def rows(self) -> list[Row]:
+        """Degrees, the capacity and the resources: all but the subtour constraints."""
+        leaving, entering = self.at_nodes(self.tails), self.at_nodes(self.heads)
+        rows = [Row(self.y[:1], 1.0, 1, 1)]
+        for node in range(self.size):
+            own = self.y[node : node + 1]
+            if self.directed or (node == 0 and not self.closed):
+                sides = [[(arcs, 1.0), (own, -1.0)] for arcs in (leaving[node], entering[node])]
+            else:
+                sides = [[(leaving[node], 1.0), (entering[node], 1.0), (own, -2.0)]]
+            rows += [Row.of(*terms, lower=0, upper=0) for terms in sides]
+        if self.tours.capacitated:
+            rows.append(Row.of((self.y, self.shares), upper=1))
+        for resource in self.tours.problem.resources:
+            usage = self.tours.square(resource.usage)[self.tails, self.heads]
+            scale = float(np.abs(usage).max(initial=0)) or 1.0
+            rows.append(Row.of((self.x, usage / scale), upper=resource.limit / scale))
+        return rows
+
+    @cached_property
+    def shares(self) -> Floats:
+        """Each demand as a share of the capacity."""
+        return np.minimum(self.tours.demands / max(1, self.tours.capacity), 2.0)
+
+    def support(self, values: Floats) -> Support:
+        used = np.flatnonzero(values[: self.count] > 1e-7)
+        return Support(self.tails[used], self.heads[used], values[used], values[self.y])
+
+    def members(self, nodes: list[int]) -> Flags:
+        inside = np.zeros(self.size, dtype=np.bool_)
+        inside[nodes] = True
+        return inside
+
+    def entries_at_least(
+        self, inside: Flags, visits: Floats, crossings: Floats | None = None
+    ) -> Row:
+        """The times that the path enters a set of customers are at least `visits @ y`, plus
+        `crossings @ x` on the arcs across its border. Written in whichever form is sparser."""
+        tails, heads = inside[self.tails], inside[self.heads]
+        border = np.flatnonzero(tails != heads)
+        if crossings is not None:
+            return Row.of((border, 0.5 - crossings[border]), (self.y, -visits), lower=0)
+        within = np.flatnonzero(tails & heads)
+        if self.directed:
+            border = border[heads[border]]
+        if len(within) + inside.sum() < len(border):
+            return Row.of((within, -1.0), (self.y, inside - visits), lower=0)
+        return Row.of((border, 1.0 if self.directed else 0.5), (self.y, -visits), lower=0)
+
+    def trace(self, values: Floats) -> tuple[Path, bool] | None:
+        """The path that an integer point starts at node 0, and whether that is all of the point."""
+        used = np.repeat(self.x, np.rint(values[: self.count]).astype(np.int64).clip(0))
+        left = sorted(zip(self.tails[used].tolist(), self.heads[used].tolist(), strict=True))
+        walk = [0]
+        while len(walk) == 1 or walk[-1] != 0:
+            ways = [arc for arc in left if walk[-1] in (arc[:1] if self.directed else arc)]
+            if not ways:
+                return None
+            left.remove(ways[0])
+            walk.append(sum(ways[0]) - walk[-1])
+        return self.tours.path(walk[1:-1]), not left
+
+    def as_matrix(self, arcs: Flags) -> Flags:
+        """A choice of this graph's arcs or edges, as the arcs of `tours` that they stand for."""
+        matrix = np.zeros((self.size, self.size), dtype=np.bool_)
+        matrix[self.tails[arcs], self.heads[arcs]] = True
+        if not self.directed:
+            both = slice(0 if self.closed else 1, None)
+            matrix[both, both] |= matrix[both, both].T
+        return matrix

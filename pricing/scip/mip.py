@@ -1,0 +1,262 @@
+"""Branch-and-cut on SCIP, for models whose rows come lazily.
+
+The rules keep the solutions and the cost to beat; SCIP only searches. It does so on a thread of its
+own, so that limits and Ctrl-C are obeyed even while it is deep in one LP.
+"""
+
+import contextlib
+import math
+import threading
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+import pyscipopt
+from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_RESULT
+
+from instances.arrays import Floats
+from pricing.limits import Budget, LimitReached, SolverError, Status
+from pricing.scip.model import Model, Rules, Stage
+from pricing.scip.rows import Row
+from pricing.statistics import Statistics
+
+GRACE_SECONDS = 0.4
+"""How long SCIP gets to stop before it is left to finish its LP in the background."""
+THREAD_NAME = "scip-search"
+MEGABYTES_PER_VARIABLE = 1.5e-3
+
+SETTINGS = {
+    # These two reason from the rows that SCIP can see, and so are wrong with lazy ones.
+    "misc/usesymmetry": 0,
+    "misc/allowstrongdualreds": False,
+    "misc/scaleobj": False,
+    "misc/catchctrlc": False,
+    "presolving/maxrestarts": 0,
+    "estimation/restarts/restartpolicy": "n",
+    "conflict/enable": False,
+    "separating/maxstallroundsroot": -1,
+    "separating/maxstallrounds": -1,
+    "separating/poolfreq": -1,
+}
+
+
+class _Handler(pyscipopt.Conshdlr):
+    def __init__(self, search: "_Search") -> None:
+        self._search = search
+
+    def consinitlp(self, *_: Any) -> Any:
+        self._search.guarded(self._search.start, None)
+        return {}
+
+    def conssepalp(self, *_: Any) -> Any:
+        return self._search.guarded(lambda: self._search.cut(False), SCIP_RESULT.CUTOFF)
+
+    def consenfolp(self, *_: Any) -> Any:
+        return self._search.guarded(lambda: self._search.cut(True), SCIP_RESULT.CUTOFF)
+
+    def consenfops(self, *_: Any) -> Any:
+        return {"result": SCIP_RESULT.SOLVELP}
+
+    def conscheck(self, _: Any, solution: Any, *others: Any) -> Any:
+        return self._search.guarded(lambda: self._search.check(solution), SCIP_RESULT.INFEASIBLE)
+
+    def conslock(self, _: Any, kind: int, positive: int, negative: int) -> None:
+        self._search.lock(kind, positive + negative)
+
+
+class _Search:
+    def __init__(self, model: Model, rules: Rules, budget: Budget, statistics: Statistics) -> None:
+        self._model, self._rules, self._budget, self._statistics = model, rules, budget, statistics
+        self._alive = np.flatnonzero(model.alive)
+        self._positions = np.where(model.alive, np.cumsum(model.alive) - 1, -1)
+        self._variables: list[Any] = []
+        self._transformed: list[Any] = []
+        self._error: BaseException | None = None
+        self._in_callback = threading.RLock()
+        self._stopped = False
+        self._limit = math.inf
+        self._node = self._round = 0
+        self._scip = pyscipopt.Model()
+        self._thread = threading.Thread(target=self._optimize, name=THREAD_NAME, daemon=True)
+        self._finished = threading.Event()
+
+    def _terms(self, row: Row) -> Iterator[tuple[int, float]]:
+        positions = self._positions[row.variables]
+        values = np.broadcast_to(row.values, positions.shape)[positions >= 0]
+        return zip(positions[positions >= 0].tolist(), values.tolist(), strict=True)
+
+    def build(self, root_only: bool) -> None:
+        scip, model, alive = self._scip, self._model, self._alive
+        self._budget.reserve(MEGABYTES_PER_VARIABLE * len(alive))
+        scip.hideOutput()
+        scip.setPresolve(SCIP_PARAMSETTING.OFF)
+        scip.setHeuristics(SCIP_PARAMSETTING.OFF)
+        scip.setSeparating(SCIP_PARAMSETTING.OFF)
+        scip.setParams(SETTINGS | model.settings)
+        parts = (model.costs / model.unit, model.upper, model.integer, model.priority)
+        for cost, upper, integer, priority in zip(*(part[alive].tolist() for part in parts), strict=True):
+            if len(self._variables) % 1000 == 0:
+                self._budget.check()
+            kind = "C" if not integer else "B" if upper == 1 else "I"
+            self._variables.append(scip.addVar("", kind, 0, upper, cost))
+            if priority:
+                scip.chgVarBranchPriority(self._variables[-1], priority)
+        for row in model.rows:
+            self._budget.check()
+            sides = max(row.lower, -1e20), min(row.upper, 1e20)
+            constraint = scip.addCons(pyscipopt.ExprCons(pyscipopt.Expr(), *sides))
+            for index, value in self._terms(row):
+                scip.addCoefLinear(constraint, self._variables[index], value)
+        last = -9_000_000
+        scip.includeConshdlr(_Handler(self), "lazy", "", 1, last, last, 1, needscons=False)
+        scip.attachEventHandlerCallback(
+            lambda *_: self.guarded(self._report, None), [SCIP_EVENTTYPE.NODESOLVED]
+        )
+        if model.whole:
+            scip.setObjIntegral()
+        if root_only:
+            scip.setParams({"limits/nodes": 1, "branching/mostinf/priority": 10**6})
+        scip.setParam("limits/time", min(1e9, self._budget.remaining + 0.01))
+        self._lower_limit()
+
+    def _optimize(self) -> None:
+        try:
+            self._scip.optimizeNogil()
+        except Exception as error:
+            self._error = self._error or SolverError(f"SCIP failed: {error}")
+        self._finished.set()
+
+    def run(self) -> None:
+        try:
+            self._thread.start()
+            while not self._finished.wait(0.02):
+                self._budget.check()
+        except BaseException as error:
+            self._error, self._stopped = self._error or error, True
+            with self._in_callback:  # After this, no callback touches the caller's state.
+                pass
+            self._finished.wait(GRACE_SECONDS)
+        scip = self._scip
+        if self._finished.is_set():
+            self._statistics["scip_nodes"] += scip.getNTotalNodes()
+        if self._error is not None:
+            raise self._error
+        if self._stopped:
+            return
+        status = scip.getStatus()
+        if status == "timelimit":
+            raise LimitReached(Status.TIME_LIMIT)
+        # Every variable is bounded, so "infeasible or unbounded" is the first.
+        if status not in ("optimal", "infeasible", "inforunbd", "nodelimit"):
+            raise SolverError(f"SCIP ended with the status {status}")
+        bound = scip.getDualbound() * self._model.unit if status == "nodelimit" else math.inf
+        self._rules.report(bound, scip.getNTotalNodes())
+
+    def free(self) -> None:
+        """A model with plug-ins is never collected, so it is freed once its search has ended."""
+
+        def free() -> None:
+            if self._thread.ident is not None:
+                self._thread.join()
+            self._scip.free()
+
+        if self._thread.is_alive() and not self._finished.is_set():
+            threading.Thread(target=free, daemon=True).start()
+        else:
+            free()
+
+    def guarded(self, callback: Callable[[], Any], fallback: Any) -> dict[str, Any]:
+        """Run a callback for SCIP, which would lose its exception. After a stop, nothing that SCIP
+        reports is believed, so the fallback may be whatever ends the search soonest."""
+        with self._in_callback:
+            try:
+                if not self._stopped:
+                    return {"result": callback()}
+            except BaseException as error:
+                self._error, self._stopped = self._error or error, True
+            with contextlib.suppress(Exception):
+                self._scip.interruptSolve()
+            return {"result": fallback}
+
+    def lock(self, kind: int, count: int) -> None:
+        for variable in self._variables:
+            self._scip.addVarLocksType(self._scip.getTransformedVar(variable), kind, count, count)
+
+    def _lower_limit(self) -> None:
+        limit = self._model.limit(self._rules.to_beat()) / self._model.unit
+        if limit < min(self._limit, 1e19):
+            self._limit = limit
+            self._scip.setObjlimit(limit)
+
+    def _report(self) -> None:
+        bound, nodes = self._scip.getDualbound(), self._scip.getNTotalNodes()
+        if abs(bound) < 1e19 and self._rules.report(bound * self._model.unit, nodes):
+            self._stopped = True
+
+    def _expanded(self, values: Iterator[float]) -> Floats:
+        point = np.zeros(len(self._positions))
+        point[self._alive] = np.fromiter(values, np.float64)
+        return point
+
+    def check(self, solution: Any) -> Any:
+        values = self._expanded(solution[variable] for variable in self._variables)
+        accepted = self._model.is_integral(values) and self._rules.accept(values)
+        return SCIP_RESULT.FEASIBLE if accepted else SCIP_RESULT.INFEASIBLE
+
+    def start(self) -> None:
+        if not self._transformed:
+            self._transformed = list(map(self._scip.getTransformedVar, self._variables))
+            self._add_cuts(self._model.cuts)
+
+    def _add_cuts(self, rows: list[Row]) -> bool:
+        """Returns whether they make the node infeasible."""
+        scip, infeasible = self._scip, False
+        for row in rows:
+            sides = max(row.lower, -1e20), min(row.upper, 1e20)
+            added = scip.createEmptyRowUnspec("", *sides, local=False)
+            scip.cacheRowExtensions(added)
+            for index, value in self._terms(row):
+                scip.addVarToRow(added, self._transformed[index], value)
+            scip.flushRowExtensions(added)
+            infeasible |= scip.addCut(added, forcecut=True)
+            scip.releaseRow(added)
+        return infeasible
+
+    def cut(self, integral: bool) -> Any:
+        model, node = self._model, self._scip.getNTotalNodes()
+        values = self._expanded(map(pyscipopt.Variable.getLPSol, self._transformed))
+        self._node, self._round = node, self._round + 1 if node == self._node else 0
+        objective = float((model.costs * values).sum())
+        stage = Stage(self._scip.getDepth(), self._round, integral, objective)
+        if stage.depth == 0 and self._rules.report(objective, 1):
+            self._stopped = True
+            return SCIP_RESULT.CUTOFF
+        with self._statistics.timing("separation"):
+            rows = list(self._rules.separate(values, stage))
+        if integral and not rows and not self._rules.accept(values):
+            # The point breaks a row by less than SCIP's tolerance. In our models, degree rows leave
+            # no other point within the variables that it uses.
+            rows = [Row(np.flatnonzero(model.integer & (values < 0.5)), 1.0, lower=1)]
+        self._lower_limit()
+        if self._add_cuts(rows):
+            return SCIP_RESULT.CUTOFF
+        if rows:
+            return SCIP_RESULT.SEPARATED
+        return SCIP_RESULT.FEASIBLE if integral else SCIP_RESULT.DIDNOTFIND
+
+
+def branch_and_cut(
+    model: Model, rules: Rules, budget: Budget, statistics: Statistics, *, root_only: bool = False
+) -> None:
+    """Search until `rules` has been told of an infinite bound, or has asked to stop."""
+    search = _Search(model, rules, budget, statistics)
+    try:
+        with statistics.timing("scip"):
+            search.build(root_only)
+            search.run()
+    finally:
+        search.free()
+
+
+def search_left_running() -> bool:
+    return any(thread.name == THREAD_NAME for thread in threading.enumerate())
