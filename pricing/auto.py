@@ -9,8 +9,8 @@ from pricing.labelling.elementary import LabelPricer
 from pricing.models.bac import BacPricer
 from pricing.protocol import Effort, Feature, require_features
 
-LABEL_STEPS = 2e6
-"""About half a second. Labelling that takes longer has long paths, which suit branch-and-cut."""
+LABEL_STEPS = 1e7
+"""A second or two. Labelling that takes longer has long paths, which suit branch-and-cut."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class AutoPricer(Search):
             return None
         for pricer in (
             BacPricer(root_only=True),
-            LabelPricer(work_limit=5 * LABEL_STEPS),
+            LabelPricer(work_limit=4 * LABEL_STEPS),
             BacPricer(),
         ):
             if not findings.finished:

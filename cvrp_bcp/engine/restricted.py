@@ -51,9 +51,8 @@ class Restricted:
         self._set_rows(())
         self.columns: list[Column] = []
         self._known: set[Column] = set()
-        nothing = np.zeros(0, dtype=np.int64)
         penalties = np.full(self._artificials, self._penalty)
-        self._lp.add_columns(penalties, Entries(nothing, nothing, np.zeros(0)))
+        self._lp.add_columns(penalties, Entries.none())
         self.add_rows(rows)
         self.add_columns(columns)
         if basis is not None:
@@ -70,15 +69,9 @@ class Restricted:
         needy = np.array([k for k, row in enumerate(rows) if row.lower > 0], dtype=np.int64)
         helpers = np.minimum(np.searchsorted(self._covered, first + needy), len(self._covered))
         shares = [1.0 if first + k < self._model_rows else rows[k].lower for k in needy]
-        self._lp.add_rows(
-            [row.lower for row in rows],
-            [row.upper for row in rows],
-            Entries(
-                np.concatenate([entries.rows, needy]),
-                np.concatenate([entries.columns + self._artificials, helpers]),
-                np.concatenate([entries.values, shares]),
-            ),
-        )
+        entries = entries._replace(columns=entries.columns + self._artificials)
+        lower, upper = [row.lower for row in rows], [row.upper for row in rows]
+        self._lp.add_rows(lower, upper, entries.joined(needy, helpers, shares))
         self._set_rows((*self.rows, *rows))
         self._dual = True
 

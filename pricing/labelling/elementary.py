@@ -17,8 +17,8 @@ from pricing.local_search import improve
 from pricing.protocol import Effort
 from pricing.tours import Tours
 
-FIRST_NEIGHBOURS = 4
-TOURS_PER_ROUND = 20
+FIRST_NEIGHBOURS = 8
+TOURS_PER_ROUND = 60
 HALF_LEVELS = 24
 STEPS_PER_MOVE = 15
 BEAM_DIVISOR = 10

@@ -32,7 +32,7 @@ class PathModel(Rules):
         self.budget = findings.request.budget
         self.model = model = Model(self._unit(), findings.problem.integral)
         model.add(graph.costs, graph.upper, integer=True)
-        model.add(np.zeros(graph.size), integer=True, priority=1)
+        model.add(np.zeros(graph.size), integer=True)
         model.rows += graph.rows()
         model.settings["randomization/randomseedshift"] = findings.request.seed
 

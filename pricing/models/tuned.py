@@ -25,7 +25,6 @@ ELIMINATION_STEPS = 2e6
 CORE_ARCS_PER_NODE = 5
 ROUNDS_BELOW_ROOT = 3
 TAILING_OFF = 0.01
-SETTINGS = {}
 
 
 class TunedModel(PathModel):
@@ -36,7 +35,6 @@ class TunedModel(PathModel):
         self._heuristic, self._calls = heuristic, 0
         self._tailing_off = TailingOff(10, TAILING_OFF)
         self.model.settings["branching/relpscost/maxreliable"] = 1
-        self.model.settings |= SETTINGS
 
     def _pair_cuts(self, values: Floats) -> list[Row]:
         """All subtour constraints on two nodes, which are found without a minimum cut."""
@@ -47,7 +45,9 @@ class TunedModel(PathModel):
         pairs = (np.argwhere(excess > 0.02) + 1).tolist()
         self.findings.statistics["gsec_cuts"] += len(pairs)
         nodes = np.arange(graph.size)
-        return [graph.entries_at_least(graph.members(pair), 1.0 * (nodes == pair[1])) for pair in pairs]
+        return [
+            graph.entries_at_least(graph.members(pair), 1.0 * (nodes == pair[1])) for pair in pairs
+        ]
 
     def separate(self, values: Floats, stage: Stage) -> Sequence[Row]:
         if stage.integral:
@@ -70,7 +70,9 @@ class TunedModel(PathModel):
         near = nearest_neighbours(lengths, CORE_ARCS_PER_NODE + 1)
         near[0] = near[:, 0] = True
         core = np.flatnonzero((near | near.T)[graph.tails, graph.heads])
-        if not Root(self.model, self, self.budget, findings.statistics).solve(np.append(core, graph.y)):
+        if not Root(self.model, self, self.budget, findings.statistics).solve(
+            np.append(core, graph.y)
+        ):
             findings.keep_only(graph.as_matrix(self.model.alive[graph.x]))
 
     def _round(self, values: Floats) -> None:

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 import numpy as np
 import pyscipopt
+from numpy.typing import ArrayLike
 from pyscipopt import SCIP_LPPARAM
 
-from instances.arrays import Floats, Ints
+from instances.arrays import Flags, Floats, Ints
 from pricing.limits import Budget, SolverError
 from pricing.statistics import Statistics
 
@@ -29,6 +30,20 @@ class Entries(NamedTuple):
     rows: Ints
     columns: Ints
     values: Floats
+
+    def where(self, kept: Flags) -> "Entries":
+        return Entries(self.rows[kept], self.columns[kept], self.values[kept])
+
+    def joined(self, rows: Ints, columns: Ints, values: ArrayLike) -> "Entries":
+        return Entries(
+            np.append(self.rows, rows),
+            np.append(self.columns, columns),
+            np.append(self.values, values),
+        )
+
+    @classmethod
+    def none(cls) -> "Entries":
+        return cls(np.zeros(0, dtype=np.int64), np.zeros(0, dtype=np.int64), np.zeros(0))
 
 
 @dataclass(frozen=True)

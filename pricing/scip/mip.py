@@ -25,7 +25,7 @@ GRACE_SECONDS = 0.4
 THREAD_NAME = "scip-search"
 MEGABYTES_PER_VARIABLE = 1.5e-3
 
-SETTINGS = {
+SETTINGS: dict[str, float | str] = {
     # These two reason from the rows that SCIP can see, and so are wrong with lazy ones.
     "misc/usesymmetry": 0,
     "misc/allowstrongdualreds": False,
@@ -93,14 +93,12 @@ class _Search:
         scip.setHeuristics(SCIP_PARAMSETTING.OFF)
         scip.setSeparating(SCIP_PARAMSETTING.OFF)
         scip.setParams(SETTINGS | model.settings)
-        parts = (model.costs / model.unit, model.upper, model.integer, model.priority)
-        for cost, upper, integer, priority in zip(*(part[alive].tolist() for part in parts), strict=True):
+        parts = (model.costs / model.unit, model.upper, model.integer)
+        for cost, upper, integer in zip(*(part[alive].tolist() for part in parts), strict=True):
             if len(self._variables) % 1000 == 0:
                 self._budget.check()
             kind = "C" if not integer else "B" if upper == 1 else "I"
             self._variables.append(scip.addVar("", kind, 0, upper, cost))
-            if priority:
-                scip.chgVarBranchPriority(self._variables[-1], priority)
         for row in model.rows:
             self._budget.check()
             sides = max(row.lower, -1e20), min(row.upper, 1e20)

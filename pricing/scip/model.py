@@ -24,7 +24,6 @@ class Model:
         self.costs: Floats = np.zeros(0)
         self.upper: Floats = np.zeros(0)
         self.integer: Flags = np.zeros(0, dtype=np.bool_)
-        self.priority: Ints = np.zeros(0, dtype=np.int64)
         self.owners: Ints = np.zeros(0, dtype=np.int64)
         """For each variable, itself or an integer variable without which it is zero."""
         self.alive: Flags = np.zeros(0, dtype=np.bool_)
@@ -32,7 +31,7 @@ class Model:
         self.rows: list[Row] = []
         self.cuts: list[Row] = []
         """Rows to start with that may be dropped again."""
-        self.settings: dict[str, object] = {}
+        self.settings: dict[str, float | str] = {}
         """SCIP parameters."""
 
     def add(
@@ -41,7 +40,6 @@ class Model:
         upper: Floats | float = 1.0,
         *,
         integer: bool = False,
-        priority: int = 0,
         owners: Ints | None = None,
     ) -> Ints:
         """New variables; returns their indices."""
@@ -50,7 +48,6 @@ class Model:
         self.costs = np.append(self.costs, costs)
         self.upper = np.append(self.upper, np.broadcast_to(upper, count))
         self.integer = np.append(self.integer, np.full(count, integer))
-        self.priority = np.append(self.priority, np.full(count, priority))
         self.owners = np.append(self.owners, indices if owners is None else owners)
         self.alive = np.append(self.alive, np.ones(count, dtype=np.bool_))
         return indices

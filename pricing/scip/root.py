@@ -18,9 +18,9 @@ from pricing.statistics import Statistics
 ROUNDS_BETWEEN_CLEAN_UPS = 5
 
 
-def _stacked(rows: list[Row], first: int) -> Entries:
+def _stacked(rows: list[Row]) -> Entries:
     return Entries(
-        np.repeat(first + np.arange(len(rows)), [len(row.variables) for row in rows]),
+        np.repeat(np.arange(len(rows)), [len(row.variables) for row in rows]),
         np.concatenate([row.variables for row in rows]),
         np.concatenate([np.broadcast_to(row.values, row.variables.shape) for row in rows]),
     )
@@ -36,30 +36,25 @@ class Root:
 
     def _build(self, core: Ints, cuts: list[Row]) -> None:
         self._lp = LinearProgram(self._budget, self._statistics)
-        nothing = np.zeros(0, dtype=np.int64)
-        self._entries = Entries(nothing, nothing, np.zeros(0))
+        self._entries = Entries.none()
         self._lp.add_columns(np.array([self._penalty]), self._entries)
         self._rows: list[Row] = []
-        self._core = nothing
+        self._core = core[:0]
         self._positions = np.zeros(len(self._model.costs), dtype=np.int64)
         self._add_rows([*self._model.rows, *cuts])
         self._add_columns(core)
         self._dual = True
 
     def _add_rows(self, rows: list[Row]) -> None:
-        first, new = len(self._rows), _stacked(rows, 0)
-        new = Entries(*(part[self._model.alive[new.columns]] for part in new))
+        new = _stacked(rows)
+        new = new.where(self._model.alive[new.columns])
         lower, upper = [row.lower for row in rows], [row.upper for row in rows]
         shares = np.clip(0.0, lower, upper)
-        needy, inside = np.flatnonzero(shares), self._positions[new.columns] > 0
-        block = Entries(
-            np.append(new.rows[inside], needy),
-            np.append(self._positions[new.columns[inside]], np.zeros_like(needy)),
-            np.append(new.values[inside], shares[needy]),
-        )
+        needy = np.flatnonzero(shares)
+        block = new._replace(columns=self._positions[new.columns])
+        block = block.where(block.columns > 0).joined(needy, np.zeros_like(needy), shares[needy])
         self._lp.add_rows(lower, upper, block)
-        shifted = new._replace(rows=new.rows + first)
-        self._entries = Entries(*map(np.append, self._entries, shifted))
+        self._entries = self._entries.joined(new.rows + len(self._rows), new.columns, new.values)
         self._rows += rows
         self._dual = True
 
@@ -67,8 +62,7 @@ class Root:
         model, first = self._model, len(self._core) + 1
         self._positions[variables] = first + np.arange(len(variables))
         places = self._positions[self._entries.columns] - first
-        new = places >= 0
-        block = Entries(self._entries.rows[new], places[new], self._entries.values[new])
+        block = self._entries._replace(columns=places).where(places >= 0)
         self._lp.add_columns(model.costs[variables] / model.unit, block, model.upper[variables])
         self._core = np.append(self._core, variables)
         self._dual = False
@@ -77,7 +71,9 @@ class Root:
         """All reduced costs. They give a Lagrangian bound, and with it variables to remove."""
         model, entries = self._model, self._entries
         duals = self._lp.duals() * model.unit
-        sides = np.array([row.lower if y > 0 else row.upper for row, y in zip(self._rows, duals, strict=True)])
+        sides = np.array(
+            [row.lower if y > 0 else row.upper for row, y in zip(self._rows, duals, strict=True)]
+        )
         duals[np.isinf(sides)] = sides[np.isinf(sides)] = 0
         paid = np.bincount(entries.columns, entries.values * duals[entries.rows], len(model.costs))
         reduced = np.where(model.alive, model.costs - paid, 0)
@@ -88,7 +84,9 @@ class Root:
 
     def eliminate(self) -> None:
         model, (bound, reduced) = self._model, self._last
-        doomed = model.integer & (reduced > 0) & (bound + reduced > model.limit(self._rules.to_beat()))
+        doomed = (
+            model.integer & (reduced > 0) & (bound + reduced > model.limit(self._rules.to_beat()))
+        )
         model.alive &= ~doomed[model.owners]
 
     def _clean_up(self, reduced: Floats) -> None:
@@ -97,7 +95,9 @@ class Root:
         columns, rows = np.array(basis.columns), np.array(basis.rows)
         kept_rows = (np.arange(len(rows)) < fixed) | (rows != BASIC)
         rank = np.argsort(np.argsort(reduced[self._core], kind="stable"))
-        kept = (columns[1:] != AT_LOWER) | ((rank < 3 * kept_rows.sum()) & self._model.alive[self._core])
+        kept = (columns[1:] != AT_LOWER) | (
+            (rank < 3 * kept_rows.sum()) & self._model.alive[self._core]
+        )
         self._build(self._core[kept], list(itertools.compress(self._rows, kept_rows))[fixed:])
         self._lp.set_basis(Basis(columns[np.append(True, kept)].tolist(), rows[kept_rows].tolist()))
 

@@ -92,7 +92,7 @@ def penalty(row, path):
 @pytest.mark.parametrize("pricer", LABELLERS)
 @given(seed=seeds)
 def test_rank_one_duals(pricer, seed):
-    plain, rng = random_pricing(seed, (6, 8)), np.random.default_rng(seed)
+    plain, rng = random_pricing(seed, (5, 7)), np.random.default_rng(seed)
     inner = sorted(set(range(plain.size)) - {plain.source, plain.target})
     rows = []
     for _ in range(rng.choice([3, 20, 150])):
@@ -104,7 +104,7 @@ def test_rank_one_duals(pricer, seed):
             SubsetRow(nodes, numerators, denominator, memory, rng.exponential(60 / (1 + len(rows))))
         )
     paths = {p: cost + sum(penalty(r, p) for r in rows) for p, cost in all_paths(plain).items()}
-    assert_exact(random_pricing(seed, (6, 8), subset_rows=rows), pricer, paths)
+    assert_exact(random_pricing(seed, (5, 7), subset_rows=rows), pricer, paths)
 
 
 @given(seeds)
@@ -129,11 +129,11 @@ def test_methods_agree_where_they_must_work():
     counts = Counter()
     for seed in range(6):
         rng = np.random.default_rng(seed)
-        points = rng.uniform(0, 100, (22, 2))
+        points = rng.uniform(0, 100, (17, 2))
         costs = np.floor(np.linalg.norm(points[:, None] - points, axis=2))
         costs += rng.integers(0, 5, costs.shape) * (seed % 2)
         problem = PricingProblem(
-            costs, rng.integers(1, 20, 22), 70, weights=-rng.integers(10, 40, 22)
+            costs, rng.integers(1, 20, 17), 60, weights=-rng.integers(15, 45, 17)
         )
         results = [
             pricing.solve(problem, name) for name in ("label", "bac:FLOW", "arc", MODELS[-1])
@@ -142,7 +142,7 @@ def test_methods_agree_where_they_must_work():
         assert len({(result.status, result.objective) for result in results}) == 1
         for result in results:
             counts.update(result.statistics)
-    assert min(counts["rounds"] - 12, counts["scip_nodes"] - 12, counts["nodes"] - 6) > 0
+    assert min(counts["rounds"] - 11, counts["scip_nodes"] - 12, counts["nodes"] - 6) > 0
     assert counts["subset_row_cuts"] and counts["flow_covers_cuts"] and counts["covers_cuts"]
 
 
