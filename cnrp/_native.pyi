@@ -1,4 +1,4 @@
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 from instances.arrays import Floats, Ints
 
@@ -11,3 +11,53 @@ def capacity_cuts(
     poll: Callable[[], None],
     /,
 ) -> list[list[int]]: ...
+
+_Poll = Callable[[], None]
+
+def extended_cuts(
+    tails: Ints,
+    heads: Ints,
+    loads: Ints,
+    values: Floats,
+    demands: Ints,
+    multipliers: Sequence[tuple[int, int]],
+    least_violation: float,
+    count: int,
+    poll: _Poll,
+    /,
+) -> list[tuple[float, int, int, list[int]]]: ...
+
+class RouteSearch:
+    def __init__(
+        self,
+        costs: Floats,
+        demands: Ints,
+        capacity: int,
+        tau: float,
+        gamma: float,
+        fewest: int,
+        most: int,
+        seed: int,
+        /,
+    ) -> None: ...
+    def anneal(
+        self, start: Sequence[Sequence[int]], iterations: int, heat: float, poll: _Poll, /
+    ) -> list[list[int]]: ...
+
+class TreeSearch:
+    def __init__(
+        self, costs: Floats, demands: Ints, capacity: int, tau: float, gamma: float, seed: int, /
+    ) -> None: ...
+    def exchange(self, parents: Sequence[int], poll: _Poll, /) -> list[int]: ...
+    def regroup(
+        self, parents: Sequence[int], iterations: int, heat: float, poll: _Poll, /
+    ) -> list[int]: ...
+
+class TreeRelaxation:
+    def __init__(
+        self, tails: Ints, heads: Ints, lengths: Floats, tau: float, rates: Floats, /
+    ) -> None: ...
+    def ascend(self, steps: int, target: float, poll: _Poll, /) -> float: ...
+    def eliminate(self, cutoff: float, most: int, poll: _Poll, /) -> list[list[int]]: ...
+    def parents(self) -> list[int]: ...
+    def live(self) -> list[int]: ...

@@ -2,7 +2,10 @@
 
 from cvrp_bcp.api import solve
 from cvrp_bcp.experiments.bench import bench
-from cvrp_bcp.hooks import Hooks, Progress
+from cvrp_bcp.experiments.compare import compare
+from cvrp_bcp.experiments.dump import Dump
+from cvrp_bcp.experiments.library import generate_library
+from cvrp_bcp.hooks import FinishedNode, Hooks, PricingCall, Progress
 from cvrp_bcp.options import Options
 from cvrp_bcp.plot import plot
 from cvrp_bcp.result import Result
@@ -22,11 +25,14 @@ from pricing.limits import SolverError, Status
 __version__ = "0.1.0"
 
 __all__ = [
+    "Dump",
+    "FinishedNode",
     "Fleet",
     "Hooks",
     "InputError",
     "Instance",
     "Options",
+    "PricingCall",
     "Progress",
     "Result",
     "Solution",
@@ -34,6 +40,8 @@ __all__ = [
     "Status",
     "bench",
     "check",
+    "compare",
+    "generate_library",
     "plot",
     "read",
     "read_solution",

@@ -5,6 +5,8 @@ import math
 import os
 from typing import Any
 
+from cvrp_bcp import methods
+from cvrp_bcp.experiments.dump import Dump, Dumper
 from cvrp_bcp.hooks import Hooks
 from cvrp_bcp.infeasibility import simple_reason
 from cvrp_bcp.options import Options
@@ -80,28 +82,12 @@ def _result(run: Run, stopped: Status, method: str, reason: str | None) -> Resul
     )
 
 
-def solve(
-    source: Instance | PathLike,
-    options: Options | None = None,
-    *,
-    hooks: Hooks | None = None,
-    **keywords: Any,
-) -> Result:
-    """Solve an instance or a file. The keywords are those of `read` and the fields of `Options`.
-
-    A limit or Ctrl-C ends the solve with that status, the best solution and a valid bound.
-    """
-    from cvrp_bcp.routes.master import solve_routes
-
-    others = {name: v for name, v in keywords.items() if name not in RULES and v is not None}
-    options = _options(options, others)
-    budget = Budget(options.time_limit, options.memory_limit)
-    instance = prepare(source, keywords)
-    run = Run(instance, options, hooks or Hooks(), budget)
+def _search(run: Run) -> Result:
+    instance, method = run.instance, methods.choose(run)
     stopped, reason = Status.NODE_LIMIT, simple_reason(instance)
     try:
-        if options.initial is not None:
-            _start_from(run, options.initial)
+        if run.options.initial is not None:
+            _start_from(run, run.options.initial)
         if instance.size == 1:
             run.incumbent.offer(
                 Solution(parents=[-1]) if instance.problem.is_tree else Solution([])
@@ -109,7 +95,32 @@ def solve(
         if reason is not None or instance.size == 1:
             run.prove(math.inf)
         else:
-            solve_routes(run)
+            methods.apply(method, run)
     except STOPS as stop:
+        if stop is run.hook_error:
+            raise
         stopped = status_of(stop)
-    return _result(run, stopped, "bcp", reason)
+    return _result(run, stopped, method, reason)
+
+
+def solve(
+    source: Instance | PathLike,
+    options: Options | None = None,
+    *,
+    hooks: Hooks | None = None,
+    dump_pricing: Dump | PathLike | None = None,
+    **keywords: Any,
+) -> Result:
+    """Solve an instance or a file. The keywords are those of `read` and the fields of `Options`.
+
+    A limit or Ctrl-C ends the solve with that status, the best solution and a valid bound.
+    """
+    others = {name: v for name, v in keywords.items() if name not in RULES and v is not None}
+    options, hooks = _options(options, others), hooks or Hooks()
+    budget = Budget(options.time_limit, options.memory_limit)
+    instance = prepare(source, keywords)
+    if dump_pricing is None:
+        return _search(Run(instance, options, hooks, budget))
+    dump = dump_pricing if isinstance(dump_pricing, Dump) else Dump(dump_pricing)
+    with Dumper(dump, instance, options) as dumper:
+        return _search(Run(instance, dumper.options, dumper.hooks(hooks), budget))

@@ -3,26 +3,25 @@
 import math
 from dataclasses import dataclass
 
+from cnrp.context import Switches
 from instances.errors import InputError
 from instances.solution import Solution
 from pricing.protocol import Pricer, Request
 
 
 @dataclass(frozen=True, kw_only=True)
-class Options:
-    pricer: str | Pricer = "ng"
+class Options(Switches):
+    """The switches turn one technique off each, to measure it. None changes the optimum."""
+
+    method: str = "auto"
+    pricer: str | Pricer | None = None
     time_limit: float | None = None
     memory_limit: float | None = None
     threads: int = 1
-    seed: int = 0
     initial: Solution | None = None
     upper_bound: float | None = None
-    root_only: bool = False
 
-    heuristic: bool = True
-    capacity_cuts: bool = True
     smoothing: bool = True
-    arc_fixing: bool = True
     strong_branching: bool = True
 
     def __post_init__(self) -> None:

@@ -24,6 +24,11 @@ def check_image_path(path: PathLike) -> None:
     check_writable(path)
 
 
+def literal(text: str) -> str:
+    """Text from a file, which Matplotlib must not read as mathematics."""
+    return "".join(filter(str.isprintable, text))[:50].replace("\\", "/").replace("$", r"\$")
+
+
 def save(figure: "Figure", path: PathLike) -> None:
     check_image_path(path)
     with replacing(path) as scratch:
@@ -76,8 +81,7 @@ def plot(instance: Instance, solution: Solution, path: PathLike | None = None) -
     axes.scatter(points[1:, 0], points[1:, 1], s=14, color="black", zorder=2)
     axes.scatter(points[0, 0], points[0, 1], s=90, color="black", marker="s", zorder=3)
     cost = "" if solution.cost is None else f", cost {format_number(solution.cost)}"
-    name = "".join(filter(str.isprintable, instance.name))[:50]
-    axes.set_title(f"{name} ({instance.problem}){cost}", parse_math=False)
+    axes.set_title(f"{literal(instance.name)} ({instance.problem}){cost}")
     if path is not None:
         save(figure, path)
     return figure

@@ -3,12 +3,17 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
+from instances.checker import arc_loads
+from instances.errors import InputError
 from instances.instance import Instance
 from instances.solution import Solution
 from pricing.limits import Status
 from pricing.protocol import PricingResult
+
+if TYPE_CHECKING:
+    import networkx as nx
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
@@ -61,6 +66,22 @@ class Result:
         if self.solution is None or self.solution.parents is None:
             return None
         return list(self.solution.parents)
+
+    def to_graph(self) -> "nx.DiGraph[int]":
+        """The solution's arcs away from the depot, each with its `weight` and `load`."""
+        import networkx as nx
+
+        if self.solution is None:
+            raise InputError(f"there is no solution; the status is {self.status}")
+        instance, scale = self.instance, self.instance.demand_scale
+        graph: nx.DiGraph[int] = nx.DiGraph(name=instance.name)
+        for node, demand in enumerate(instance.demands.tolist()):
+            graph.add_node(node, demand=demand / scale)
+            if instance.coordinates is not None:
+                graph.nodes[node]["pos"] = tuple(instance.coordinates[node].tolist())
+        for tail, head, load in arc_loads(instance, self.solution):
+            graph.add_edge(tail, head, weight=float(instance.costs[tail, head]), load=load / scale)
+        return graph
 
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""

@@ -1,10 +1,13 @@
 """What one solve has established so far. It is valid at every moment, so a stop loses nothing."""
 
 import math
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
-from cnrp.incumbent import Incumbent
-from cvrp_bcp.hooks import Hooks, Progress
+from cnrp.context import Context
+from cnrp.incumbent import Incumbent, typical_cost
+from cvrp_bcp.engine.master import Duals
+from cvrp_bcp.hooks import Hooks, PricingCall, Progress
 from cvrp_bcp.options import Options
 from instances.errors import InputError
 from instances.instance import Instance
@@ -12,15 +15,21 @@ from instances.pricing_problem import PricingProblem
 from instances.solution import Solution
 from pricing.api import ask
 from pricing.limits import Budget, LimitReached, Status
-from pricing.protocol import Effort, PricingResult, Request, name_of
+from pricing.protocol import Effort, Feature, PricingResult, Request, name_of, supports
 from pricing.registry import make_pricer
 from pricing.statistics import Statistics
+
+Event = TypeVar("Event")
 
 
 class Run:
     def __init__(self, instance: Instance, options: Options, hooks: Hooks, budget: Budget) -> None:
         self.instance, self.options, self.hooks, self.budget = instance, options, hooks, budget
-        self.pricer = make_pricer(options.pricer)
+        self.pricer = make_pricer(options.pricer or ("label" if instance.problem.is_tree else "ng"))
+        self.hasty_effort = (
+            Effort.HEURISTIC if supports(self.pricer, Feature.HEURISTIC) else Effort.FIRST_PATHS
+        )
+        """For a pricing call that needs no proof."""
         self.statistics = Statistics()
         upper_bound = math.inf if options.upper_bound is None else options.upper_bound
         self.incumbent = Incumbent(instance, upper_bound, self._announce)
@@ -28,11 +37,34 @@ class Run:
         """No solution that beats the incumbent costs less."""
         self.root_bound: float | None = None
         self.nodes = 0
+        self.master_objective = math.inf
+        self.probing = False
+        self.hook_error: Exception | None = None
+        self.context = Context(
+            self.incumbent, budget, self.statistics, options, self._report_search
+        )
+
+    def call(self, hook: Callable[[Event], None] | None, event: Event) -> None:
+        """Notes a hook's exception, so that it is never mistaken for a limit of ours."""
+        try:
+            if hook is not None:
+                hook(event)
+        except Exception as error:
+            self.hook_error = error
+            raise
+
+    def _report_search(self, bound: float, nodes: int) -> None:
+        self.nodes = max(self.nodes, nodes)
+        self.prove(bound)
+
+    def cost_unit(self) -> float:
+        """A master LP's unit of cost, so that its absolute tolerances suit any scale of costs."""
+        unit = float(2.0 ** round(math.log2(typical_cost(self.instance) / 512)))
+        return min(unit, 1024.0 * self.incumbent.step) if self.incumbent.step else unit
 
     def _announce(self, solution: Solution) -> None:
         self.statistics["incumbents"] += 1
-        if self.hooks.on_incumbent:
-            self.hooks.on_incumbent(solution)
+        self.call(self.hooks.on_incumbent, solution)
         self.report()
 
     def prove(self, bound: float) -> None:
@@ -52,7 +84,7 @@ class Run:
 
     def report(self) -> None:
         if self.hooks.on_progress:
-            self.hooks.on_progress(self.progress())
+            self.call(self.hooks.on_progress, self.progress())
 
     @property
     def work(self) -> float:
@@ -70,9 +102,15 @@ class Run:
             threshold, budget=self.budget, threads=options.threads, seed=options.seed, **others
         )
 
-    def price(self, problem: PricingProblem, request: Request) -> PricingResult:
+    def price(self, problem: PricingProblem, request: Request, duals: Duals) -> PricingResult:
         """One pricing call of a master. A limit that ends it ends the solve."""
         result = ask(self.pricer, problem, request)
+        if self.hooks.on_pricing:
+            place = int(self.statistics["iterations"]), self.nodes, self.probing
+            call = PricingCall(
+                problem, request, result, duals.values.copy(), self.master_objective, *place
+            )
+            self.call(self.hooks.on_pricing, call)
         counters = dict(result.statistics)
         counters.pop("root_bound", None)
         self.statistics.add(

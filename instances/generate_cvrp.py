@@ -92,3 +92,12 @@ def generate_cvrp(
     capacity = max(int(loads.max()), math.ceil(route_size * loads.sum() / customers))
     name = f"R-n{customers + 1}-k{math.ceil(loads.sum() / capacity)}-s{seed}"
     return Instance.from_coordinates(points, [0, *loads], capacity, name=name)
+
+
+def generate_salesmen(customers: int, seed: int = 0) -> Instance:
+    """An asymmetric instance with no capacity, and arc costs from 1 to 1000."""
+    if customers < 1 or seed < 0:
+        raise InputError("customers must be at least 1, and the seed at least 0")
+    arrays.check_size(customers + 1)
+    costs = np.random.default_rng(seed).integers(1, GRID + 1, (customers + 1, customers + 1))
+    return Instance(costs, name=f"S-n{customers + 1}-s{seed}")

@@ -4,17 +4,21 @@ import dataclasses
 import enum
 import math
 import numbers
+from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from instances import arrays
+from instances import arrays, graphs
 from instances.arrays import Floats, Ints
 from instances.distances import METRICS, ROUNDING_RULES, Rounding
 from instances.errors import InputError, choose
+
+if TYPE_CHECKING:
+    from instances.graphs import Graph
 
 
 class Problem(enum.StrEnum):
@@ -141,6 +145,24 @@ class Instance:
         rule = choose(Rounding, rounding, "rounding").value
         costs = ROUNDING_RULES[rule](METRICS["EUC_2D"].distance(points))
         return cls(costs, demands, capacity, coordinates=points, rounding=rule, **others)
+
+    @classmethod
+    def from_graph(
+        cls,
+        graph: "Graph",
+        depot: Hashable = 0,
+        capacity: float | None = None,
+        *,
+        cost: str = "weight",
+        demand: str = "demand",
+        **others: Any,
+    ) -> Self:
+        """The depot becomes node 0, and the others follow in the graph's order, or by number if
+        they are 0 to n - 1. A missing edge is forbidden. With no demands at all, each is 1."""
+        nodes = [depot, *(node for node in graphs.node_order(graph, depot) if node != depot)]
+        stated = any(demand in graph.nodes[node] for node in nodes)
+        demands = graphs.node_values(graph, nodes, demand) if stated else None
+        return cls(graphs.arc_matrix(graph, nodes, cost, math.inf), demands, capacity, **others)
 
     def with_rules(
         self,

@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from instances import cvrplib, tsplib
+from instances import cvrplib, orlibrary, tsplib
 from instances.distances import Rounding
 from instances.errors import choose, file_error
 from instances.instance import Instance, Problem
@@ -24,7 +24,10 @@ def read(
     if rounding is not None:
         rounding = choose(Rounding, rounding, "rounding").value
     lines = read_lines(path)
-    stated, tour = cvrplib.parse(tsplib.Document(path, lines), rounding)
+    if not tsplib.is_tsplib(lines) and orlibrary.is_orlibrary(lines):
+        stated, tour = orlibrary.parse(path, lines), False
+    else:
+        stated, tour = cvrplib.parse(tsplib.Document(path, lines), rounding)
     instance = stated.with_rules(
         problem=problem or (Problem.TSP if tour else None),
         vehicles=vehicles,

@@ -7,7 +7,7 @@ import numpy as np
 
 from instances.arrays import Flags, Floats, Ints
 from instances.pricing_problem import Path
-from pricing.scip.rows import Row
+from pricing.scip.rows import Row, grouped
 from pricing.tours import Tours
 
 
@@ -52,14 +52,9 @@ class PathGraph:
             )
         self.upper = np.where(self.closed & (self.tails == 0), 2.0, 1.0)
 
-    def at_nodes(self, ends: Ints) -> list[Ints]:
-        """For each node, the arcs that have it as this end."""
-        order = np.argsort(ends, kind="stable")
-        return np.split(order, np.searchsorted(ends[order], np.arange(1, self.size)))
-
     def rows(self) -> list[Row]:
         """Degrees, the capacity and the resources: all but the subtour constraints."""
-        leaving, entering = self.at_nodes(self.tails), self.at_nodes(self.heads)
+        leaving, entering = grouped(self.tails, self.size), grouped(self.heads, self.size)
         rows = [Row(self.y[:1], 1.0, 1, 1)]
         for node in range(self.size):
             own = self.y[node : node + 1]

@@ -1,16 +1,25 @@
+// Separation of rounded capacity cuts: the arcs into a customer set S number at least
+// max(1, ceil(demand(S) / capacity)).
+//
 // With one arc into each customer, the arcs into S are |S| less the arcs inside S, for routes and
 // trees alike. So only the undirected support graph among the customers matters.
-#include "cnrp/native/capacity_cuts.hpp"
-
-#include <algorithm>
+#include <numeric>
 #include <random>
 #include <unordered_set>
 
+#include "pricing/native/arrays.hpp"
 #include "pricing/native/min_cut.hpp"
 
 namespace cnrp {
 
 namespace {
+
+using namespace pricing;
+
+struct CustomerSet {
+  double violation;
+  std::vector<int> nodes;
+};
 
 class Separator {
  public:
@@ -52,6 +61,7 @@ class Separator {
   // The cuts without rounding are exact minimum cuts; each side found starts a tabu search.
   void search_from_minimum_cuts(pricing::Watchdog& watchdog) {
     for (const double share : {0.0, 1.0}) {
+      if (share > 0 && !capacitated()) return;
       pricing::MinCut graph(size_ + 1);
       const int sink = size_;
       for (int j = 1; j < size_; ++j) {
@@ -92,6 +102,7 @@ class Separator {
     }
   }
 
+  bool capacitated() const { return std::reduce(demands_.begin(), demands_.end()) > capacity_; }
   size_t found() const { return found_.size(); }
 
   // The most violated sets, passing over near copies of those already taken.
@@ -201,25 +212,36 @@ class Separator {
   uint64_t code_ = 0;
 };
 
+// At an integer point a violated cut is always found; elsewhere the search is heuristic.
+std::vector<std::vector<int>> capacity_cuts(Matrix<double> flows, Vector<int64_t> demands,
+                                            int64_t capacity, double least_violation, size_t count,
+                                            nb::callable poll) {
+  const std::vector<int64_t> loads = checked_demands(demands, capacity);
+  require_square(flows, loads.size());
+  require(capacity >= 1 && least_violation > 0, "the capacity and violation must be positive");
+  require(std::all_of(flows.data(), flows.data() + flows.size(),
+                      [](double flow) { return std::abs(flow) < 1e6; }),
+          "a flow is out of range");
+  return watched(poll, [&](Watchdog& watchdog) {
+    Separator separator(flows.data(), loads, capacity, least_violation);
+    const size_t plenty = 100 * count;
+    for (int seed = 1; seed < loads.size() && separator.found() < plenty; ++seed) {
+      separator.grow(seed);
+      watchdog.check();
+    }
+    if (separator.found() < plenty) separator.search_from_minimum_cuts(watchdog);
+    for (int seed = 1; seed < loads.size() && separator.found() < plenty; ++seed) {
+      if (separator.capacitated()) separator.search_from(seed);
+      watchdog.check();
+    }
+    std::vector<std::vector<int>> sets;
+    for (CustomerSet& set : separator.best(count)) sets.push_back(std::move(set.nodes));
+    return sets;
+  });
+}
+
 }  // namespace
 
-std::vector<CustomerSet> separate_capacity_cuts(const double* flows,
-                                                const std::vector<int64_t>& demands,
-                                                int64_t capacity, double least_violation,
-                                                size_t count, pricing::Watchdog& watchdog) {
-  Separator separator(flows, demands, capacity, least_violation);
-  const int size = int(demands.size());
-  const size_t plenty = 100 * count;
-  for (int seed = 1; seed < size && separator.found() < plenty; ++seed) {
-    separator.grow(seed);
-    watchdog.check();
-  }
-  if (separator.found() < plenty) separator.search_from_minimum_cuts(watchdog);
-  for (int seed = 1; seed < size && separator.found() < plenty; ++seed) {
-    separator.search_from(seed);
-    watchdog.check();
-  }
-  return separator.best(count);
-}
+void bind_capacity_cuts(nb::module_& module) { module.def("capacity_cuts", capacity_cuts); }
 
 }  // namespace cnrp

@@ -1,9 +1,11 @@
 """The command line. Results go to stdout; progress and errors go to stderr."""
 
+import logging
+
 import typer
 
 import cvrp_bcp
-from cvrp_bcp.cli import bench, check, generate, price, solve
+from cvrp_bcp.cli import bench, check, compare, generate, price, solve
 from cvrp_bcp.cli.shared import Exit, plain
 from instances.errors import InputError
 from pricing.limits import SolverError
@@ -17,6 +19,7 @@ app = typer.Typer(
 )
 app.command()(solve.solve)
 app.command()(price.price)
+app.command()(compare.compare)
 app.command()(bench.bench)
 app.command()(check.check)
 app.add_typer(generate.app, name="generate")
@@ -38,6 +41,9 @@ def _root(
 
 
 def main(arguments: list[str] | None = None) -> None:
+    log, handler = logging.getLogger("cvrp_bcp"), logging.StreamHandler()
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
     try:
         app(arguments, prog_name="cvrp-bcp")
     except InputError as error:
@@ -46,3 +52,5 @@ def main(arguments: list[str] | None = None) -> None:
     except SolverError as error:
         typer.echo(f"internal error: {plain(str(error))}", err=True)
         raise SystemExit(Exit.WRONG) from None
+    finally:
+        log.removeHandler(handler)

@@ -9,6 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
+from cvrp_bcp import methods
 from instances import samples
 from instances.distances import Rounding
 from instances.errors import InputError
@@ -49,7 +50,16 @@ Quiet = Annotated[bool, _option(None, "Show no progress.", "--quiet")]
 Plot = Annotated[Path | None, _option("IMAGE", "Draw the result; png, svg or pdf.")]
 Paths = Annotated[list[str], typer.Argument(help="Files, folders or suites.")]
 Csv = Annotated[Path | None, _option("CSV", "Save each row here; rows it holds are not run again.")]
+Scheduler = Annotated[str | None, _option("ADDRESS", "Run on this Dask scheduler's workers.")]
+Selection = Annotated[
+    str | None, _option("WHICH", "all, first, every:N, last:N or hardest:N; several with commas.")
+]
+Scope = Annotated[
+    str | None, _option("root|tree", "Take problems from the root only, or the tree.")
+]
+Scale = Annotated[int, _option("N", "Multiply costs by N before rounding; 1000 by default.")]
 Jobs = Annotated[int, _option("N", "Local worker processes; 1 by default.")]
+Method = Annotated[str | None, _option("NAME", f"One of {', '.join(methods.NAMES)}.")]
 PricerName = Annotated[
     str | None,
     _option("NAME", f"{', '.join(PRICERS)} or module:Class; options follow a colon, as in ng:12."),

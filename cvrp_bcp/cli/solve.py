@@ -8,10 +8,12 @@ import typer
 from cvrp_bcp import api
 from cvrp_bcp.cli import shared
 from cvrp_bcp.cli.progress import live_progress
+from cvrp_bcp.experiments.dump import Dump
 from cvrp_bcp.hooks import Hooks
 from cvrp_bcp.plot import check_image_path
 from cvrp_bcp.plot import plot as draw
 from cvrp_bcp.result import Result
+from instances.errors import InputError
 from instances.instance import Instance, parse_vehicles
 from instances.solution import format_solution, write_solution
 
@@ -49,6 +51,7 @@ def _summarise(result: Result) -> None:
 def solve(
     file: shared.File,
     problem: shared.ProblemKind = None,
+    method: shared.Method = None,
     pricer: shared.PricerName = None,
     vehicles: shared.Vehicles = None,
     max_vehicles: shared.MaxVehicles = None,
@@ -65,6 +68,17 @@ def solve(
     root_only: shared.RootOnly = False,
     output: Annotated[Path | None, typer.Option(metavar="SOL", help="Save the solution.")] = None,
     plot: shared.Plot = None,
+    dump_pricing: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Write the pricing problems as SPPRCLIB files."),
+    ] = None,
+    dump_select: shared.Selection = None,
+    dump_scope: shared.Scope = None,
+    dump_scale: shared.Scale = 1000,
+    dump_optimum: Annotated[
+        bool, typer.Option("--dump-optimum", help="Solve each dumped file for the index.")
+    ] = False,
+    overwrite: shared.Overwrite = False,
     time_limit: shared.TimeLimit = None,
     memory_limit: shared.MemoryLimit = None,
     threads: shared.Threads = 1,
@@ -77,11 +91,19 @@ def solve(
     shared.check_outputs([path], output, plot)
     if plot:
         check_image_path(plot)
+    dump = None
+    if dump_pricing is not None:
+        select, scope = dump_select or "all", dump_scope or "tree"
+        dump = Dump(dump_pricing, select, scope, dump_scale, dump_optimum, overwrite, origin=file)
+    elif dump_select or dump_scope or dump_optimum:
+        raise InputError("the --dump options need --dump-pricing DIR")
     with live_progress(quiet) as on_progress:
         result = api.solve(
             path,
             hooks=Hooks(on_progress=on_progress),
+            dump_pricing=dump,
             problem=problem,
+            method=method,
             pricer=pricer,
             vehicles=parse_vehicles(vehicles),
             max_vehicles=max_vehicles,

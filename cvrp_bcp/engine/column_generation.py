@@ -7,7 +7,7 @@ from cvrp_bcp.engine.master import Certificate, Column, Duals, Master, Node, Poi
 from cvrp_bcp.engine.restricted import Restricted
 from cvrp_bcp.engine.smoothing import Smoothing
 from cvrp_bcp.run import Run
-from pricing.protocol import Effort, Feature, supports
+from pricing.protocol import Effort
 
 REDUCED_COST_TOLERANCE = 1e-6
 """In the LP's unit. The bounds allow for the columns that this leaves unpriced."""
@@ -52,8 +52,9 @@ class ColumnGeneration:
         tolerance = REDUCED_COST_TOLERANCE * self._master.unit
         while True:
             mixed = self._smoothing.mix(duals, misses)
-            hasty = mixed is not duals and supports(self._run.pricer, Feature.HEURISTIC)
-            priced = self._price(mixed, min(effort, Effort.HEURISTIC) if hasty else effort)
+            priced = self._price(
+                mixed, effort if mixed is duals else min(effort, self._run.hasty_effort)
+            )
             estimate = mixed.objective + multiplicity * priced.least
             if mixed is duals or self.closed:
                 self._smoothing.learn(mixed, estimate, None)

@@ -95,6 +95,7 @@ class Restricted:
 
     def solve(self) -> float:
         self.objective = self._lp.solve(dual=self._dual) * self._master.unit
+        self._run.master_objective = self.objective
         return self.objective
 
     def estimate(self, iterations: int) -> float:

@@ -9,6 +9,7 @@ from cvrp_bcp.engine.branching import Brancher
 from cvrp_bcp.engine.column_generation import ColumnGeneration
 from cvrp_bcp.engine.master import Master, Node, Point
 from cvrp_bcp.engine.restricted import Restricted
+from cvrp_bcp.hooks import FinishedNode
 from cvrp_bcp.run import Run
 from pricing.limits import SolverError
 from pricing.protocol import Effort
@@ -45,10 +46,14 @@ class Search:
                 self._restricted.load(node)
             relaxation = ColumnGeneration(self._master, self._restricted, run, node, self._prove)
             point = self._bound(relaxation)
-            if point is not None:
-                if run.options.root_only:
-                    return
+            if point is not None and not run.options.root_only:
                 self._branch(point, relaxation, node.depth)
+            finished = FinishedNode(
+                run.nodes, node.depth, relaxation.bound, point is None, len(self._open)
+            )
+            run.call(run.hooks.on_node, finished)
+            if point is not None and run.options.root_only:
+                return
             if self._open:
                 self._prove(math.inf)
         run.prove(math.inf)
@@ -71,7 +76,8 @@ class Search:
             poor_rounds += point.objective - last_value < TAILING_OFF * gap
             last_value = point.objective
             cuts = master.separate(point)
-            last_round = not cuts or (poor_rounds >= POOR_ROUNDS and master.branches(point))
+            tired = poor_rounds >= POOR_ROUNDS and all(cut.removable for cut in cuts)
+            last_round = not cuts or (tired and bool(master.branches(point)))
             restricted.clean_up(relaxation.column_target, rows=poor_rounds < POOR_ROUNDS)
             if relaxation.certificate is not None:
                 duals, bound = relaxation.certificate.duals, relaxation.certificate.bound
@@ -91,7 +97,9 @@ class Search:
             raise SolverError("a node's bound stays below its solution; scale the costs down")
         self._restricted.solve()
         parent = self._restricted.save(relaxation.bound, depth + 1, relaxation.certificate)
+        self._run.probing = True
         with self._run.statistics.timing("branching"):
             branch = self._brancher.choose(branches, point.objective)
+        self._run.probing = False
         for row in (branch.down, branch.up):
             self._push(dataclasses.replace(parent, rows=(*parent.rows, row)))

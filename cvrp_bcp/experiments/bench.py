@@ -77,6 +77,7 @@ def bench(
     *,
     output: PathLike | None = None,
     jobs: int = 1,
+    scheduler: str | None = None,
     progress: bool = False,
     **keywords: Any,
 ) -> "pd.DataFrame":
@@ -84,8 +85,10 @@ def bench(
 
     Rows that `output` already holds are not run again.
     """
+    if keywords.get("pricer") is not None:
+        pricing.make_pricer(keywords["pricer"])
     tasks = [Task(solve_file, case, keywords) for case in collect(paths)]
-    rows = Runner(jobs, progress).run(tasks, ResultTable(output), judged)
+    rows = Runner(jobs, scheduler, progress).run(tasks, ResultTable(output), judged)
     frame = as_frame(judged(task, row) for task, row in zip(tasks, rows, strict=True))
     for name in ("objective", "bound", "seconds", "nodes"):
         if name not in frame:

@@ -12,10 +12,13 @@ from pathlib import Path
 from typing import Any
 
 import cvrp_bcp
+from cvrp_bcp.experiments.cluster import run_on_cluster
 from cvrp_bcp.experiments.suite import Case
 from cvrp_bcp.experiments.table import FAILED, ResultTable, Row
 from cvrp_bcp.experiments.workers import run_locally
 from instances.errors import InputError, file_error
+from pricing.findings import Search
+from pricing.registry import make_pricer
 
 Function = Callable[[Path, dict[str, Any]], Row]
 
@@ -67,10 +70,20 @@ class Task:
             copy = Path(folder) / self.case.path.name
             copy.write_bytes(self.content)
             try:
-                return self.function(copy, dict(self.keywords))
+                return self.function(copy, dict(self.keywords)) | {"version": cvrp_bcp.__version__}
             except InputError as error:
                 cause = str(error).replace(str(copy), str(self.case.path))
                 return {"status": FAILED, "error": f"bad input: {cause}"}
+
+
+def _own_modules(tasks: Sequence[Task]) -> set[str]:
+    """The files of the user's pricers, where each is a module by itself."""
+    pricers = [make_pricer(task.keywords["pricer"]) for task in tasks if "pricer" in task.keywords]
+    names = {type(pricer).__module__ for pricer in pricers if not isinstance(pricer, Search)}
+    modules = [sys.modules[name] for name in names if "." not in name and name != "__main__"]
+    return {
+        module.__file__ for module in modules if module.__file__ and not hasattr(module, "__path__")
+    }
 
 
 @contextlib.contextmanager
@@ -95,6 +108,7 @@ def _progress_bar(total: int, shown: bool) -> Iterator[Callable[[Row], None]]:
 @dataclass(frozen=True)
 class Runner:
     jobs: int = 1
+    scheduler: str | None = None
     progress: bool = False
 
     def __post_init__(self) -> None:
@@ -112,13 +126,21 @@ class Runner:
         missing = [
             task for key, task in dict(zip(keys, tasks, strict=True)).items() if not table.has(key)
         ]
-        outcomes = run_locally(missing, self.jobs)
+        # Large files first, so that no worker is left alone with a long run at the end.
+        if self.jobs > 1 or self.scheduler:
+            missing.sort(key=lambda task: -len(task.content))
+        if self.scheduler is None:
+            outcomes = run_locally(missing, self.jobs)
+        else:
+            outcomes = run_on_cluster(missing, self.scheduler, _own_modules(missing))
         with contextlib.closing(outcomes), _progress_bar(len(missing), self.progress) as advance:
             for position, outcome in outcomes:
                 task = missing[position]
                 if isinstance(outcome, BaseException):
                     outcome = {"status": FAILED, "error": f"{type(outcome).__name__}: {outcome}"}
-                row = finish(task, {"file": str(task.case.path), **outcome, **task.labels})
+                row = finish(
+                    task, {"file": str(task.case.path), **outcome, **task.labels} | outcome
+                )
                 table.add(row)
                 advance(row)
         return [table.rows[key] for key in keys]

@@ -56,7 +56,9 @@ def as_frame(rows: Iterable[Mapping[str, Any]]) -> "pd.DataFrame":
     """Rows with the same column types whether they are fresh or were read back."""
     import pandas as pd
 
-    words = dict.fromkeys(("file", "name", "key", "version", "options", "error"), str)
+    words = dict.fromkeys(
+        ("file", "name", "key", "version", "options", "error", "pricer", "trace"), str
+    )
     frame = pd.read_csv(
         io.StringIO(format_csv(rows)), dtype=words, keep_default_na=False, na_values=[""]
     )
@@ -87,7 +89,7 @@ class ResultTable:
     def has(self, key: str) -> bool:
         return key in self.rows and self.rows[key]["status"] not in (FAILED, "interrupted")
 
-    def add(self, row: Row) -> None:
-        self.rows[row["key"]] = row
+    def add(self, *rows: Row) -> None:
+        self.rows |= {row["key"]: row for row in rows}
         if self._path is not None:
             write_text(self._path, format_csv(self.rows.values()))

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cnrp.capacity_cuts import vehicles_needed, violated_sets
 from cvrp_bcp import _native
 from cvrp_bcp.engine.master import Column
+from cvrp_bcp.run import Run
 from instances.arrays import Flags, Floats
 from pricing.scip.lp import Entries
 
@@ -42,3 +44,18 @@ class ArcRows:
 
     def reduce(self, costs: Floats, duals: Floats) -> Floats:
         return _native.reduce_costs(costs, self._tails, self._heads, duals)
+
+
+def capacity_cuts(run: Run, flows: Floats, whole: bool) -> list[ArcRow]:
+    """Counting the arcs inside a set, not those into it, gives the sparser row."""
+    if not run.options.capacity_cuts and (run.options.root_only or not whole):
+        return []
+    with run.statistics.timing("separation"):
+        sets = violated_sets(run.instance, flows, run.budget)
+    run.statistics["capacity_cuts"] += len(sets)
+    cuts = []
+    for customers in sets:
+        inside = node_set(len(flows), customers)
+        most = len(customers) - vehicles_needed(run.instance, customers)
+        cuts.append(ArcRow(inside, inside, upper=most, removable=True))
+    return cuts

@@ -1,4 +1,4 @@
-"""Read an LP solution's arc flows: as routes if they are whole, else as things to branch on."""
+"""Read an LP solution's arc flows for things to branch on."""
 
 import math
 from collections.abc import Hashable, Iterator
@@ -8,7 +8,6 @@ import numpy as np
 from cvrp_bcp.engine.master import Branch, Row
 from cvrp_bcp.routes.arc_rows import ArcRow, node_set
 from instances.arrays import Flags, Floats
-from instances.solution import Solution
 
 INTEGRALITY = 1e-5
 CANDIDATES = 60
@@ -18,27 +17,12 @@ def is_whole(flows: Floats) -> bool:
     return bool(np.abs(flows - np.rint(flows)).max() <= INTEGRALITY)
 
 
-def trace_routes(flows: Floats, symmetric: bool) -> Solution:
-    """Follow whole flows from the depot. Cycles that miss it are left out, for the checker."""
-    left = np.rint(flows).astype(np.int64)
-    routes = []
-    while left[0].any():
-        route = [0]
-        while len(route) == 1 or route[-1] != 0:
-            head = int(left[route[-1]].argmax())
-            left[route[-1], head] -= 1
-            left[head, route[-1]] -= symmetric
-            route.append(head)
-        routes.append(route[1:-1])
-    return Solution(routes)
-
-
 def _split(key: Hashable, tails: Flags, heads: Flags, value: float) -> Branch:
     down = ArcRow(tails, heads, upper=math.floor(value))
     return Branch(key, down, ArcRow(tails, heads, lower=math.ceil(value)), value % 1)
 
 
-def _edge_branches(flows: Floats, costs: Floats, symmetric: bool) -> Iterator[Branch]:
+def edge_branches(flows: Floats, costs: Floats, symmetric: bool) -> Iterator[Branch]:
     size = len(flows)
     values = np.triu(flows) if symmetric else flows
     distance = np.abs(values - np.rint(values))
@@ -65,4 +49,4 @@ def _set_branches(flows: Floats, rows: tuple[Row, ...], symmetric: bool) -> Iter
 
 def branches(flows: Floats, costs: Floats, rows: tuple[Row, ...], symmetric: bool) -> list[Branch]:
     """With symmetric costs, `flows` holds each edge's value in both directions."""
-    return [*_set_branches(flows, rows, symmetric), *_edge_branches(flows, costs, symmetric)]
+    return [*_set_branches(flows, rows, symmetric), *edge_branches(flows, costs, symmetric)]

@@ -4,22 +4,20 @@ Row 0 counts the routes and row j the visits to customer j, so the first duals a
 """
 
 import dataclasses
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import cast
 
 import numpy as np
 
-from cnrp.capacity_cuts import vehicles_needed, violated_sets
-from cnrp.incumbent import typical_cost
+from cnrp.arcs import trace, usable_arcs
+from cnrp.capacity_cuts import vehicles_needed
+from cnrp.heuristics import Schedule
 from cvrp_bcp import _native
 from cvrp_bcp.engine.column_generation import REDUCED_COST_TOLERANCE
 from cvrp_bcp.engine.master import Branch, Column, Duals, Node, Point, Priced, Row
-from cvrp_bcp.engine.search import Search
 from cvrp_bcp.routes import flows
-from cvrp_bcp.routes.arc_rows import ArcRow, ArcRows, node_set
-from cvrp_bcp.routes.heuristic import RouteHeuristic
+from cvrp_bcp.routes.arc_rows import ArcRow, ArcRows, capacity_cuts, node_set
 from cvrp_bcp.run import Run
 from instances.arrays import Flags, Floats
 from instances.pricing_problem import PricingProblem
@@ -30,8 +28,6 @@ from pricing.protocol import Effort
 from pricing.scip.lp import Entries
 
 COLUMNS_PER_ROUND = 50
-HEURISTIC_SHARE = 0.2
-SECONDS_PER_HEURISTIC_ITERATION = 5e-4
 
 
 @dataclass(frozen=True)
@@ -46,20 +42,20 @@ class RouteMaster:
         self._run, self._instance, self._pricer = run, run.instance, run.pricer
         instance = run.instance
         self._symmetric = instance.symmetric and not instance.gamma
-        self.unit = 2.0 ** round(math.log2(typical_cost(instance) / 512))
-        if run.incumbent.step:
-            self.unit = min(self.unit, 1024.0 * run.incumbent.step)
+        self.unit = run.cost_unit()
         self._most_routes = min(instance.fleet.size or instance.size, instance.size - 1)
         fewest = vehicles_needed(instance, list(range(instance.size)))
         self._fewest_routes = self._most_routes if instance.fleet.exact else fewest
         self.multiplicity: float | None = self._fewest_routes
         self._table: tuple[tuple[Row, ...], ArcRows] | None = None
-        self._heuristic = RouteHeuristic(run) if run.options.heuristic else None
-        fits = instance.demands[:, None] + instance.demands <= instance.load_limit
+        self._schedule = Schedule(run.context)
+        self._load_costs = None
+        if instance.gamma:
+            self._load_costs = instance.load_rate * np.nan_to_num(instance.costs, posinf=0)
         memory = None
         if isinstance(self._pricer, NgPricer):
             memory = nearest_neighbours(instance.costs, self._pricer.neighbours)
-        self.state = RouteState(np.isfinite(instance.costs) & fits, memory)
+        self.state = RouteState(usable_arcs(instance, dominance=False), memory)
 
     def root(self) -> Node:
         size = self._instance.size
@@ -67,8 +63,6 @@ class RouteMaster:
         anywhere = node_set(size, range(size))
         rows = [ArcRow(anywhere, node_set(size, [0]), self._fewest_routes, self._most_routes)]
         rows += [ArcRow(anywhere, node_set(size, [node]), 1, 1) for node in customers]
-        if self._heuristic:
-            self._heuristic.search(12 * size)
         best = self._run.incumbent.solution
         routes = [(node,) for node in customers] + list((best and best.routes) or ())
         columns = list(dict.fromkeys((0, *route, 0) for route in routes))
@@ -100,6 +94,7 @@ class RouteMaster:
             instance.demands,
             instance.load_limit,
             weights=-duals.values[:size],
+            load_costs=self._load_costs,
             name=instance.name,
         )
 
@@ -110,7 +105,7 @@ class RouteMaster:
             effort=effort,
             memory=self.state.memory,
         )
-        result = self._run.price(self._pricing_problem(duals), request)
+        result = self._run.price(self._pricing_problem(duals), request, duals)
         bound = duals.objective + self._most_routes * min(0.0, result.bound)
         return Priced(result.paths, bound, least=result.objective or 0.0)
 
@@ -121,28 +116,21 @@ class RouteMaster:
 
     def solution(self, point: Point) -> Solution | None:
         values = self._flows(point)
-        return flows.trace_routes(values, self._symmetric) if flows.is_whole(values) else None
+        return (
+            trace(self._instance, values, undirected=self._symmetric)
+            if flows.is_whole(values)
+            else None
+        )
 
     def separate(self, point: Point) -> Sequence[Row]:
-        values, instance = self._flows(point), self._instance
-        if not self._run.options.capacity_cuts and not flows.is_whole(values):
-            return []
-        with self._run.statistics.timing("separation"):
-            sets = violated_sets(instance, values / (1 + self._symmetric), self._run.budget)
-        self._run.statistics["capacity_cuts"] += len(sets)
-        # Counting the arcs inside a set, not those into it, gives the sparser row.
-        cuts = []
-        for customers in sets:
-            inside = node_set(instance.size, customers)
-            most = len(customers) - vehicles_needed(instance, customers)
-            cuts.append(ArcRow(inside, inside, upper=most, removable=True))
-        return cuts
+        values = self._flows(point)
+        return capacity_cuts(self._run, values / (1 + self._symmetric), flows.is_whole(values))
 
     def tighten(self, duals: Duals, gap: float) -> bool:
         run = self._run
         if not run.options.arc_fixing or not isinstance(self._pricer, NgPricer):
             return False
-        if run.incumbent.to_beat == run.incumbent.ceiling:
+        if run.incumbent.to_beat == run.incumbent.ceiling or self._instance.gamma:
             return False
         with run.statistics.timing("arc_fixing"):
             request = run.request(
@@ -162,11 +150,4 @@ class RouteMaster:
         return flows.branches(self._flows(point), self._instance.costs, point.rows, self._symmetric)
 
     def improve(self, point: Point) -> None:
-        if self._heuristic:
-            due = HEURISTIC_SHARE * self._run.work / SECONDS_PER_HEURISTIC_ITERATION
-            if due > 1.5 * self._heuristic.iterations:
-                self._heuristic.search(int(due) - self._heuristic.iterations)
-
-
-def solve_routes(run: Run) -> None:
-    Search(RouteMaster(run), run).run()
+        self._schedule.keep_up(self._run.work, self._flows(point) / (1 + self._symmetric))

@@ -24,4 +24,7 @@ class ArcPricer(Search):
         from pricing.tours import Tours
 
         graph = PathGraph(Tours(findings.problem, findings.arcs), directed=True)
-        PathModel(graph, findings, {"gsec": self.gsec}).solve(root_only=self.root_only)
+        model = PathModel(graph, findings, {"gsec": self.gsec})
+        # With thousands of arcs and few nodes to search, strong branching costs more than it saves.
+        model.model.settings["branching/pscost/priority"] = 100_000
+        model.solve(root_only=self.root_only)

@@ -13,7 +13,7 @@ from pricing.models.commodity import Mode
 from pricing.models.path_model import PathModel
 from pricing.path_graph import PathGraph, Support
 from pricing.scip.model import Stage
-from pricing.scip.rows import Row
+from pricing.scip.rows import Row, grouped
 from pricing.tours import Tours
 
 VIOLATION = 1e-4
@@ -38,7 +38,7 @@ class CommodityModel(PathModel):
     def _rows(self, commodity: int, values: Floats | None = None) -> Iterator[Row]:
         """A commodity's rows: all, or those that `values` violates."""
         graph, (arcs, flows) = self.graph, self._flows[commodity]
-        leaving, entering = graph.at_nodes(graph.tails[arcs]), graph.at_nodes(graph.heads[arcs])
+        leaving, entering = (grouped(ends[arcs], graph.size) for ends in (graph.tails, graph.heads))
         for node in range(graph.size):
             supply = (node == 0) - (node == commodity)
             terms = (flows[leaving[node]], 1.0), (flows[entering[node]], -1.0)

@@ -75,7 +75,7 @@ class _Search:
         self._in_callback = threading.RLock()
         self._stopped = False
         self._limit = math.inf
-        self._node = self._round = 0
+        self._node = self._round = self._iterations = 0
         self._scip = pyscipopt.Model()
         self._thread = threading.Thread(target=self._optimize, name=THREAD_NAME, daemon=True)
         self._finished = threading.Event()
@@ -224,6 +224,11 @@ class _Search:
         model, node = self._model, self._scip.getNTotalNodes()
         values = self._expanded(map(pyscipopt.Variable.getLPSol, self._transformed))
         self._node, self._round = node, self._round + 1 if node == self._node else 0
+        iterations = self._scip.getNLPIterations() + self._scip.getNStrongbranchLPIterations()
+        self._statistics["lp_steps"] += (iterations - self._iterations) * (
+            10 * len(self._alive) + 2000
+        )
+        self._iterations = iterations
         objective = float((model.costs * values).sum())
         stage = Stage(self._scip.getDepth(), self._round, integral, objective)
         if stage.depth == 0 and self._rules.report(objective, 1):

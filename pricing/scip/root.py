@@ -29,8 +29,16 @@ def _stacked(rows: list[Row]) -> Entries:
 class Root:
     """Column 0 is an artificial that meets every row by itself; no bound relies on its cost."""
 
-    def __init__(self, model: Model, rules: Rules, budget: Budget, statistics: Statistics) -> None:
+    def __init__(
+        self,
+        model: Model,
+        rules: Rules,
+        budget: Budget,
+        statistics: Statistics,
+        fixing: bool = True,
+    ) -> None:
         self._model, self._rules, self._budget, self._statistics = model, rules, budget, statistics
+        self._fixing = fixing
         self.bound = -np.inf
         self.values: Floats = np.zeros(len(model.costs))
 
@@ -127,7 +135,8 @@ class Root:
                 cuts = rules.separate(values, Stage(0, round_, integral, self.bound))
             if not cuts and integral:
                 rules.accept(values)
-            self.eliminate()
+            if self._fixing:
+                self.eliminate()
             if not cuts:
                 break
             if round_ % ROUNDS_BETWEEN_CLEAN_UPS == ROUNDS_BETWEEN_CLEAN_UPS - 1:

@@ -30,3 +30,9 @@ class Row:
     def violation(self, point: Floats) -> float:
         activity = float((self.values * point[self.variables]).sum())
         return max(self.lower - activity, activity - self.upper)
+
+
+def grouped(keys: Ints, count: int) -> list[Ints]:
+    """For each key from 0 to `count - 1`, the positions at which it stands."""
+    order = np.argsort(keys, kind="stable")
+    return np.split(order, np.searchsorted(keys[order], np.arange(1, count)))

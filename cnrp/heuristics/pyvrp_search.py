@@ -7,8 +7,8 @@ import numpy as np
 import pyvrp
 from pyvrp import search
 
+from cnrp.context import Context
 from cnrp.incumbent import typical_length
-from cvrp_bcp.run import Run
 from instances.instance import Instance
 from instances.solution import Solution
 
@@ -18,6 +18,7 @@ NEIGHBOURS = 15
 PERTURBATIONS = 20
 FIRST_PENALTY = 20
 """Typical arcs per average demand of excess load."""
+SECONDS_PER_ITERATION = 5e-4
 LONGEST = 10**6 * SCALE
 
 
@@ -46,19 +47,19 @@ def _problem(instance: Instance, typical: float, route_bonus: int) -> pyvrp.Prob
     )
 
 
-class RouteHeuristic:
+class PyvrpSearch:
     """An iterated local search that can be resumed."""
 
-    def __init__(self, run: Run) -> None:
-        self._run = run
-        self._random = pyvrp.RandomNumberGenerator(seed=run.options.seed)
-        self._typical = typical_length(run.instance)
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._random = pyvrp.RandomNumberGenerator(seed=context.switches.seed)
+        self._typical = typical_length(context.instance)
         self._route_bonus = 0
         self.iterations = 0
         self._build()
 
     def _build(self) -> None:
-        self._data = data = _problem(self._run.instance, self._typical, self._route_bonus)
+        self._data = data = _problem(self._context.instance, self._typical, self._route_bonus)
         self._search = search.LocalSearch(
             data,
             self._random,
@@ -85,13 +86,13 @@ class RouteHeuristic:
             [activity.idx + 1 for activity in route if activity.is_client()]
             for route in found.routes()
         ]
-        fleet = self._run.instance.fleet
+        fleet = self._context.instance.fleet
         while fleet.exact and len(routes) < (fleet.size or 0):
             routes.append([max(routes, key=len).pop()])
-        self._run.incumbent.offer(Solution(routes))
+        self._context.incumbent.offer(Solution(routes))
 
     def _start(self) -> pyvrp.Solution:
-        solution = self._run.incumbent.solution
+        solution = self._context.incumbent.solution
         if solution is not None and solution.routes is not None:
             routes = [[node - 1 for node in route] for route in solution.routes]
             return pyvrp.Solution(self._data, routes)
@@ -100,23 +101,24 @@ class RouteHeuristic:
         self._offer(start)
         return start
 
-    def search(self, iterations: int) -> None:
+    def search(self, seconds: float) -> None:
+        iterations = int(seconds / SECONDS_PER_ITERATION)
         end, heuristic = self.iterations + iterations, self
 
         def stop(best_cost: int) -> bool:
-            self._run.budget.check()
+            self._context.budget.check()
             self.iterations += 1
-            return self.iterations > end or self._run.closed
+            return self.iterations > end
 
         class Offers(pyvrp.IteratedLocalSearchCallbacks):
             def on_best(self, best: pyvrp.Solution) -> None:
                 heuristic._offer(best)
 
-        self._run.budget.check()
+        self._context.budget.check()
         rules = pyvrp.IteratedLocalSearchParams(
             history_length=max(10, min(300, iterations // 30)), callbacks=Offers()
         )
-        with self._run.statistics.timing("heuristic"), warnings.catch_warnings():
+        with self._context.statistics.timing("heuristic"), warnings.catch_warnings():
             warnings.simplefilter("ignore", pyvrp.exceptions.PenaltyBoundWarning)
             best = (
                 pyvrp.IteratedLocalSearch(
@@ -125,8 +127,8 @@ class RouteHeuristic:
                 .run(stop, collect_stats=False)
                 .best
             )
-        self._run.statistics["heuristic_iterations"] = self.iterations
-        fleet = self._run.instance.fleet
+        self._context.statistics["pyvrp_iterations"] = self.iterations
+        fleet = self._context.instance.fleet
         if fleet.exact and best.num_routes() < (fleet.size or 0) and self._route_bonus < LONGEST:
             self._route_bonus = max(SCALE, 3 * self._route_bonus)
             self._build()

@@ -1,0 +1,52 @@
+"""Incumbents for routes and trees."""
+
+from typing import Protocol
+
+import numpy as np
+
+from cnrp.context import Context
+from cnrp.heuristics.routes import RouteHeuristic
+from cnrp.heuristics.trees import TreeHeuristic
+from instances.arrays import Floats
+
+FIRST_SECONDS = 1.5e-5
+"""Per pair of nodes."""
+SHARE = 0.2
+GROWTH = 1.3
+GUIDED_SHARE = 0.7
+DISCOUNTS = (0.8, 0.4)
+
+
+class Heuristic(Protocol):
+    spent: float
+    """Roughly the seconds used so far, from counters, so that a run repeats exactly."""
+
+    def search(self, seconds: float) -> None:
+        """Go on from the incumbent."""
+
+    def search_with(self, costs: Floats, seconds: float) -> None:
+        """Search under other costs, and then from that result under the true ones."""
+
+
+class Schedule:
+    """Gives the heuristic a short first run, and then a share of the work that the bounds take."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._guided = 0
+        self.heuristic: Heuristic | None = None
+        if context.switches.heuristic:
+            tree = context.instance.problem.is_tree
+            self.heuristic = (TreeHeuristic if tree else RouteHeuristic)(context)
+            self.heuristic.search(min(2.0, FIRST_SECONDS * context.instance.size**2))
+
+    def keep_up(self, work: float, flows: Floats) -> None:
+        """`flows` are the arc values of a relaxation, whose arcs the search is drawn to."""
+        if self.heuristic is None or (due := SHARE * work) < GROWTH * self.heuristic.spent:
+            return
+        seconds = min(due - self.heuristic.spent, self._context.budget.remaining / 2)
+        discount = DISCOUNTS[self._guided % len(DISCOUNTS)]
+        self._guided += 1
+        costs = self._context.instance.costs * (1 - discount * np.minimum(1, flows + flows.T))
+        self.heuristic.search_with(costs, GUIDED_SHARE * seconds)
+        self.heuristic.search((1 - GUIDED_SHARE) * seconds)

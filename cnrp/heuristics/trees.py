@@ -1,0 +1,124 @@
+"""Incumbents for trees."""
+
+import heapq
+from collections.abc import Sequence
+
+import numpy as np
+
+from cnrp import _native
+from cnrp.context import Context
+from instances.arrays import Floats
+from instances.instance import Instance
+from instances.solution import Solution
+from pricing.limits import Budget
+
+HEAT = 1.0
+"""The first temperature, in mean arcs."""
+
+
+def grown_tree(instance: Instance, depth_share: float, budget: Budget) -> list[int]:
+    """Prim's spanning tree at 0, Dijkstra's shortest-path tree at 1, and blends in between."""
+    size, costs = instance.size, instance.costs
+    parents, depths = np.zeros(size, dtype=np.int64), np.zeros(size)
+    keys, outside = np.full(size, np.inf), np.arange(size) > 0
+    node = 0
+    while outside.any():
+        budget.check()
+        offers = depth_share * depths[node] + costs[node]
+        better = outside & (offers < keys)
+        keys[better], parents[better] = offers[better], node
+        node = int(np.flatnonzero(outside)[keys[outside].argmin()])
+        outside[node] = False
+        depths[node] = depths[parents[node]] + min(costs[parents[node], node], 1e15)
+    return [-1, *parents[1:].tolist()]
+
+
+def esau_williams(instance: Instance, costs: Floats, budget: Budget) -> list[int]:
+    """From the star, hang one subtree from another while that saves on its arc from the root."""
+    size = instance.size
+    parents, tops, loads = [-1] + [0] * (size - 1), np.arange(size), instance.demands.copy()
+    gates = np.minimum(costs[0], 1e15)
+
+    def offer(node: int) -> tuple[float, int, int]:
+        fits = (tops != tops[node]) & (loads[tops] + loads[tops[node]] <= instance.load_limit)
+        fits[0] = False
+        lengths = np.where(fits, costs[:, node], np.inf)
+        return float(lengths.min() - gates[tops[node]]), node, int(lengths.argmin())
+
+    offers = [(-np.inf, node, 0) for node in range(1, size)]
+    while offers:
+        budget.check()
+        stale = heapq.heappop(offers)
+        change, node, parent = fresh = offer(stale[1])
+        if change >= 0:
+            continue
+        heapq.heappush(offers, fresh)
+        if fresh == stale:
+            loads[tops[parent]] += loads[tops[node]]
+            tops[tops == tops[node]] = tops[parent]
+            while node:
+                parents[node], node, parent = parent, parents[node], node
+    return parents
+
+
+class TreeHeuristic:
+    def __init__(self, context: Context) -> None:
+        self._context, instance = context, context.instance
+        self._capacitated = instance.load_limit < instance.demands.sum()
+        self._local = self._search_on(instance.costs)
+        self.spent = 0.0
+        context.incumbent.offer(Solution(parents=[-1] + [0] * (instance.size - 1)))
+        with context.statistics.timing("heuristic"):
+            if self._capacitated:
+                starts = [esau_williams(instance, instance.costs, context.budget)]
+            else:
+                starts = [
+                    grown_tree(instance, share, context.budget) for share in (0, 1, 0.25, 0.5)
+                ]
+        for parents in starts:
+            context.incumbent.offer(Solution(parents=parents))
+        for parents in starts:
+            self.polish(parents)
+
+    def polish(self, parents: Sequence[int]) -> None:
+        with self._context.statistics.timing("heuristic"):
+            better = self._local.exchange(parents, self._context.budget.check)
+            self._context.incumbent.offer(Solution(parents=better))
+
+    def _search_on(self, costs: Floats) -> _native.TreeSearch:
+        instance = self._context.instance
+        seed = self._context.switches.seed + int(self._context.statistics["annealing_moves"])
+        return _native.TreeSearch(
+            costs, instance.demands, instance.load_limit, instance.tau, instance.load_rate, seed
+        )
+
+    def _regroup(
+        self, local: _native.TreeSearch, start: Sequence[int] | None, seconds: float, heat: float
+    ) -> list[int]:
+        context, instance = self._context, self._context.instance
+        best = context.incumbent.solution
+        start = (
+            start
+            or (best and best.parents)
+            or esau_williams(instance, instance.costs, context.budget)
+        )
+        members = instance.size * instance.load_limit / instance.demands.sum()
+        moves = int(min(seconds, context.budget.remaining / 2) / (1e-5 + 6e-8 * members**2))
+        context.statistics["annealing_moves"] += moves
+        with context.statistics.timing("heuristic"):
+            return local.regroup(start, moves, heat, context.budget.check)
+
+    def search(self, seconds: float) -> None:
+        self.spent += seconds
+        if self._capacitated:
+            self.polish(self._regroup(self._local, None, seconds, HEAT))
+
+    def search_with(self, costs: Floats, seconds: float) -> None:
+        self.spent += seconds
+        if self._capacitated:
+            context, local = self._context, self._search_on(costs)
+            start = local.exchange(
+                esau_williams(context.instance, costs, context.budget), context.budget.check
+            )
+            start = self._regroup(local, start, seconds / 2, HEAT / 2)
+            self.polish(self._regroup(self._local, start, seconds / 2, HEAT / 6))

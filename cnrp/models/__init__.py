@@ -1,0 +1,1 @@
+"""The formulations, each a branch-and-cut on SCIP."""

@@ -1,0 +1,200 @@
+"""What the formulations share: the arc variables x, their degrees and cuts, and the search."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from cnrp.arcs import trace, usable_arcs
+from cnrp.capacity_cuts import vehicles_needed, violated_sets
+from cnrp.context import Context
+from cnrp.heuristics import Schedule
+from cnrp.incumbent import typical_cost
+from instances.arrays import Flags, Floats, Ints
+from instances.checker import check
+from instances.errors import InputError
+from pricing.labelling.labeller import nearest_neighbours
+from pricing.scip.mip import branch_and_cut
+from pricing.scip.model import Model, Rules, Stage, TailingOff
+from pricing.scip.root import Root
+from pricing.scip.rows import Row, grouped
+
+CORE_NEIGHBOURS = 7
+ROUNDS_BELOW_ROOT = 5
+VIOLATION = 1e-3
+MAX_VARIABLES = 3_000_000
+MEGABYTES_PER_VARIABLE = 4e-4
+TAILING_OFF = 0.005
+
+
+def check_model_size(variables: int, name: str) -> None:
+    if variables > MAX_VARIABLES:
+        raise InputError(
+            f"the {name} model would have {variables} variables, over the limit of {MAX_VARIABLES}"
+        )
+
+
+class Formulation(Rules):
+    """By itself this is the classical model, (1) to (6) of Ralphs and Hartman, with no flows.
+
+    `undirected` has one variable per edge, which only symmetric tours allow.
+    """
+
+    def __init__(
+        self, context: Context, schedule: Schedule, *, undirected: bool, arcs: Flags | None = None
+    ) -> None:
+        self.context, self.instance, self.undirected = context, context.instance, undirected
+        self._schedule, self._tailing_off = schedule, TailingOff(5, TAILING_OFF)
+        self._calls = 0
+        if arcs is None:
+            arcs = usable_arcs(self.instance, dominance=context.switches.arc_fixing)
+        context.budget.reserve(MEGABYTES_PER_VARIABLE * int(arcs.sum()))
+        step = context.incumbent.step
+        unit = step or 2.0 ** round(math.log2(typical_cost(self.instance) / 512))
+        self.model = Model(unit, whole=bool(step))
+        self.model.settings |= {
+            "randomization/randomseedshift": context.switches.seed,
+            "branching/relpscost/maxreliable": 1,
+            "branching/relpscost/initcand": 15,
+            "branching/relpscost/inititer": 60,
+        }
+        self.tails, self.heads = np.nonzero(np.triu(arcs) if undirected else arcs)
+        self.x = self.add_arcs()
+        self.model.rows += self._degree_rows()
+
+    @property
+    def lengths(self) -> Floats:
+        return self.instance.costs[self.tails, self.heads]
+
+    def add_arcs(self) -> Ints:
+        upper = np.where(self.undirected & (self.tails == 0), 2.0, 1.0)
+        return self.model.add(self.instance.tau * self.lengths, upper, integer=True)
+
+    def _degree_rows(self) -> list[Row]:
+        instance = self.instance
+        leaving = [self.x[arcs] for arcs in grouped(self.tails, instance.size)]
+        entering = [self.x[arcs] for arcs in grouped(self.heads, instance.size)]
+        if instance.problem.is_tree:
+            return [Row(arcs, 1.0, 1, 1) for arcs in entering[1:]]
+        ends = 2 if self.undirected else 1
+        if self.undirected:
+            rows = [
+                Row(np.append(*arcs), 1.0, 2, 2) for arcs in zip(leaving, entering, strict=True)
+            ][1:]
+        else:
+            rows = [Row(arcs, 1.0, 1, 1) for arcs in leaving[1:] + entering[1:]]
+        most = instance.fleet.size or instance.size
+        fewest = (
+            most if instance.fleet.exact else vehicles_needed(instance, list(range(instance.size)))
+        )
+        return [*rows, Row(leaving[0], 1.0, ends * fewest, ends * most)]
+
+    def flows(self, values: Floats) -> Floats:
+        """The arc values as a matrix; an edge's value is split between its two directions."""
+        used, size = np.flatnonzero(values[self.x] > 1e-9), self.instance.size
+        matrix = np.zeros((size, size))
+        np.add.at(matrix, (self.tails[used], self.heads[used]), values[self.x[used]])
+        return (matrix + matrix.T) / 2 if self.undirected else matrix
+
+    def capacity_cut(self, customers: list[int]) -> Row:
+        """(19), on the arcs inside the set or on those across its border, whichever are fewer."""
+        inside = np.zeros(self.instance.size, dtype=np.bool_)
+        inside[customers] = True
+        tails, heads, alive = inside[self.tails], inside[self.heads], self.model.alive[self.x]
+        within = self.x[tails & heads & alive]
+        border = self.x[(tails != heads if self.undirected else heads & ~tails) & alive]
+        needed = vehicles_needed(self.instance, customers)
+        if len(within) <= len(border):
+            return Row(within, 1.0, upper=len(customers) - needed)
+        return Row(border, 1.0, lower=needed * (2 if self.undirected else 1))
+
+    def counted(self, family: str, rows: list[Row]) -> list[Row]:
+        self.context.statistics[family] += len(rows)
+        return rows
+
+    def model_cuts(self, values: Floats) -> list[Row]:
+        """Violated rows of the model itself, which it leaves out until they are needed."""
+        return []
+
+    def further_cuts(self, values: Floats, stage: Stage) -> list[Row]:
+        """Violated rows that only strengthen the model."""
+        return []
+
+    def separate(self, values: Floats, stage: Stage) -> Sequence[Row]:
+        context, switches = self.context, self.context.switches
+        self._calls += 1
+        rows, flows = self.model_cuts(values), self.flows(values)
+        work = self._calls * (2e-3 + 3e-6 * len(values)) + 1e-8 * context.statistics["lp_steps"]
+        self._schedule.keep_up(work, flows)
+        stalled = self._tailing_off.stalled(stage, context.incumbent.to_beat)
+        if not stage.integral and (stalled or (stage.depth and stage.round >= ROUNDS_BELOW_ROOT)):
+            return rows
+        if switches.capacity_cuts or stage.integral:
+            sets = violated_sets(
+                self.instance, flows, context.budget, count=20 if stage.depth else 50
+            )
+            rows += self.counted(
+                "capacity_cuts", [self.capacity_cut(customers) for customers in sets]
+            )
+        if switches.edge_cuts and not self.undirected:
+            # (20) spares the depot's edges, which a route to one customer uses in both directions.
+            pairs = np.argwhere(np.triu(flows + flows.T)[1:, 1:] > 1.02) + 1
+            rows += self.counted("edge_cuts", [self.capacity_cut(pair) for pair in pairs.tolist()])
+        return rows if stage.integral else rows + self.further_cuts(values, stage)
+
+    def accept(self, values: Floats) -> bool:
+        flows = self.flows(values) * (2 if self.undirected else 1)
+        solution = trace(self.instance, flows, undirected=self.undirected)
+        if not self.context.incumbent.offer(solution):
+            return False
+        # SCIP takes the point's objective for the solution's cost, so it must not be too low.
+        cost, objective = (
+            check(self.instance, solution).cost or 0,
+            float((self.model.costs * values).sum()),
+        )
+        return cost <= objective + (0.4 * self.model.unit if self.model.whole else 1e-9 * cost)
+
+    def to_beat(self) -> float:
+        incumbent = self.context.incumbent
+        return incumbent.to_beat if self.model.whole else incumbent.cutoff
+
+    def report(self, bound: float, nodes: int) -> bool:
+        closed = bound >= self.model.limit(self.to_beat())
+        # Bounds from SCIP are only as exact as its tolerances, so they are not rounded up narrowly.
+        self.context.report(math.inf if closed else bound - 1e-9 * abs(bound), nodes)
+        return closed
+
+    def core(self) -> Ints:
+        """The variables that the root starts with: those of short arcs and of the incumbent."""
+        near = nearest_neighbours(self.instance.costs, CORE_NEIGHBOURS)
+        near |= near.T
+        near[0] = near[:, 0] = True
+        if (best := self.context.incumbent.solution) is not None:
+            for tail, head in best.arcs():
+                near[tail, head] = near[head, tail] = True
+        chosen = np.zeros(len(self.model.costs), dtype=np.bool_)
+        chosen[self.x] = near[self.tails, self.heads]
+        return np.flatnonzero(chosen[self.model.owners])
+
+    def solve_root(self) -> bool:
+        """Returns whether the search is over."""
+        context = self.context
+        if not len(self.x):
+            return self.report(math.inf, 1)
+        self.root = Root(
+            self.model, self, context.budget, context.statistics, context.switches.arc_fixing
+        )
+        over = self.root.solve(self.core())
+        context.statistics["variables_fixed"] += int((~self.model.alive).sum())
+        return over or context.switches.root_only
+
+    def branch(self) -> None:
+        self.context.statistics["model_variables"] = int(self.model.alive.sum())
+        if self.model.alive.any():
+            branch_and_cut(self.model, self, self.context.budget, self.context.statistics)
+        else:
+            self.report(math.inf, 1)
+
+    def solve(self) -> None:
+        if not self.solve_root():
+            self.branch()

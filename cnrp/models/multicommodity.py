@@ -1,0 +1,122 @@
+"""The multi-commodity model of Ralphs and Hartman (2001), section 2.3: one flow per customer."""
+
+import math
+
+import numpy as np
+
+from cnrp import _native
+from cnrp.arcs import usable_arcs
+from cnrp.context import Context
+from cnrp.heuristics import Schedule
+from cnrp.heuristics.trees import TreeHeuristic
+from cnrp.models.base import MEGABYTES_PER_VARIABLE, Formulation
+from instances.arrays import Flags, Floats, Ints
+from pricing.scip.rows import Row, grouped
+
+STEPS_PER_ROUND = 50
+MAX_ROUNDS = 100
+FEW_FLOWS_PER_CUSTOMER = 25
+
+
+class MultiCommodity(Formulation):
+    """`usable[k]` lists the arcs, by their order in `arcs`, that customer k's flow may take."""
+
+    def __init__(
+        self, context: Context, schedule: Schedule, arcs: Flags, usable: list[Ints] | None = None
+    ) -> None:
+        super().__init__(context, schedule, undirected=False, arcs=arcs)
+        instance, size = self.instance, self.instance.size
+        if usable is None:
+            usable = [np.flatnonzero((self.tails != k) & (self.heads != 0)) for k in range(size)]
+        context.budget.reserve(MEGABYTES_PER_VARIABLE * sum(map(len, usable)))
+        self._arcs = np.concatenate(usable[1:])
+        customers = np.repeat(np.arange(1, size), [len(own) for own in usable[1:]])
+        costs = instance.load_rate * instance.demands[customers] * self.lengths[self._arcs]
+        self._flows = self.model.add(costs, owners=self.x[self._arcs])
+        self._shares = instance.demands[customers] / instance.load_limit
+        self._room = 1 - instance.demands[self.tails] / instance.load_limit
+        self._on_arc = grouped(self._arcs, len(self.x))
+        for customer, own in enumerate(grouped(customers, size)):
+            context.budget.check()
+            if customer:
+                self._conserve(customer, self._arcs[own], self._flows[own])
+        if not context.switches.lazy_linking:
+            self.model.rows += self._linking(np.arange(len(self._flows)))
+            self.model.rows += self._bundles(np.arange(len(self.x)))
+
+    def _conserve(self, customer: int, arcs: Ints, flows: Ints) -> None:
+        leaving = grouped(self.tails[arcs], self.instance.size)
+        for node, entering in enumerate(grouped(self.heads[arcs], self.instance.size)):
+            if node == customer or (node and len(entering) + len(leaving[node])):
+                terms = (flows[entering], 1.0), (flows[leaving[node]], -1.0)
+                demand = float(node == customer)
+                self.model.rows.append(Row.of(*terms, lower=demand, upper=demand))
+
+    def _linking(self, flows: Ints) -> list[Row]:
+        pairs, signs = (
+            np.column_stack([self._flows[flows], self.x[self._arcs[flows]]]),
+            np.array([1.0, -1]),
+        )
+        return [Row(pair, signs, upper=0) for pair in pairs]
+
+    def _bundles(self, arcs: Ints) -> list[Row]:
+        """All flows on an arc together fit what is left of the capacity after its tail."""
+        rows = []
+        for arc in arcs:
+            own = self._on_arc[arc]
+            terms = (self._flows[own], self._shares[own]), (self.x[[arc]], -self._room[arc])
+            rows.append(Row.of(*terms, upper=0))
+        return rows
+
+    def model_cuts(self, values: Floats) -> list[Row]:
+        flows, used = values[self._flows], values[self.x]
+        loads = np.bincount(self._arcs, flows * self._shares, len(self.x))
+        rows = self._linking(np.flatnonzero(flows - used[self._arcs] > 1e-5))
+        return self.counted(
+            "linking_rows", rows + self._bundles(np.flatnonzero(loads - self._room * used > 1e-5))
+        )
+
+
+def relax_tree(
+    context: Context, schedule: Schedule, most: int
+) -> tuple[Flags, list[Ints] | None] | None:
+    """Bound a tree problem by Lagrangian relaxation, and keep the arcs and flows that survive it.
+
+    Returns None if that settles the problem. The flows are None if there are more than `most`.
+    """
+    instance, incumbent, poll = context.instance, context.incumbent, context.budget.check
+    arcs = usable_arcs(instance, dominance=True)
+    tails, heads = (np.ascontiguousarray(ends) for ends in np.nonzero(arcs))
+    context.budget.reserve(1e-4 * len(tails))
+    relaxation = _native.TreeRelaxation(
+        tails,
+        heads,
+        instance.costs[tails, heads],
+        instance.tau,
+        np.multiply(instance.load_rate, instance.demands, dtype=np.float64),
+    )
+    bounds: list[float] = []
+    for round_ in range(MAX_ROUNDS):
+        steps = STEPS_PER_ROUND if round_ else 1
+        target = min(incumbent.to_beat, 1.1 * bounds[-1] + 1e-9 if bounds else math.inf)
+        with context.statistics.timing("lagrangian"):
+            bounds.append(relaxation.ascend(steps, target, poll))
+        context.statistics["lagrangian_steps"] += steps
+        if bounds[-1] < math.inf and isinstance(schedule.heuristic, TreeHeuristic):
+            schedule.heuristic.polish(relaxation.parents())
+        context.report(bounds[-1], 1)
+        if bounds[-1] > incumbent.cutoff:
+            return None
+        with context.statistics.timing("lagrangian"):
+            usable = relaxation.eliminate(incumbent.cutoff + 1e-10 * incumbent.to_beat, most, poll)
+        gap = min(incumbent.to_beat - bounds[-1], bounds[-1])
+        stalled = round_ > 4 and bounds[-1] - bounds[-5] <= 0.03 * gap
+        if stalled or 0 < sum(map(len, usable)) < FEW_FLOWS_PER_CUSTOMER * instance.size:
+            break
+    live = np.zeros(len(tails), dtype=np.bool_)
+    live[relaxation.live()] = True
+    context.statistics["arcs_fixed"] += int((~live).sum())
+    arcs[tails[~live], heads[~live]] = False
+    places = np.cumsum(live) - 1
+    lists = [np.array(own, dtype=np.int64) for own in usable]
+    return arcs, [places[own[live[own]]] for own in lists] or None

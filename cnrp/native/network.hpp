@@ -1,0 +1,95 @@
+// What the primal heuristics share: an instance's data, and a source of chance.
+#pragma once
+
+#include <numeric>
+#include <random>
+
+#include "pricing/native/arrays.hpp"
+
+namespace cnrp {
+
+using namespace pricing;
+using Load = int64_t;
+
+// An arc costs length * (tau + gamma * load). A forbidden arc has a length too great to choose.
+class Network {
+ public:
+  Network(const Matrix<double>& costs, const Vector<int64_t>& loads, Load limit, double fixed_rate,
+          double load_rate)
+      : size(int(loads.size())),
+        demands(checked_demands(loads, limit)),
+        capacity(limit),
+        tau(fixed_rate),
+        gamma(load_rate),
+        lengths_(checked_costs(costs, size)),
+        neighbours_(size) {
+    require(size >= 2 && tau >= 0 && gamma >= 0, "a network needs a customer and rates from zero");
+    double longest = 1e-9;
+    for (double length : lengths_) longest = std::max(longest, std::isinf(length) ? 0 : length);
+    forbidden = 10 * size * longest;
+    for (double& length : lengths_) length = std::min(length, forbidden);
+    for (int node = 0; node < size; ++node) lengths_[size_t(node) * size + node] = 0;
+  }
+
+  double length(int tail, int head) const { return lengths_[size_t(tail) * size + head]; }
+
+  // The nearest customers, the node itself among them.
+  const std::vector<int>& neighbours(int node) {
+    std::vector<int>& near = neighbours_[node];
+    if (!near.empty()) return near;
+    std::vector<int> all(size - 1);
+    std::iota(all.begin(), all.end(), 1);
+    const auto end = all.begin() + std::min(size - 1, 100);
+    auto key = [&](int other) {
+      return std::pair(length(node, other) + length(other, node), other);
+    };
+    std::partial_sort(all.begin(), end, all.end(), [&](int a, int b) { return key(a) < key(b); });
+    return near.assign(all.begin(), end), near;
+  }
+
+  const int size;
+  const std::vector<Load> demands;
+  const Load capacity;
+  const double tau, gamma;
+  double forbidden;
+
+ private:
+  std::vector<double> lengths_;
+  std::vector<std::vector<int>> neighbours_;
+};
+
+// SplitMix64, which gives the same numbers on every platform.
+class Random {
+ public:
+  explicit Random(uint64_t seed) : state_(seed) {}
+
+  uint64_t next() {
+    uint64_t mixed = state_ += 0x9e3779b97f4a7c15;
+    mixed = (mixed ^ mixed >> 30) * 0xbf58476d1ce4e5b9;
+    mixed = (mixed ^ mixed >> 27) * 0x94d049bb133111eb;
+    return mixed ^ mixed >> 31;
+  }
+  int below(int count) { return int((next() >> 32) * uint64_t(count) >> 32); }
+  double uniform() { return double((next() >> 11) + 1) * 0x1p-53; }
+
+  // Random, heaviest first, farthest first or nearest first.
+  void order_for_insertion(std::vector<int>& nodes, const Network& network) {
+    for (int k = int(nodes.size()); k > 1; --k) std::swap(nodes[k - 1], nodes[below(k)]);
+    const int rule = below(11);
+    if (rule < 4) return;
+    auto key = [&](int node) {
+      const double distance = network.length(0, node);
+      return rule < 8 ? -double(network.demands[node]) : rule < 10 ? -distance : distance;
+    };
+    for (auto next = nodes.begin(); next != nodes.end(); ++next) {
+      auto place = std::upper_bound(nodes.begin(), next, *next,
+                                    [&](int a, int b) { return key(a) < key(b); });
+      std::rotate(place, next, next + 1);
+    }
+  }
+
+ private:
+  uint64_t state_;
+};
+
+}  // namespace cnrp

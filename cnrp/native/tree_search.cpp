@@ -1,0 +1,268 @@
+// Local search on trees: arc exchanges, and regrouping of the customers into subtrees.
+#include "cnrp/native/network.hpp"
+
+namespace cnrp {
+
+namespace {
+
+using Parents = std::vector<int>;
+
+// Cuts off a subtree, hangs it from any of its nodes, and attaches that anywhere else.
+class Exchange {
+ public:
+  Exchange(const Network& network, Parents parents) : net_(network), parents_(std::move(parents)) {}
+
+  Parents descend(Watchdog& watchdog) {
+    measure();
+    for (int node = 1, idle = 0; idle < net_.size - 1; node = node % (net_.size - 1) + 1) {
+      watchdog.check();
+      idle = improve(node) ? 0 : idle + 1;
+    }
+    return parents_;
+  }
+
+ private:
+  // Puts the nodes in depth-first order, where a subtree is a run.
+  void measure() {
+    const int size = net_.size;
+    std::vector<std::vector<int>> children(size);
+    for (int node = 1; node < size; ++node) children[parents_[node]].push_back(node);
+    order_.clear();
+    place_.assign(size, 0), top_.assign(size, 0), depth_.assign(size, 0), count_.assign(size, 1);
+    load_ = net_.demands;
+    for (std::vector<int> stack{0}; !stack.empty();) {
+      const int node = stack.back();
+      stack.pop_back();
+      place_[node] = int(order_.size());
+      order_.push_back(node);
+      for (int child : children[node]) {
+        depth_[child] = depth_[node] + net_.length(node, child);
+        top_[child] = node ? top_[node] : child;
+        stack.push_back(child);
+      }
+    }
+    require(order_.size() == size, "the parents must form a tree");
+    for (int k = size - 1; k > 0; --k) {
+      load_[parents_[order_[k]]] += load_[order_[k]];
+      count_[parents_[order_[k]]] += count_[order_[k]];
+    }
+  }
+
+  double arc(int tail, int head, Load load) const {
+    return net_.length(tail, head) * (net_.tau + net_.gamma * double(load));
+  }
+
+  bool improve(int cut) {
+    const Load load = load_[cut];
+    const int begin = place_[cut], end = begin + count_[cut];
+    auto hanging = [&](int parent, int node) {
+      return arc(parent, node, load) + net_.gamma * double(load) * depth_[parent];
+    };
+    double best = hanging(parents_[cut], cut) * (1 - 1e-9);
+    int best_node = 0, best_parent = 0;
+    turning_.resize(net_.size);
+    for (int k = begin; k < end; ++k) {
+      const int node = order_[k], above = parents_[node];
+      turning_[node] = k == begin ? 0
+                                  : turning_[above] + arc(node, above, load - load_[node]) -
+                                        arc(above, node, load_[node]);
+      for (int parent = 0; parent < net_.size && turning_[node] < best; ++parent) {
+        if (place_[parent] >= begin && place_[parent] < end) continue;
+        if (parent && top_[parent] != top_[cut] && load_[top_[parent]] + load > net_.capacity)
+          continue;
+        const double cost = turning_[node] + hanging(parent, node);
+        if (cost < best - 1e-12 * std::abs(turning_[node]))
+          best = cost, best_node = node, best_parent = parent;
+      }
+    }
+    if (!best_node) return false;
+    for (int node = best_node, parent = best_parent; parent != cut;) {
+      std::swap(parents_[node], parent);
+      std::swap(node, parent);
+    }
+    measure();
+    return true;
+  }
+
+  const Network& net_;
+  Parents parents_;
+  std::vector<int> order_, place_, top_, count_;
+  std::vector<double> depth_, turning_;
+  std::vector<Load> load_;
+};
+
+// Ruin and recreate on a partition of the customers; each group costs its greedy tree.
+class Regrouping {
+ public:
+  Regrouping(Network& network, Random& random) : net_(network), random_(random) {}
+
+  Parents anneal(const Parents& start, int64_t iterations, double heat, Watchdog& watchdog) {
+    groups_.assign(net_.size, {});
+    group_of_.assign(net_.size, 0);
+    for (int node = 1; node < net_.size; ++node) {
+      int top = node;
+      for (int steps = 0; start[top] && steps < net_.size; ++steps) top = start[top];
+      join(node, top);
+    }
+    double cost = 0;
+    for (Group& group : groups_) cost += group.cost = grow(group.nodes, nullptr), watchdog.check();
+    std::vector<int> best = group_of_;
+    double best_cost = cost;
+    const double hottest = heat * cost / net_.size;
+    for (int64_t iteration = 0; iteration < iterations; ++iteration) {
+      const double temperature = hottest * std::pow(0.03, double(iteration) / double(iterations));
+      const double change = rebuild(watchdog);
+      if (change < -temperature * std::log(random_.uniform())) {
+        if ((cost += change) < best_cost * (1 - 1e-12)) best_cost = cost, best = group_of_;
+        continue;
+      }
+      for (auto& [index, group] : backups_) {
+        groups_[index] = std::move(group);
+        for (int node : groups_[index].nodes) group_of_[node] = index;
+      }
+    }
+    groups_.assign(net_.size, {});
+    for (int node = 1; node < net_.size; ++node) join(node, best[node]);
+    Parents parents(net_.size, -1);
+    for (const Group& group : groups_) grow(group.nodes, &parents);
+    return parents;
+  }
+
+ private:
+  struct Group {
+    std::vector<int> nodes;
+    Load load = 0;
+    double cost = 0;
+  };
+  struct Waiting {
+    int node, parent;
+    double cost, depth;
+  };
+
+  void join(int node, int index) {
+    groups_[index].nodes.push_back(node);
+    groups_[index].load += net_.demands[node];
+    group_of_[node] = index;
+  }
+
+  // Prim's algorithm from the root, where a node also pays for carrying its own demand.
+  double grow(const std::vector<int>& nodes, Parents* parents) {
+    waiting_.clear();
+    for (int node : nodes) waiting_.push_back({node, 0, 1e300, 0});
+    double total = 0;
+    for (Waiting last{0, 0, 0, 0}; !waiting_.empty(); waiting_.pop_back()) {
+      Waiting* next = &waiting_[0];
+      for (Waiting& other : waiting_) {
+        const double length = net_.length(last.node, other.node), depth = last.depth + length;
+        const double cost =
+            net_.tau * length + net_.gamma * double(net_.demands[other.node]) * depth;
+        if (cost < other.cost) other = {other.node, last.node, cost, depth};
+        if (other.cost < next->cost) next = &other;
+      }
+      last = *next;
+      *next = waiting_.back();
+      total += last.cost;
+      if (parents) (*parents)[last.node] = last.parent;
+    }
+    return total;
+  }
+
+  void touch(int index) {
+    for (const auto& backup : backups_) {
+      if (backup.first == index) return;
+    }
+    backups_.emplace_back(index, groups_[index]);
+  }
+
+  double rebuild(Watchdog& watchdog) {
+    backups_.clear();
+    std::vector<int> removed;
+    const size_t wanted = 2 + random_.below(random_.below(4) ? 8 : 20);
+    for (int node : net_.neighbours(1 + random_.below(net_.size - 1))) {
+      if (removed.size() >= wanted) break;
+      if (random_.below(4) == 0) continue;
+      touch(group_of_[node]);
+      Group& group = groups_[group_of_[node]];
+      group.nodes.erase(std::find(group.nodes.begin(), group.nodes.end(), node));
+      group.load -= net_.demands[node];
+      group_of_[node] = -1;
+      removed.push_back(node);
+    }
+    for (auto& backup : backups_)
+      groups_[backup.first].cost = grow(groups_[backup.first].nodes, nullptr);
+    random_.order_for_insertion(removed, net_);
+    for (int node : removed) insert(node), watchdog.check();
+    double change = 0;
+    for (const auto& [index, old] : backups_) change += groups_[index].cost - old.cost;
+    return change;
+  }
+
+  // Tries a group of its own, and those of the nearest customers that have room.
+  void insert(int node) {
+    tried_.assign(1, 0);
+    while (!groups_[tried_[0]].nodes.empty()) ++tried_[0];
+    for (int other : net_.neighbours(node)) {
+      const int index = group_of_[other];
+      if (index < 0 || groups_[index].load + net_.demands[node] > net_.capacity) continue;
+      if (std::find(tried_.begin(), tried_.end(), index) == tried_.end()) tried_.push_back(index);
+      if (tried_.size() == 4) break;
+    }
+    int choice = tried_[0];
+    double best = 1e300, best_cost = 0;
+    for (int index : tried_) {
+      if (index != tried_[0] && random_.below(25) == 0) continue;
+      Group& group = groups_[index];
+      group.nodes.push_back(node);
+      const double cost = grow(group.nodes, nullptr);
+      group.nodes.pop_back();
+      if (cost - group.cost <= best) best = cost - group.cost, best_cost = cost, choice = index;
+    }
+    touch(choice);
+    join(node, choice);
+    groups_[choice].cost = best_cost;
+  }
+
+  Network& net_;
+  Random& random_;
+  std::vector<Group> groups_;
+  std::vector<int> group_of_, tried_;
+  std::vector<std::pair<int, Group>> backups_;
+  std::vector<Waiting> waiting_;
+};
+
+struct TreeSearch {
+  TreeSearch(Matrix<double> costs, Vector<int64_t> demands, Load capacity, double tau, double gamma,
+             uint64_t seed)
+      : network(costs, demands, capacity, tau, gamma), random(seed) {}
+
+  void check(const Parents& parents) const {
+    require(parents.size() == network.size, "each node needs a parent");
+    require_nodes({parents.begin() + 1, parents.end()}, network.size);
+  }
+
+  Parents exchange(const Parents& parents, nb::callable poll) {
+    check(parents);
+    return watched(poll, [&](Watchdog& dog) { return Exchange(network, parents).descend(dog); });
+  }
+
+  Parents regroup(const Parents& parents, int64_t iterations, double heat, nb::callable poll) {
+    check(parents);
+    return watched(poll, [&](Watchdog& watchdog) {
+      return Regrouping(network, random).anneal(parents, iterations, heat, watchdog);
+    });
+  }
+
+  Network network;
+  Random random;
+};
+
+}  // namespace
+
+void bind_tree_search(nb::module_& module) {
+  nb::class_<TreeSearch>(module, "TreeSearch")
+      .def(nb::init<Matrix<double>, Vector<int64_t>, Load, double, double, uint64_t>())
+      .def("exchange", &TreeSearch::exchange)
+      .def("regroup", &TreeSearch::regroup);
+}
+
+}  // namespace cnrp

@@ -1,0 +1,43 @@
+"""Which of a run's pricing calls go into a library."""
+
+import collections
+import heapq
+import re
+
+from cvrp_bcp.hooks import PricingCall
+from instances.errors import InputError
+
+Numbered = tuple[int, PricingCall]
+
+
+def _effort(call: PricingCall) -> float:
+    """Labelling steps where there are any, since they are the same in every run."""
+    return call.result.statistics.get("label_steps") or call.result.seconds
+
+
+class Selection:
+    """The union of rules such as `first,last:2`."""
+
+    def __init__(self, rules: str) -> None:
+        counts = dict.fromkeys(("first", "every", "last", "hardest"), 0)
+        for rule in rules.lower().replace(" ", "").split(","):
+            found = re.fullmatch(r"(all|first|every|last|hardest)(?::([1-9]\d{0,8}))?", rule)
+            if found is None or (found[1] == "all" and found[2]):
+                raise InputError(
+                    f"unknown selection {rule!r}; try all, first, every:N, last:N or hardest:N"
+                )
+            counts["every" if found[1] == "all" else found[1]] = int(found[2] or 1)
+        self._first, self._every, self._most = counts["first"], counts["every"], counts["hardest"]
+        self._last: collections.deque[Numbered] = collections.deque(maxlen=counts["last"])
+        self._hardest: list[tuple[float, int, PricingCall]] = []
+
+    def takes(self, number: int, call: PricingCall) -> bool:
+        """Whether call `number`, counted from 1, is chosen now. It may be held for the end."""
+        self._last.append((number, call))
+        heapq.heappush(self._hardest, (_effort(call), number, call))
+        if len(self._hardest) > self._most:
+            heapq.heappop(self._hardest)
+        return number <= self._first or (self._every > 0 and number % self._every == 0)
+
+    def held(self) -> list[Numbered]:
+        return sorted((dict(self._last) | {n: call for _, n, call in self._hardest}).items())

@@ -1,0 +1,1 @@
+"""The path master for trees."""
