@@ -1,7 +1,11 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
 
 from instances.arrays import Flags, Floats, Ints
 
+_Bytes = NDArray[np.uint8]
 _Paths = Sequence[Sequence[int]]
 
 def arc_entries(paths: _Paths, tails: Flags, heads: Flags, /) -> tuple[Ints, Ints, Floats]: ...
@@ -10,3 +14,9 @@ def path_costs(
     paths: _Paths, costs: Floats, demands: Ints, fixed_rate: float, load_rate: float, /
 ) -> Floats: ...
 def arc_flows(paths: _Paths, values: Floats, size: int, /) -> Floats: ...
+def respects_memory(paths: _Paths, memory: Flags, /) -> Flags: ...
+def rank1_entries(paths: _Paths, gains: _Bytes, memories: _Bytes, denominators: _Bytes, /) -> tuple[Ints, Ints, Floats]: ...
+def rank1_cuts(
+    paths: _Paths, values: Floats, size: int, larger: bool, least_violation: float, count: int, per_node: int,
+    memory_weight: float, threads: int, poll: Callable[[], None], /
+) -> list[tuple[list[int], list[int], int, list[int]]]: ...

@@ -21,6 +21,17 @@ class Options(Switches):
     initial: Solution | None = None
     upper_bound: float | None = None
 
+    debug_solution: Solution | None = None
+    """An optimal solution of routes. The solve fails the moment that anything loses it."""
+
+    edge_root: bool = True
+    rank1_cuts: bool = True
+    large_rank1_cuts: bool = True
+    bucket_fixing: bool = True
+    ng_growth: bool = True
+    enumeration: bool = True
+    closing_mip: bool = True
+    cut_clean_up: bool = True
     smoothing: bool = True
     strong_branching: bool = True
 

@@ -44,6 +44,11 @@ class Run:
             self.incumbent, budget, self.statistics, options, self._report_search
         )
 
+    @property
+    def studies_pricing(self) -> bool:
+        """Whether the caller wants column generation itself, not just the answer."""
+        return bool(self.options.pricer is not None or self.hooks.on_pricing or self.hooks.on_node)
+
     def call(self, hook: Callable[[Event], None] | None, event: Event) -> None:
         """Notes a hook's exception, so that it is never mistaken for a limit of ours."""
         try:
@@ -94,6 +99,7 @@ class Run:
             5e-9 * counters["lp_steps"]
             + 1.5e-7 * counters["label_steps"]
             + 2e-3 * counters["pricing_calls"]
+            + 2e-7 * counters["inspected_routes"]
         )
 
     def request(self, threshold: float, **others: Any) -> Request:

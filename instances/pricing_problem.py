@@ -1,6 +1,7 @@
 """The elementary shortest path problem with a capacity constraint (ESPPCC), and its extensions."""
 
 import dataclasses
+import functools
 import itertools
 import math
 from collections.abc import Hashable, Iterable, Mapping, Sequence
@@ -66,16 +67,21 @@ class SubsetRow:
         return total
 
 
+@functools.lru_cache(maxsize=4096)  # A master passes the same cuts in call after call.
+def _well_formed(
+    nodes: tuple[int, ...], numerators: tuple[int, ...], denominator: int, memory: tuple[int, ...], size: int
+) -> bool:
+    return (
+        denominator in (2, 3, 4)
+        and len(set(nodes)) == len(nodes) == len(numerators)
+        and all(0 < numerator < denominator for numerator in numerators)
+        and all(0 <= node < size for node in nodes + memory)
+    )
+
+
 def _check_row(row: SubsetRow, size: int, ends: set[int]) -> None:
-    if not (
-        row.denominator in (2, 3, 4)
-        and len(set(row.nodes)) == len(row.nodes) == len(row.numerators)
-        and all(0 < numerator < row.denominator for numerator in row.numerators)
-        and 0 <= row.penalty < math.inf
-        and ends.isdisjoint(row.nodes)
-        and min(row.nodes + row.memory, default=0) >= 0
-        and max(row.nodes + row.memory, default=0) < size
-    ):
+    shape = tuple(row.nodes), tuple(row.numerators), row.denominator, tuple(row.memory)
+    if not (_well_formed(*shape, size) and 0 <= row.penalty < math.inf and ends.isdisjoint(row.nodes)):
         raise InputError(
             "a subset row needs distinct inner nodes, a denominator of 2 to 4 with a smaller "
             f"positive numerator for each, and a penalty of zero or more: {row}"

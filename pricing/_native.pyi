@@ -1,7 +1,11 @@
 from collections.abc import Callable, Sequence
 
+import numpy as np
+from numpy.typing import NDArray
+
 from instances.arrays import Flags, Floats, Ints
 
+_Nodes = NDArray[np.int16]
 _Poll = Callable[[], None]
 _Row = tuple[Sequence[int], Sequence[int], int, Sequence[int], float]
 
@@ -16,6 +20,8 @@ class Labelling:
         memory: Flags,
         load_costs: Floats | None,
         rows: Sequence[_Row],
+        windows: Ints | None,
+        ranks: Ints | None,
         half_levels: int,
         bucket_cap: int,
         arc_cap: int,
@@ -28,7 +34,8 @@ class Labelling:
         self, threshold: float, count: int, poll: _Poll, /
     ) -> list[tuple[float, list[int]]]: ...
     def complete(self, threshold: float, poll: _Poll, /) -> None: ...
-    def useful_arcs(self, threshold: float, poll: _Poll, /) -> Flags: ...
+    def windows(self, threshold: float, poll: _Poll, /) -> Ints: ...
+    def all_tours(self, threshold: float, most: int, poll: _Poll, /) -> tuple[_Nodes, Ints]: ...
     @property
     def labels(self) -> int: ...
     @property
@@ -36,6 +43,7 @@ class Labelling:
 
 _Found = list[tuple[float, int, list[int]]]
 
+def tour_costs(costs: Floats, rows: Sequence[_Row], nodes: _Nodes, starts: Ints, threads: int, poll: _Poll, /) -> Floats: ...
 def improve_tour(
     costs: Floats,
     demands: Ints,

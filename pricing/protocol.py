@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Protocol
 
-from instances.arrays import Flags
+from instances.arrays import Flags, Ints
 from instances.errors import InputError
 from instances.pricing_problem import Path, PricingProblem
 from pricing.limits import Budget, Status
@@ -56,6 +56,10 @@ class Request:
     threads: int = 1
     seed: int = 0
     memory: Flags | None = None
+    windows: Ints | None = None
+    """The master's bucket-level arc fixing, in the labeller's own terms. A pricer may ignore it."""
+    work_limit: float = math.inf
+    """The labelling steps after which the ng pricer raises WorkLimitReached."""
 
     def __post_init__(self) -> None:
         if not self.threshold > -math.inf:

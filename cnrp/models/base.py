@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from cnrp.arcs import trace, usable_arcs
 from cnrp.capacity_cuts import vehicles_needed, violated_sets
 from cnrp.context import Context
 from cnrp.heuristics import Schedule
-from cnrp.incumbent import typical_cost
+from cnrp.models.rules import IncumbentRules
 from instances.arrays import Flags, Floats, Ints
 from instances.checker import check
 from instances.errors import InputError
@@ -34,7 +35,7 @@ def check_model_size(variables: int, name: str) -> None:
         )
 
 
-class Formulation(Rules):
+class Formulation(IncumbentRules):
     """By itself this is the classical model, (1) to (6) of Ralphs and Hartman, with no flows.
 
     `undirected` has one variable per edge, which only symmetric tours allow.
@@ -43,21 +44,15 @@ class Formulation(Rules):
     def __init__(
         self, context: Context, schedule: Schedule, *, undirected: bool, arcs: Flags | None = None
     ) -> None:
-        self.context, self.instance, self.undirected = context, context.instance, undirected
+        super().__init__(context)
+        self.instance, self.undirected = context.instance, undirected
+        self.cut_sets: WeakKeyDictionary[Row, list[int]] = WeakKeyDictionary()
+        """The customers of each capacity cut."""
         self._schedule, self._tailing_off = schedule, TailingOff(5, TAILING_OFF)
         self._calls = 0
         if arcs is None:
             arcs = usable_arcs(self.instance, dominance=context.switches.arc_fixing)
         context.budget.reserve(MEGABYTES_PER_VARIABLE * int(arcs.sum()))
-        step = context.incumbent.step
-        unit = step or 2.0 ** round(math.log2(typical_cost(self.instance) / 512))
-        self.model = Model(unit, whole=bool(step))
-        self.model.settings |= {
-            "randomization/randomseedshift": context.switches.seed,
-            "branching/relpscost/maxreliable": 1,
-            "branching/relpscost/initcand": 15,
-            "branching/relpscost/inititer": 60,
-        }
         self.tails, self.heads = np.nonzero(np.triu(arcs) if undirected else arcs)
         self.x = self.add_arcs()
         self.model.rows += self._degree_rows()
@@ -105,8 +100,11 @@ class Formulation(Rules):
         border = self.x[(tails != heads if self.undirected else heads & ~tails) & alive]
         needed = vehicles_needed(self.instance, customers)
         if len(within) <= len(border):
-            return Row(within, 1.0, upper=len(customers) - needed)
-        return Row(border, 1.0, lower=needed * (2 if self.undirected else 1))
+            row = Row(within, 1.0, upper=len(customers) - needed)
+        else:
+            row = Row(border, 1.0, lower=needed * (2 if self.undirected else 1))
+        self.cut_sets[row] = customers
+        return row
 
     def counted(self, family: str, rows: list[Row]) -> list[Row]:
         self.context.statistics[family] += len(rows)
@@ -154,16 +152,6 @@ class Formulation(Rules):
         )
         return cost <= objective + (0.4 * self.model.unit if self.model.whole else 1e-9 * cost)
 
-    def to_beat(self) -> float:
-        incumbent = self.context.incumbent
-        return incumbent.to_beat if self.model.whole else incumbent.cutoff
-
-    def report(self, bound: float, nodes: int) -> bool:
-        closed = bound >= self.model.limit(self.to_beat())
-        # Bounds from SCIP are only as exact as its tolerances, so they are not rounded up narrowly.
-        self.context.report(math.inf if closed else bound - 1e-9 * abs(bound), nodes)
-        return closed
-
     def core(self) -> Ints:
         """The variables that the root starts with: those of short arcs and of the incumbent."""
         near = nearest_neighbours(self.instance.costs, CORE_NEIGHBOURS)
@@ -186,7 +174,7 @@ class Formulation(Rules):
         )
         over = self.root.solve(self.core())
         context.statistics["variables_fixed"] += int((~self.model.alive).sum())
-        return over or context.switches.root_only
+        return over
 
     def branch(self) -> None:
         self.context.statistics["model_variables"] = int(self.model.alive.sum())
@@ -196,5 +184,5 @@ class Formulation(Rules):
             self.report(math.inf, 1)
 
     def solve(self) -> None:
-        if not self.solve_root():
+        if not self.solve_root() and not self.context.switches.root_only:
             self.branch()

@@ -12,6 +12,8 @@ from pricing.protocol import Effort
 REDUCED_COST_TOLERANCE = 1e-6
 """In the LP's unit. The bounds allow for the columns that this leaves unpriced."""
 
+COLUMNS_PER_ROW = 2
+
 
 class ColumnGeneration:
     """Works on one node, and tells `on_bound` each time that the node's bound rises."""
@@ -28,7 +30,9 @@ class ColumnGeneration:
         self._on_bound = on_bound
         self._smoothing = Smoothing()
         self.bound = node.bound
-        self.certificate = node.certificate
+        self.centre = node.centre
+        self.certificate: Certificate | None = None
+        """The last duals that were priced exactly in this node."""
 
     @property
     def closed(self) -> bool:
@@ -36,16 +40,20 @@ class ColumnGeneration:
 
     @property
     def column_target(self) -> int:
-        return 200 + 3 * len(self._restricted.rows)
+        return 100 + int(COLUMNS_PER_ROW * len(self._restricted.rows))
 
     def _price(self, duals: Duals, effort: Effort) -> Priced:
         priced = self._master.price(duals, effort)
         if priced.bound > -math.inf:
-            self.certificate = Certificate(duals, priced.bound)
-        if priced.bound > self.bound:
-            self.bound = priced.bound
-            self._on_bound(self.bound)
+            self.certificate = self.centre = Certificate(duals, priced.bound)
+        self.raise_bound(priced.bound)
         return priced
+
+    def raise_bound(self, bound: float) -> None:
+        if bound > self.bound:
+            self.bound = bound
+            self._master.audit(self._restricted.rows, bound)
+            self._on_bound(bound)
 
     def _price_smoothed(self, effort: Effort, multiplicity: float) -> Sequence[Column]:
         duals, misses = self._restricted.duals(), 0
@@ -87,8 +95,8 @@ class ColumnGeneration:
 
     def converge(self, effort: Effort) -> Point | None:
         """The LP solution once no column is found, or None if the node is closed."""
-        if self.certificate is not None:
-            self._smoothing.restart(self.certificate.duals, self.certificate.bound)
+        if self.centre is not None:
+            self._smoothing.restart(self.centre.duals, self.centre.bound)
         while not self.closed:
             self._restricted.solve()
             self._run.statistics["iterations"] += 1

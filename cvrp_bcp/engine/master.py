@@ -1,6 +1,7 @@
 """What the engine needs from a master problem, and the plain data that they exchange."""
 
-from collections.abc import Hashable, Sequence
+import abc
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -68,7 +69,8 @@ class Node:
     columns: tuple[Column, ...]
     basis: Basis | None
     state: Any
-    certificate: Certificate | None = None
+    centre: Certificate | None = None
+    """Good duals to smooth towards. Nothing is proven from them."""
 
 
 @dataclass(frozen=True)
@@ -99,38 +101,64 @@ class Branch:
     key: Hashable
     down: Row
     up: Row
-    fraction: float
 
 
-class Master(Protocol):
+class TooDear(Exception):
+    """Pricing gave up on its work limit, so the last round of cuts must be rolled back."""
+
+
+class Master(abc.ABC):
     state: Any
+    """Immutable; the master replaces it when it rules something out."""
     unit: float
     """The LP's unit of cost."""
-    multiplicity: float | None
+    multiplicity: float | None = None
     """About how many columns make a solution, if they all come from one pricing problem."""
+    can_roll_back = False
+    """Set by the engine while pricing may raise TooDear."""
 
+    @abc.abstractmethod
     def root(self) -> Node: ...
 
+    @abc.abstractmethod
     def costs(self, columns: Sequence[Column]) -> Floats: ...
 
+    @abc.abstractmethod
     def entries(self, rows: tuple[Row, ...], columns: Sequence[Column]) -> Entries: ...
 
+    @abc.abstractmethod
     def price(self, duals: Duals, effort: Effort) -> Priced: ...
 
+    @abc.abstractmethod
     def solution(self, point: Point) -> Solution | None:
         """The solution that the point stands for, if it looks like one. It will be checked."""
 
-    def separate(self, point: Point) -> Sequence[Row]:
-        """Violated cuts. There must be some at a point that has no solution and no branches."""
+    @abc.abstractmethod
+    def separate(self, point: Point, *, cheap_only: bool) -> Sequence[Row]:
+        """Violated cuts; with `cheap_only`, none that slow pricing down. There must be some at a
+        point that has no solution and no branches. It may also tighten the relaxation in `state`."""
 
-    def tighten(self, duals: Duals, gap: float) -> bool:
-        """Rule out of `state` what has a reduced cost above `gap`. True if anything went."""
-
+    @abc.abstractmethod
     def allowed(self, columns: Sequence[Column]) -> Sequence[bool]:
         """Which columns the state still allows."""
 
+    @abc.abstractmethod
     def branches(self, point: Point) -> Sequence[Branch]:
         """The candidates, most promising first."""
 
+    @abc.abstractmethod
     def improve(self, point: Point) -> None:
         """Look for a better incumbent, if it is time to."""
+
+    def tighten(self, duals: Duals, gap: float) -> None:  # noqa: B027
+        """Rule out of `state` what has a reduced cost above `gap`."""
+
+    def revised(self, row: Row) -> Row:
+        """The row, or a stronger one that the state makes possible."""
+        return row
+
+    def finish(self, rows: tuple[Row, ...], on_bound: Callable[[float], None]) -> None:  # noqa: B027
+        """Solve the node by other means, if that has become easy."""
+
+    def audit(self, rows: tuple[Row, ...], bound: float) -> None:  # noqa: B027
+        """Called after each change to a node, for debugging."""

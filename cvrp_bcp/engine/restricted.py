@@ -26,8 +26,8 @@ LARGEST_PENALTY = 1e16
 class Restricted:
     def __init__(self, master: Master, run: Run, root: Node) -> None:
         self._master, self._run = master, run
-        self._model_rows = len(root.rows)
-        self._covered = [index for index, row in enumerate(root.rows) if row.lower > 0]
+        self._model_rows = sum(not row.removable for row in root.rows)
+        self._covered = [index for index, row in enumerate(root.rows[: self._model_rows]) if row.lower > 0]
         self._artificials = len(self._covered) + 1
         costs = master.costs(root.columns)
         self._first_penalty = (
@@ -36,15 +36,14 @@ class Restricted:
         self.load(root)
 
     def load(self, node: Node) -> None:
-        self._master.state = node.state
+        self._master.state = self._cleaned_for = node.state
         self._penalty = self._first_penalty
         self._build(node.rows, node.columns, node.basis)
 
-    def save(self, bound: float, depth: int, certificate: Certificate | None) -> Node:
+    def save(self, bound: float, depth: int, centre: Certificate | None) -> Node:
         basis = self._lp.basis()
         return Node(
-            bound, depth, self.rows, tuple(self.columns), basis, self._master.state, certificate
-        )
+            bound, depth, self.rows, tuple(self.columns), basis, self._master.state, centre)
 
     def _build(self, rows: tuple[Row, ...], columns: Sequence[Column], basis: Basis | None) -> None:
         self._lp = LinearProgram(self._run.budget, self._run.statistics)
@@ -130,26 +129,23 @@ class Restricted:
         self._dual = False
 
     def clean_up(self, columns: int, *, rows: bool) -> None:
-        """Keep the basis and the `columns` of least reduced cost; with `rows`, drop slack cuts."""
+        """Keep the basis and the `columns` of least reduced cost, as far as the master's state
+        allows them; with `rows`, drop slack cuts."""
         basis = self._lp.basis()
         reduced_costs = self._lp.reduced_costs()[self._artificials :]
         keep = np.array(basis.columns[self._artificials :]) == BASIC
         keep[np.argsort(reduced_costs, kind="stable")[:columns]] = True
+        if self._master.state is not self._cleaned_for:
+            keep &= np.array(self._master.allowed(self.columns), dtype=np.bool_)
+            self._cleaned_for = self._master.state
         kept_rows = [
             not (rows and row.removable and status == BASIC)
             for row, status in zip(self.rows, basis.rows, strict=True)
         ]
+        self._run.statistics["cuts_dropped"] += kept_rows.count(False)
         self._keep(basis, kept_rows, keep)
 
-    def drop_forbidden(self) -> None:
-        """Drop the columns that the master's state no longer allows."""
-        self._keep(
-            self._lp.basis(), [True] * len(self.rows), np.array(self._master.allowed(self.columns))
-        )
-
     def _keep(self, basis: Basis, rows: list[bool], columns: Flags) -> None:
-        if all(rows) and columns.all():
-            return
         self._run.statistics["columns_dropped"] += len(columns) - int(columns.sum())
         kept = columns.tolist()
         statuses = list(itertools.compress(basis.columns, [True] * self._artificials + kept))
@@ -160,7 +156,7 @@ class Restricted:
             if missing > 0 and row_statuses[index] != BASIC:
                 row_statuses[index], missing = BASIC, missing - 1
         self._build(
-            tuple(itertools.compress(self.rows, rows)),
+            tuple(map(self._master.revised, itertools.compress(self.rows, rows))),
             list(itertools.compress(self.columns, kept)),
             Basis(statuses, row_statuses),
         )

@@ -7,16 +7,17 @@ import math
 
 from cvrp_bcp.engine.branching import Brancher
 from cvrp_bcp.engine.column_generation import ColumnGeneration
-from cvrp_bcp.engine.master import Master, Node, Point
+from cvrp_bcp.engine.master import Master, Node, Point, TooDear
 from cvrp_bcp.engine.restricted import Restricted
 from cvrp_bcp.hooks import FinishedNode
 from cvrp_bcp.run import Run
 from pricing.limits import SolverError
 from pricing.protocol import Effort
 
-TAILING_OFF = 0.01
+TAILING_OFF = 0.03
 """A round of cuts that closes less than this share of the gap is a poor one."""
 POOR_ROUNDS = 3
+POOR_ROUNDS_BELOW = 2
 TIGHTEN_AGAIN = 0.9
 """Fix arcs again when the gap has shrunk to this share."""
 
@@ -45,7 +46,7 @@ class Search:
             if node.depth:
                 self._restricted.load(node)
             relaxation = ColumnGeneration(self._master, self._restricted, run, node, self._prove)
-            point = self._bound(relaxation)
+            point = self._bound(relaxation, node.depth)
             if point is not None and not run.options.root_only:
                 self._branch(point, relaxation, node.depth)
             finished = FinishedNode(
@@ -64,39 +65,69 @@ class Search:
             self._run.incumbent.offer(solution)
         return None if relaxation.closed else point
 
-    def _bound(self, relaxation: ColumnGeneration) -> Point | None:
+    def _tighten(self, relaxation: ColumnGeneration, last_gap: float) -> float:
+        """Returns the gap at which that was last done."""
+        if (certificate := relaxation.certificate) is None:
+            return last_gap
+        gap = self._run.incumbent.cutoff - certificate.bound
+        if gap >= TIGHTEN_AGAIN * last_gap:
+            return last_gap
+        self._master.tighten(certificate.duals, gap)
+        self._master.audit(self._restricted.rows, relaxation.bound)
+        return gap
+
+    def _bound(self, relaxation: ColumnGeneration, depth: int) -> Point | None:
         """The node's last LP solution, or None if the node is closed."""
-        master, restricted, incumbent = self._master, self._restricted, self._run.incumbent
+        master, restricted, run = self._master, self._restricted, self._run
         poor_rounds, last_value, tightened_at = 0, -math.inf, math.inf
-        while (point := self._converge(relaxation, Effort.FIRST_PATHS)) is not None:
-            master.improve(point)
+        patience = POOR_ROUNDS if depth == 0 else POOR_ROUNDS_BELOW
+        before_cuts: Node | None = None
+        rolled_back = False
+        while True:
+            try:
+                master.can_roll_back = before_cuts is not None
+                point = self._converge(relaxation, Effort.FIRST_PATHS)
+            except TooDear:
+                assert before_cuts is not None
+                run.statistics["roll_backs"] += 1
+                restricted.load(before_cuts)
+                before_cuts, rolled_back, relaxation.certificate = None, True, None
+                continue
+            finally:
+                master.can_roll_back = False
+            if point is not None:
+                master.improve(point)
+            if point is None or relaxation.closed:
+                return None
+            tightened_at = self._tighten(relaxation, tightened_at)
+            if not run.options.root_only:
+                master.finish(restricted.rows, relaxation.raise_bound)
             if relaxation.closed:
                 return None
-            gap = min(incumbent.cutoff - point.objective, 0.1 * abs(point.objective))
+
+            gap = min(run.incumbent.cutoff - point.objective, 0.1 * abs(point.objective))
             poor_rounds += point.objective - last_value < TAILING_OFF * gap
-            last_value = point.objective
-            cuts = master.separate(point)
-            tired = poor_rounds >= POOR_ROUNDS and all(cut.removable for cut in cuts)
-            last_round = not cuts or (tired and bool(master.branches(point)))
-            restricted.clean_up(relaxation.column_target, rows=poor_rounds < POOR_ROUNDS)
-            if relaxation.certificate is not None:
-                duals, bound = relaxation.certificate.duals, relaxation.certificate.bound
-                if (gap := incumbent.cutoff - bound) < TIGHTEN_AGAIN * tightened_at:
-                    tightened_at = gap
-                    if master.tighten(duals, gap):
-                        restricted.drop_forbidden()
-                        last_round = last_round and all(master.allowed(point.columns))
-            if last_round:
+            last_value, state = point.objective, master.state
+            tired = poor_rounds >= patience and bool(master.branches(point))
+            cuts = master.separate(point, cheap_only=rolled_back or tired)
+            if tired:
+                cuts = [cut for cut in cuts if not cut.removable]
+            cleaning = run.options.cut_clean_up and (tired or poor_rounds < patience)
+            restricted.clean_up(relaxation.column_target, rows=cleaning)
+            if not cuts and all(master.allowed(point.columns)):
                 return point
+            before_cuts = None
+            if not (rolled_back or tired):
+                before_cuts = dataclasses.replace(restricted.save(0, depth, None), state=state)
             restricted.add_rows(cuts)
-        return None
+            master.audit(restricted.rows, relaxation.bound)
 
     def _branch(self, point: Point, relaxation: ColumnGeneration, depth: int) -> None:
         branches = self._master.branches(point)
         if not branches:
             raise SolverError("a node's bound stays below its solution; scale the costs down")
         self._restricted.solve()
-        parent = self._restricted.save(relaxation.bound, depth + 1, relaxation.certificate)
+        parent = self._restricted.save(relaxation.bound, depth + 1, relaxation.centre)
         self._run.probing = True
         with self._run.statistics.timing("branching"):
             branch = self._brancher.choose(branches, point.objective)

@@ -39,8 +39,9 @@ def _root_row(path: Path, keywords: dict[str, Any], cuts: bool) -> Row:
 
     # With no incumbent, nothing is fixed, and no bound ends the root early.
     settings = {"heuristic": False, "arc_fixing": False, "capacity_cuts": cuts, "root_only": True}
+    keywords = settings | keywords
     hooks = Hooks(on_pricing=on_pricing, on_progress=on_progress)
-    result = api.solve(path, hooks=hooks, **(settings | keywords))
+    result = api.solve(path, hooks=hooks, **keywords)
     bound = result.bound if result.root_bound is None else result.root_bound
     if trace and math.isfinite(bound):
         trace[-1][2] = round(bound, 6)

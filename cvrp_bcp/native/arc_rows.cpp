@@ -1,6 +1,6 @@
 // Rows that count a path's arcs from one node set into another. Row r's sets are column r of the
 // node-by-row matrices `tails` and `heads`.
-#include "pricing/native/arrays.hpp"
+#include "cvrp_bcp/native/sparse_block.hpp"
 
 namespace cvrp_bcp {
 
@@ -18,30 +18,22 @@ void require_alike(const Matrix<bool>& tails, const Matrix<bool>& heads) {
 auto arc_entries(const Paths& paths, Matrix<bool> tails, Matrix<bool> heads) {
   require_alike(tails, heads);
   const size_t count = tails.shape(1);
-  std::vector<int64_t> rows, columns;
-  std::vector<double> values;
+  SparseBlock block;
   {
     nb::gil_scoped_release released;
     std::vector<int> sums(count);
-    for (size_t column = 0; column < paths.size(); ++column) {
-      const std::vector<int>& path = paths[column];
+    for (const std::vector<int>& path : paths) {
       require_nodes(path, tails.shape(0));
-      std::fill(sums.begin(), sums.end(), 0);
+      int* __restrict total = sums.data();
       for (size_t k = 1; k < path.size(); ++k) {
         const auto* from = reinterpret_cast<const uint8_t*>(tails.data()) + path[k - 1] * count;
         const auto* to = reinterpret_cast<const uint8_t*>(heads.data()) + path[k] * count;
-        for (size_t row = 0; row < count; ++row) sums[row] += from[row] & to[row];
+        for (size_t row = 0; row < count; ++row) total[row] += from[row] & to[row];
       }
-      for (size_t row = 0; row < count; ++row) {
-        if (!sums[row]) continue;
-        rows.push_back(row);
-        columns.push_back(column);
-        values.push_back(sums[row]);
-      }
+      block.take_column(sums);
     }
   }
-  return std::make_tuple(to_numpy(std::move(rows)), to_numpy(std::move(columns)),
-                         to_numpy(std::move(values)));
+  return block.release();
 }
 
 // The costs less each row's dual on its arcs. Equal sums are formed in equal order, so symmetric
@@ -88,6 +80,23 @@ Output<double> path_costs(const Paths& paths, Matrix<double> costs, Vector<int64
   return to_numpy(std::move(totals));
 }
 
+// Whether each path is an ng-route: it returns to no node that it still remembers.
+Output<bool> respects_memory(const Paths& paths, Matrix<bool> memory) {
+  require_square(memory, memory.shape(0));
+  std::vector<uint8_t> answers;
+  for (const std::vector<int>& path : paths) {
+    require_nodes(path, memory.shape(0));
+    bool respects = true;
+    for (size_t first = 1; first < path.size(); ++first) {
+      size_t k = first + 1;
+      while (k < path.size() && path[k] != path[first] && memory(path[k], path[first])) ++k;
+      respects &= k == path.size() || path[k] != path[first];
+    }
+    answers.push_back(respects);
+  }
+  return to_numpy<uint8_t, bool>(std::move(answers), {paths.size()});
+}
+
 Output<double> arc_flows(const Paths& paths, Vector<double> values, size_t size) {
   require(values.size() == paths.size() && size < 32768, "each path needs one value");
   std::vector<double> flows(size * size);
@@ -105,6 +114,7 @@ void bind_arc_rows(nb::module_& module) {
   module.def("arc_entries", arc_entries);
   module.def("reduce_costs", reduce_costs);
   module.def("path_costs", path_costs);
+  module.def("respects_memory", respects_memory);
   module.def("arc_flows", arc_flows);
 }
 

@@ -11,6 +11,7 @@ from cvrp_bcp import _native
 from cvrp_bcp.engine.master import Column
 from cvrp_bcp.run import Run
 from instances.arrays import Flags, Floats
+from instances.instance import Instance
 from pricing.scip.lp import Entries
 
 
@@ -46,16 +47,18 @@ class ArcRows:
         return _native.reduce_costs(costs, self._tails, self._heads, duals)
 
 
-def capacity_cuts(run: Run, flows: Floats, whole: bool) -> list[ArcRow]:
+def capacity_row(instance: Instance, customers: list[int]) -> ArcRow:
     """Counting the arcs inside a set, not those into it, gives the sparser row."""
+    inside = node_set(instance.size, customers)
+    most = len(customers) - vehicles_needed(instance, customers)
+    return ArcRow(inside, inside, upper=most, removable=True)
+
+
+def capacity_cuts(run: Run, flows: Floats, whole: bool) -> list[ArcRow]:
+    """With the cuts off, they are still needed at whole flows, where there is nothing to branch on."""
     if not run.options.capacity_cuts and (run.options.root_only or not whole):
         return []
     with run.statistics.timing("separation"):
         sets = violated_sets(run.instance, flows, run.budget)
     run.statistics["capacity_cuts"] += len(sets)
-    cuts = []
-    for customers in sets:
-        inside = node_set(len(flows), customers)
-        most = len(customers) - vehicles_needed(run.instance, customers)
-        cuts.append(ArcRow(inside, inside, upper=most, removable=True))
-    return cuts
+    return [capacity_row(run.instance, customers) for customers in sets]

@@ -1,12 +1,10 @@
-"""Set partitioning: each customer lies on one route (Fukasawa et al. 2006).
-
-Row 0 counts the routes and row j the visits to customer j, so the first duals are node weights.
-"""
+"""Set partitioning: each customer lies on one route (Fukasawa et al. 2006; Pecin et al. 2017)."""
 
 import dataclasses
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import cast
+import itertools
+import math
+from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -15,64 +13,78 @@ from cnrp.capacity_cuts import vehicles_needed
 from cnrp.heuristics import Schedule
 from cvrp_bcp import _native
 from cvrp_bcp.engine.column_generation import REDUCED_COST_TOLERANCE
-from cvrp_bcp.engine.master import Branch, Column, Duals, Node, Point, Priced, Row
-from cvrp_bcp.routes import flows
-from cvrp_bcp.routes.arc_rows import ArcRow, ArcRows, capacity_cuts, node_set
+from cvrp_bcp.engine.master import Branch, Column, Duals, Master, Node, Point, Priced, Row, TooDear
+from cvrp_bcp.routes import rank1_cuts
+from cvrp_bcp.routes.arc_rows import ArcRow, capacity_cuts, node_set
+from cvrp_bcp.routes.branches import Clusters, edge_branches, is_whole
+from cvrp_bcp.routes.edge_root import EdgeRoot
+from cvrp_bcp.routes.enumeration import Enumerator, Inspector, solve_partition
+from cvrp_bcp.routes.rank1_cuts import Rank1Row
+from cvrp_bcp.routes.state import RouteState
+from cvrp_bcp.routes.table import RowTable
+from cvrp_bcp.routes.watch import Watch
 from cvrp_bcp.run import Run
-from instances.arrays import Flags, Floats
-from instances.pricing_problem import PricingProblem
+from instances.arrays import Floats
 from instances.solution import Solution
-from pricing.labelling.labeller import nearest_neighbours
+from pricing._native import WorkLimitReached
+from pricing.labelling.labeller import nearest_neighbours, remember_cycles
 from pricing.labelling.ng import NgPricer
-from pricing.protocol import Effort
+from pricing.labelling.reduction import Reduction
+from pricing.protocol import Effort, Feature, Request, supports
 from pricing.scip.lp import Entries
 
 COLUMNS_PER_ROUND = 50
+CHEAP_STEPS = 3e4
+"""Exact labelling this cheap is used from the start, for its better columns and its bound."""
+DEAR_STEPS = 2e6
+"""With exact labelling this dear, no more rank-1 cuts are added and the ng-sets stop growing."""
+ROLL_BACK_STEPS = 3e7
+LARGEST_NG_SET = 20
+LARGER_FROM = 0.5
+ENUMERATE_AGAIN = 0.8
+MIP_ROUTES = 300
 
 
-@dataclass(frozen=True)
-class RouteState:
-    arcs: Flags
-    """The arcs that a better solution may still use."""
-    memory: Flags | None
+class RouteMaster(Master):
+    state: RouteState
 
-
-class RouteMaster:
-    def __init__(self, run: Run) -> None:
-        self._run, self._instance, self._pricer = run, run.instance, run.pricer
-        instance = run.instance
+    def __init__(self, run: Run, schedule: Schedule, edge_root: EdgeRoot | None = None) -> None:
+        self._run, self._schedule, self._edge_root = run, schedule, edge_root
+        self._instance = instance = run.instance
         self._symmetric = instance.symmetric and not instance.gamma
-        self.unit = run.cost_unit()
         self._most_routes = min(instance.fleet.size or instance.size, instance.size - 1)
         fewest = vehicles_needed(instance, list(range(instance.size)))
         self._fewest_routes = self._most_routes if instance.fleet.exact else fewest
-        self.multiplicity: float | None = self._fewest_routes
-        self._table: tuple[tuple[Row, ...], ArcRows] | None = None
-        self._schedule = Schedule(run.context)
-        self._load_costs = None
-        if instance.gamma:
-            self._load_costs = instance.load_rate * np.nan_to_num(instance.costs, posinf=0)
+        self.unit, self.multiplicity = run.cost_unit(), self._fewest_routes
+        self._table = RowTable((), instance)
+        self._inspector: Inspector | None = None
+        self._exact_steps = math.inf
+        self._triples_found = math.inf
+        debug = run.options.debug_solution
+        self._watch = None if debug is None else Watch(run, debug)
         memory = None
-        if isinstance(self._pricer, NgPricer):
-            memory = nearest_neighbours(instance.costs, self._pricer.neighbours)
-        self.state = RouteState(usable_arcs(instance, dominance=False), memory)
+        if isinstance(run.pricer, NgPricer):
+            memory = nearest_neighbours(instance.costs, run.pricer.neighbours)
+        arcs = usable_arcs(instance, dominance=False) if edge_root is None else edge_root.arcs
+        self.state = RouteState(arcs, memory)
 
     def root(self) -> Node:
         size = self._instance.size
-        customers = list(range(1, size))
         anywhere = node_set(size, range(size))
         rows = [ArcRow(anywhere, node_set(size, [0]), self._fewest_routes, self._most_routes)]
-        rows += [ArcRow(anywhere, node_set(size, [node]), 1, 1) for node in customers]
+        rows += [ArcRow(anywhere, node_set(size, [node]), 1, 1) for node in range(1, size)]
         best = self._run.incumbent.solution
-        routes = [(node,) for node in customers] + list((best and best.routes) or ())
+        routes = [(node,) for node in range(1, size)] + list((best and best.routes) or ())
         columns = list(dict.fromkeys((0, *route, 0) for route in routes))
-        allowed = [column for column, ok in zip(columns, self.allowed(columns), strict=True) if ok]
-        return Node(self._run.bound, 0, tuple(rows), tuple(allowed), None, self.state)
+        # The incumbent's routes may use fixed arcs, but they spare the first LP its artificials.
+        columns = list(itertools.compress(columns, np.isfinite(self.costs(columns))))
+        node = Node(self._run.bound, 0, tuple(rows), tuple(columns), None, self.state)
+        return node if self._edge_root is None else self._edge_root.warmed(node)
 
-    def _rows(self, rows: tuple[Row, ...]) -> ArcRows:
-        if self._table is None or self._table[0] is not rows:
-            self._table = rows, ArcRows(cast(Sequence[ArcRow], rows), self._instance.size)
-        return self._table[1]
+    def _rows(self, rows: tuple[Row, ...]) -> RowTable:
+        if self._table.rows is not rows:
+            self._table = RowTable(rows, self._instance)
+        return self._table
 
     def costs(self, columns: Sequence[Column]) -> Floats:
         instance = self._instance
@@ -83,71 +95,141 @@ class RouteMaster:
     def entries(self, rows: tuple[Row, ...], columns: Sequence[Column]) -> Entries:
         return self._rows(rows).entries(columns)
 
-    def _pricing_problem(self, duals: Duals) -> PricingProblem:
-        instance, size = self._instance, self._instance.size
-        costs = np.full((size, size), np.inf)
-        np.multiply(instance.costs, instance.tau, out=costs, where=self.state.arcs)
-        on_arcs = duals.values.copy()
-        on_arcs[:size] = 0
-        return PricingProblem(
-            self._rows(duals.rows).reduce(costs, on_arcs),
-            instance.demands,
-            instance.load_limit,
-            weights=-duals.values[:size],
-            load_costs=self._load_costs,
-            name=instance.name,
-        )
-
-    def price(self, duals: Duals, effort: Effort) -> Priced:
-        request = self._run.request(
-            -REDUCED_COST_TOLERANCE * self.unit,
+    def _request(self, threshold: float, effort: Effort = Effort.OPTIMAL) -> Request:
+        return self._run.request(
+            threshold,
             max_paths=COLUMNS_PER_ROUND,
             effort=effort,
             memory=self.state.memory,
+            windows=self.state.windows,
+            work_limit=ROLL_BACK_STEPS if self.can_roll_back else math.inf,
         )
-        result = self._run.price(self._pricing_problem(duals), request, duals)
+
+    def price(self, duals: Duals, effort: Effort) -> Priced:
+        run, listing = self._run, self.state.listing
+        if listing is None and effort > Effort.QUICK and self._exact_steps < CHEAP_STEPS:
+            effort = Effort.OPTIMAL
+        problem = self._rows(duals.rows).pricing_problem(duals, self.state.arcs)
+        request = self._request(-REDUCED_COST_TOLERANCE * self.unit, effort)
+        if listing is not None:
+            if self._inspector is None or self._inspector.pool is not listing.pool:
+                self._inspector = Inspector(listing.pool)
+            with run.statistics.timing("inspection"):
+                columns, least, exact = self._inspector.price(run, problem, request)
+            return Priced(columns, duals.objective + self._most_routes * least if exact else -math.inf, least=least)
+        try:
+            result = run.price(problem, request, duals)
+        except WorkLimitReached:
+            run.statistics["label_steps"] += ROLL_BACK_STEPS
+            raise TooDear from None
+        self._exact_steps = result.statistics.get("exact_steps", self._exact_steps)
         bound = duals.objective + self._most_routes * min(0.0, result.bound)
         return Priced(result.paths, bound, least=result.objective or 0.0)
 
     def _flows(self, point: Point) -> Floats:
-        """Each arc's value, or with symmetric costs each edge's value in both directions."""
+        """Each arc's value; with symmetric costs, each edge's value split between its directions."""
         values = _native.arc_flows(point.columns, point.values, self._instance.size)
-        return values + values.T if self._symmetric else values
+        return (values + values.T) / 2 if self._symmetric else values
+
+    def _edges(self, point: Point) -> Floats:
+        return self._flows(point) * (2 if self._symmetric else 1)
 
     def solution(self, point: Point) -> Solution | None:
-        values = self._flows(point)
-        return (
-            trace(self._instance, values, undirected=self._symmetric)
-            if flows.is_whole(values)
-            else None
-        )
+        edges = self._edges(point)
+        return trace(self._instance, edges, undirected=self._symmetric) if is_whole(edges) else None
 
-    def separate(self, point: Point) -> Sequence[Row]:
-        values = self._flows(point)
-        return capacity_cuts(self._run, values / (1 + self._symmetric), flows.is_whole(values))
+    def _affordable(self) -> bool:
+        return self.state.listing is not None or not DEAR_STEPS < self._exact_steps < math.inf
 
-    def tighten(self, duals: Duals, gap: float) -> bool:
-        run = self._run
-        if not run.options.arc_fixing or not isinstance(self._pricer, NgPricer):
-            return False
-        if run.incumbent.to_beat == run.incumbent.ceiling or self._instance.gamma:
-            return False
-        with run.statistics.timing("arc_fixing"):
-            request = run.request(
-                gap + REDUCED_COST_TOLERANCE * self.unit, memory=self.state.memory
-            )
-            arcs = self._pricer.useful_arcs(self._pricing_problem(duals), request, run.statistics)
-        fixed = int(self.state.arcs.sum() - arcs.sum())
-        run.statistics["arcs_fixed"] += fixed
-        self.state = dataclasses.replace(self.state, arcs=arcs)
-        return fixed > 0
+    def separate(self, point: Point, *, cheap_only: bool) -> Sequence[Row]:
+        run, options = self._run, self._run.options
+        cuts: list[Row] = [*capacity_cuts(run, self._flows(point), is_whole(self._edges(point)))]
+        if cheap_only or not self._affordable():
+            return cuts
+        if self.state.listing is None and options.ng_growth:
+            self._grow_memories(point)
+        if options.rank1_cuts and len(cuts) < 15 and supports(run.pricer, Feature.SUBSET_ROWS):
+            listed = self.state.listing is not None
+            larger = options.large_rank1_cuts and (listed or self._triples_found < LARGER_FROM * self._instance.size or sum(isinstance(row, Rank1Row) for row in point.rows) > self._instance.size / 2)
+            found = rank1_cuts.separate(run, point, larger=larger, full_memory=listed)
+            self._triples_found = sum(len(cut.nodes) == 3 for cut in found)
+            cuts += found
+        return cuts
+
+    def _grow_memories(self, point: Point) -> None:
+        """Rule out the cycles of the LP solution (Roberti and Mingozzi 2014)."""
+        if (memory := self.state.memory) is None:
+            return
+        for index in np.argsort(-point.values, kind="stable"):
+            if len(set(column := point.columns[index])) < len(column) - 1:
+                remember_cycles(grown := memory.copy(), column[1:-1])
+                if grown.sum(axis=1).max() <= max(LARGEST_NG_SET, memory.sum(axis=1).max()):
+                    memory = grown
+        if added := int(memory.sum() - self.state.memory.sum()):
+            self._run.statistics["ng_growths"] += added
+            self.state = dataclasses.replace(self.state, memory=memory)
+
+    @cached_property
+    def _enumerator(self) -> Enumerator:
+        return Enumerator(self._run, self._symmetric)
+
+    def tighten(self, duals: Duals, gap: float) -> None:
+        run, options, state = self._run, self._run.options, self.state
+        if state.memory is None or self._instance.gamma or run.incumbent.to_beat == run.incumbent.ceiling:
+            return
+        problem = self._rows(duals.rows).pricing_problem(duals, state.arcs)
+        request = self._request(gap + REDUCED_COST_TOLERANCE * self.unit)
+        if state.listing is not None:
+            with run.statistics.timing("inspection"):
+                kept = np.flatnonzero(state.listing.pool.costs(problem, request) < request.threshold)
+                self.state = dataclasses.replace(state, listing=state.listing.take(kept))
+            return
+        enumerate_now = options.enumeration and gap < state.enumerate_below
+        if not options.arc_fixing and not enumerate_now:
+            return
+        request = dataclasses.replace(request, work_limit=3 * ROLL_BACK_STEPS)
+        try:
+            with run.statistics.timing("arc_fixing"):
+                reduction = Reduction(problem, request, state.memory, run.statistics)
+        except WorkLimitReached:
+            return
+        if options.arc_fixing:
+            run.statistics["arcs_fixed"] += int(state.arcs.sum() - reduction.arcs.sum())
+            state = dataclasses.replace(state, arcs=reduction.arcs)
+        if options.arc_fixing and options.bucket_fixing:
+            before = 0 if state.windows is None else state.windows
+            run.statistics["windows_narrowed"] += int((reduction.windows > before).sum())
+            state = dataclasses.replace(state, windows=reduction.windows)
+        if enumerate_now:
+            listing = self._enumerator.listing(reduction)
+            state = dataclasses.replace(state, listing=listing, enumerate_below=ENUMERATE_AGAIN * gap)
+        self.state = state
 
     def allowed(self, columns: Sequence[Column]) -> Sequence[bool]:
-        barred = np.where(self.state.arcs, 0.0, 1.0)
-        return list(_native.path_costs(columns, barred, self._instance.demands, 1, 0) == 0)
+        return list(self.state.allows(columns).tolist())
+
+    def revised(self, row: Row) -> Row:
+        if self.state.listing is not None and isinstance(row, Rank1Row):
+            return row.with_full_memory(self._instance.size)
+        return row
+
+    def finish(self, rows: tuple[Row, ...], on_bound: Callable[[float], None]) -> None:
+        listing = self.state.listing
+        if listing is not None and self._run.options.closing_mip and len(listing.pool) <= MIP_ROUTES:
+            columns = listing.pool.paths(np.arange(len(listing.pool)))
+            solve_partition(self._run, self._rows(rows), columns, self.costs(columns), on_bound)
+
+    @cached_property
+    def _clusters(self) -> Clusters:
+        return Clusters(self._instance.costs)
 
     def branches(self, point: Point) -> Sequence[Branch]:
-        return flows.branches(self._flows(point), self._instance.costs, point.rows, self._symmetric)
+        edges = edge_branches(self._edges(point), self._instance.costs, self._symmetric)
+        return self._clusters.branches(self._flows(point)) + edges
 
     def improve(self, point: Point) -> None:
-        self._schedule.keep_up(self._run.work, self._flows(point) / (1 + self._symmetric))
+        self._schedule.keep_up(self._run.work, self._flows(point))
+
+    def audit(self, rows: tuple[Row, ...], bound: float) -> None:
+        if self._watch is not None:
+            self._watch.check(rows, self.state, bound)

@@ -11,9 +11,9 @@ from cnrp.arcs import trace, usable_arcs
 from cnrp.heuristics import Schedule
 from cvrp_bcp import _native
 from cvrp_bcp.engine.column_generation import REDUCED_COST_TOLERANCE
-from cvrp_bcp.engine.master import Branch, Column, Duals, Node, Point, Priced, Row
-from cvrp_bcp.routes import flows
+from cvrp_bcp.engine.master import Branch, Column, Duals, Master, Node, Point, Priced, Row
 from cvrp_bcp.routes.arc_rows import ArcRow, capacity_cuts, node_set
+from cvrp_bcp.routes.branches import edge_branches, is_whole
 from cvrp_bcp.run import Run
 from cvrp_bcp.trees.rows import ARC, Link, OnePath, TreeRows
 from instances.arrays import Flags, Floats
@@ -25,15 +25,15 @@ from pricing.scip.lp import Entries
 VIOLATION = 1e-6
 
 
-class TreeMaster:
-    multiplicity: float | None = None
+class TreeMaster(Master):
+    state: Flags
 
     def __init__(self, run: Run) -> None:
         self._run, self._instance = run, run.instance
         self._schedule = Schedule(run.context)
         self._table: tuple[tuple[Row, ...], TreeRows] | None = None
         self.unit = run.cost_unit()
-        self.state: Flags = usable_arcs(run.instance, dominance=run.options.arc_fixing)
+        self.state = usable_arcs(run.instance, dominance=run.options.arc_fixing)
 
     def root(self) -> Node:
         size = self._instance.size
@@ -150,9 +150,9 @@ class TreeMaster:
 
     def solution(self, point: Point) -> Solution | None:
         values = self._flows(point)
-        return trace(self._instance, values) if flows.is_whole(values) else None
+        return trace(self._instance, values) if is_whole(values) else None
 
-    def separate(self, point: Point) -> Sequence[Row]:
+    def separate(self, point: Point, *, cheap_only: bool) -> Sequence[Row]:
         values, shares = self._flows(point), self._instance.demands / self._instance.load_limit
         use: Counter[tuple[int, int, int]] = Counter()
         for column, value in zip(point.columns, point.values, strict=True):
@@ -167,17 +167,13 @@ class TreeMaster:
             and customer not in known.get((tail, head), ())
         ]
         self._run.statistics["linking_rows"] += len(links)
-        return [*links, *capacity_cuts(self._run, values, flows.is_whole(values))]
-
-    def tighten(self, duals: Duals, gap: float) -> bool:
-        """The duals that prove this master's bounds leave arcs no reduced cost, so none can go."""
-        return False
+        return [*links, *capacity_cuts(self._run, values, is_whole(values))]
 
     def allowed(self, columns: Sequence[Column]) -> Sequence[bool]:
         return list(self._lengths(columns, np.where(self.state, 0.0, 1.0)) == 0)
 
     def branches(self, point: Point) -> Sequence[Branch]:
-        return list(flows.edge_branches(self._flows(point), self._instance.costs, symmetric=False))
+        return edge_branches(self._flows(point), self._instance.costs, symmetric=False)
 
     def improve(self, point: Point) -> None:
         self._schedule.keep_up(self._run.work, self._flows(point))

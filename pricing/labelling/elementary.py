@@ -12,7 +12,7 @@ import numpy as np
 
 from pricing import _native
 from pricing.findings import Findings, Search
-from pricing.labelling.labeller import FEATURES, Labeller, nearest_neighbours, remember_cycles
+from pricing.labelling.labeller import FEATURES, Labeller, nearest_neighbours, remember_cycles, useful_arcs
 from pricing.local_search import improve
 from pricing.protocol import Effort
 from pricing.tours import Tours
@@ -94,7 +94,7 @@ class LabelPricer(Search):
                 if tours.problem.load_costs is not None:
                     continue
                 labelling.complete(findings.cutoff, poll)
-                findings.keep_only(useful := labelling.useful_arcs(findings.cutoff, poll))
+                findings.keep_only(useful := useful_arcs(labelling.windows(findings.cutoff, poll)))
             tours.costs[~useful] = np.inf
             guide = labelling
             # The heuristic gets a fixed share of the effort.

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from instances.arrays import Flags, Floats
+from instances.arrays import Flags, Floats, Ints
 from pricing import _native
 from pricing.protocol import Feature, Request
 from pricing.statistics import Statistics
@@ -39,6 +39,10 @@ def remember_cycles(memory: Flags, tour: list[int] | tuple[int, ...]) -> bool:
     return len(last) < len(tour)
 
 
+def useful_arcs(windows: Ints) -> Flags:
+    return np.asarray((windows >= 0).all(axis=0))
+
+
 @dataclass(frozen=True)
 class Labeller:
     """Starts labellings of one problem, and books their work however they end."""
@@ -50,22 +54,20 @@ class Labeller:
     work_limit: float = math.inf
     """On the steps in `statistics`; passing it raises WorkLimitReached."""
 
-    def _rows(self) -> list[tuple[tuple[int, ...], tuple[int, ...], int, tuple[int, ...], float]]:
+    def rows(self) -> list[tuple[tuple[int, ...], tuple[int, ...], int, tuple[int, ...], float]]:
+        rows = self.tours.problem.subset_rows
+        if not rows or not self.tours.renumbered:
+            return [(r.nodes, r.numerators, r.denominator, r.memory, r.penalty) for r in rows]
         number = {node: index for index, node in enumerate(self.tours.tails) if index}
 
         def own(nodes: tuple[int, ...]) -> tuple[int, ...]:
-            return (
-                tuple(number[n] for n in nodes if n in number) if self.tours.renumbered else nodes
-            )
+            return tuple(number[node] for node in nodes if node in number)
 
-        return [
-            (own(row.nodes), row.numerators, row.denominator, own(row.memory), row.penalty)
-            for row in self.tours.problem.subset_rows
-        ]
+        return [(own(r.nodes), r.numerators, r.denominator, own(r.memory), r.penalty) for r in rows]
 
     @contextlib.contextmanager
     def labelling(
-        self, memory: Flags, *, half_levels: int = 24, bucket_cap: int = 0, arc_cap: int = 0
+        self, memory: Flags, *, half_levels: int = 24, bucket_cap: int = 0, arc_cap: int = 0, ranks: Ints | None = None
     ) -> Iterator[_native.Labelling]:
         tours = self.tours
         # Very light nodes remember each other, or a cycle of them could run on and on.
@@ -77,7 +79,9 @@ class Labeller:
             tours.capacity,
             memory | np.outer(light, light) if light[1:].any() else memory,
             None if load_costs is None else tours.square(load_costs),
-            self._rows() if tours.problem.subset_rows else [],
+            self.rows(),
+            self.request.windows,
+            ranks,
             half_levels,
             bucket_cap,
             arc_cap,

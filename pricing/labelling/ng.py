@@ -21,12 +21,14 @@ class Stage:
     effort: Effort
     bucket_cap: int
     arc_cap: int
+    half_levels: int
 
 
+ENOUGH = 0.2
 STAGES = (
-    Stage(Effort.QUICK, bucket_cap=1, arc_cap=12),
-    Stage(Effort.HEURISTIC, bucket_cap=8, arc_cap=20),
-    Stage(Effort.FIRST_PATHS, bucket_cap=0, arc_cap=0),
+    Stage(Effort.QUICK, bucket_cap=1, arc_cap=12, half_levels=16),
+    Stage(Effort.HEURISTIC, bucket_cap=8, arc_cap=20, half_levels=16),
+    Stage(Effort.FIRST_PATHS, bucket_cap=0, arc_cap=0, half_levels=24),
 )
 
 
@@ -57,17 +59,12 @@ class NgPricer(Search):
     def search(self, findings: Findings) -> None:
         request, tours = findings.request, Tours(findings.problem)
         memory, poll = self._memory(tours, request), request.budget.check
-        labeller = Labeller(tours, request, findings.statistics)
-        for stage in STAGES:
-            if stage.effort > request.effort or findings.finished:
+        labeller = Labeller(tours, request, findings.statistics, work_limit=request.work_limit)
+        for stage in STAGES if request.effort < Effort.OPTIMAL else STAGES[-1:]:
+            # A handful of paths is not worth another round of the caller's LP.
+            if stage.effort > request.effort or len(findings.paths) > ENOUGH * request.max_paths:
                 return
-            if request.effort is Effort.OPTIMAL and stage.bucket_cap:
-                continue
-            with labeller.labelling(
-                memory,
-                bucket_cap=stage.bucket_cap,
-                arc_cap=stage.arc_cap,
-            ) as labelling:
+            with labeller.labelling(memory, half_levels=stage.half_levels, bucket_cap=stage.bucket_cap, arc_cap=stage.arc_cap) as labelling:
                 labelling.start(request.threshold, None, poll)
                 found = labelling.best_tours(request.threshold, request.max_paths, poll)
             findings.add(
@@ -75,17 +72,5 @@ class NgPricer(Search):
                 for cost, tour in found
                 if request.memory is not None or len(set(tour)) == len(tour)
             )
-        findings.statistics["exact_labellings"] += 1
+        findings.statistics.add({"exact_labellings": 1, "exact_steps": labelling.steps})
         findings.prove(found[0][0] if found else math.inf)
-
-    def useful_arcs(
-        self, problem: PricingProblem, request: Request, statistics: Statistics
-    ) -> Flags:
-        """The arcs that a tour from node 0 below the request's threshold can use."""
-        tours, poll = Tours(problem), request.budget.check
-        with Labeller(tours, request, statistics).labelling(
-            self._memory(tours, request)
-        ) as labelling:
-            labelling.start(request.threshold, None, poll)
-            labelling.complete(request.threshold, poll)
-            return labelling.useful_arcs(request.threshold, poll)

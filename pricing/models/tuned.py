@@ -11,7 +11,7 @@ from pricing import _native
 from pricing.cuts.rule import CutRule
 from pricing.findings import Findings
 from pricing.labelling.elementary import beam_search
-from pricing.labelling.labeller import Labeller, nearest_neighbours
+from pricing.labelling.labeller import Labeller, nearest_neighbours, useful_arcs
 from pricing.local_search import improve
 from pricing.models.path_model import PathModel
 from pricing.path_graph import PathGraph
@@ -99,7 +99,7 @@ def _eliminate(findings: Findings) -> None:
     with contextlib.suppress(_native.WorkLimitReached), labeller.labelling(memory) as labelling:
         labelling.start(findings.cutoff, None, poll)
         labelling.complete(findings.cutoff, poll)
-        findings.keep_only(labelling.useful_arcs(findings.cutoff, poll))
+        findings.keep_only(useful_arcs(labelling.windows(findings.cutoff, poll)))
 
 
 def search(

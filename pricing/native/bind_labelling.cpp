@@ -7,6 +7,16 @@ namespace {
 
 using RowTuple = std::tuple<std::vector<int>, std::vector<int>, int, std::vector<int>, double>;
 
+using Layers = nb::ndarray<const int64_t, nb::shape<2, -1, -1>, nb::c_contig, nb::device::cpu>;
+
+const int64_t* checked_layers(const Layers& layers, size_t size, int64_t largest) {
+  require(layers.shape(1) == size && layers.shape(2) == size, "layers must be node by node");
+  require(std::all_of(layers.data(), layers.data() + layers.size(),
+                      [=](int64_t value) { return value >= 0 && value <= largest; }),
+          "a window or a rank is out of range");
+  return layers.data();
+}
+
 SubsetRow checked_row(const RowTuple& tuple, size_t size) {
   const auto& [nodes, numerators, denominator, memory, penalty] = tuple;
   require_nodes(nodes, size);
@@ -22,7 +32,7 @@ SubsetRow checked_row(const RowTuple& tuple, size_t size) {
 
 void construct(Labelling* self, Matrix<double> costs, Vector<int64_t> demands, int64_t capacity,
                Matrix<bool> memory, std::optional<Matrix<double>> load_costs,
-               const std::vector<RowTuple>& rows, int half_levels, int bucket_cap, int arc_cap,
+               const std::vector<RowTuple>& rows, std::optional<Layers> windows, std::optional<Layers> ranks, int half_levels, int bucket_cap, int arc_cap,
                int threads, bool vectorize, double work_limit) {
   const size_t size = demands.size();
   TourProblem problem;
@@ -44,6 +54,15 @@ void construct(Labelling* self, Matrix<double> costs, Vector<int64_t> demands, i
     }
   }
   for (const RowTuple& row : rows) problem.rows.push_back(checked_row(row, size));
+  if (windows) {
+    const int64_t* begin = checked_layers(*windows, size, 2 * capacity);
+    problem.windows.assign(begin, begin + 2 * size * size);
+  }
+  if (ranks) {
+    const int64_t* layers = checked_layers(*ranks, size, int64_t{1} << 47);
+    for (size_t at = 0; at < size * size; ++at) problem.ranks.push_back({layers[at], layers[size * size + at]});
+    problem.memory.assign(size * size, true);
+  }
   require(half_levels >= 1 && half_levels <= 4096 && bucket_cap >= 0 && arc_cap >= 0 &&
               threads >= 1 && threads <= 1024,
           "a labelling setting is out of range");
@@ -77,12 +96,51 @@ void complete(Labelling& self, double threshold, nb::callable poll) {
   watched(poll, [&](Watchdog& watchdog) { self.complete(threshold, watchdog); });
 }
 
-Output<bool> useful_arcs(const Labelling& self, double threshold, nb::callable poll) {
+Output<Load> windows(const Labelling& self, double threshold, nb::callable poll) {
   require(self.completed(), "arc fixing needs a complete labelling");
   const size_t size = self.problem().size;
-  return to_numpy<uint8_t, bool>(
-      watched(poll, [&](Watchdog& watchdog) { return self.useful_arcs(threshold, watchdog); }),
-      {size, size});
+  return to_numpy(watched(poll, [&](Watchdog& dog) { return self.windows(threshold, dog); }),
+                  {2, size, size});
+}
+
+auto all_tours(const Labelling& self, double threshold, size_t most, nb::callable poll) {
+  require(self.started() && !self.one_way() && !self.problem().ranks.empty(),
+          "enumeration needs a started two-way labelling with ranks");
+  TourList tours = watched(poll, [&](Watchdog& dog) { return self.all_tours(threshold, most, dog); });
+  return std::make_pair(to_numpy(std::move(tours.nodes)), to_numpy(std::move(tours.starts)));
+}
+
+// Pricing by inspection: the cost of each listed tour.
+Output<double> tour_costs(Matrix<double> costs, const std::vector<RowTuple>& rows,
+                          Vector<int16_t> nodes, Vector<int64_t> starts, int threads, nb::callable poll) {
+  const size_t size = costs.shape(0);
+  require(size >= 1 && starts.size() >= 1 && threads >= 1 && threads <= 1024, "an argument is out of range");
+  TourProblem problem{int(size), checked_costs(costs, size), {}, {}, 0, {}, {}, {}, {}};
+  problem.memory.resize(size * size);
+  for (const RowTuple& row : rows) problem.rows.push_back(checked_row(row, size));
+  std::vector<double> totals(starts.size() - 1);
+  watched(poll, [&](Watchdog& watchdog) {
+    constexpr size_t kChunk = 4096;
+    const StateSpace space(problem);
+    const int chunks = int(totals.size() / kChunk + 1);
+    watchdog.for_each(chunks, std::min(threads, chunks), [&](int chunk, int) {
+      std::vector<Word> state(space.words());
+      for (size_t k = chunk * kChunk; k < std::min(totals.size(), (chunk + 1) * kChunk); ++k) {
+        require(starts(k) >= 0 && size_t(starts(k + 1)) <= nodes.size(), "a start is out of range");
+        std::fill(state.begin(), state.end(), 0);
+        size_t last = 0;
+        double total = 0;
+        for (int64_t at = starts(k); at < starts(k + 1); last = nodes(at++)) {
+          require(size_t(nodes(at)) < size, "a node is out of range");
+          space.carry(state.data(), nodes(at), state.data());
+          total += problem.costs[last * size + nodes(at)] + space.visit(state.data(), nodes(at));
+        }
+        totals[k] = total + problem.costs[last * size];
+      }
+      watchdog.check();
+    });
+  });
+  return to_numpy(std::move(totals));
 }
 
 }  // namespace
@@ -99,14 +157,16 @@ void bind_labelling(nb::module_& module) {
       PyErr_SetNone(error.ptr());
     }
   });
+  module.def("tour_costs", tour_costs);
   nb::class_<Labelling>(module, "Labelling")
       .def("__init__", construct, "costs"_a, "demands"_a, "capacity"_a, "memory"_a,
-           "load_costs"_a.none(), "rows"_a, "half_levels"_a, "bucket_cap"_a, "arc_cap"_a,
+           "load_costs"_a.none(), "rows"_a, "windows"_a.none(), "ranks"_a.none(), "half_levels"_a, "bucket_cap"_a, "arc_cap"_a,
            "threads"_a, "vectorize"_a, "work_limit"_a)
       .def("start", start, "threshold"_a, "guide"_a.none(), "poll"_a)
       .def("best_tours", best_tours)
       .def("complete", complete)
-      .def("useful_arcs", useful_arcs)
+      .def("windows", windows)
+      .def("all_tours", all_tours)
       .def_prop_ro("labels", [](const Labelling& self) { return self.work().labels.load(); })
       .def_prop_ro("steps", [](const Labelling& self) { return self.work().steps.load(); });
 }

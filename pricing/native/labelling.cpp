@@ -12,7 +12,14 @@ bool is_symmetric(const TourProblem& problem) {
   for (size_t i = 0; i < size; ++i) {
     for (size_t j = 0; j < i; ++j) {
       if (problem.costs[i * size + j] != problem.costs[j * size + i]) return false;
+      const std::vector<Load>& windows = problem.windows;
+      if (windows.empty()) continue;
+      if (windows[i * size + j] != windows[(size + j) * size + i]) return false;
+      if (windows[j * size + i] != windows[(size + i) * size + j]) return false;
     }
+  }
+  for (size_t at = 0; at < problem.ranks.size(); ++at) {
+    if (problem.ranks[at] < problem.ranks[at % size * size + at / size]) return false;
   }
   return problem.load_costs.empty();
 }
@@ -26,10 +33,8 @@ class BestTours {
   double threshold() const { return threshold_.load(std::memory_order_relaxed); }
 
   void offer(double cost, const Label* front, const Label* back) {
-    Tour tour;
-    for (; front->parent; front = front->parent) tour.push_back(front->node);
-    if (!reversed_) std::reverse(tour.begin(), tour.end());
-    for (; back && back->parent; back = back->parent) tour.push_back(back->node);
+    Tour tour = joined(front, back);
+    if (reversed_) std::reverse(tour.begin(), tour.end());
     if (symmetric_) tour = std::min(tour, Tour(tour.rbegin(), tour.rend()));
     const std::lock_guard<std::mutex> lock(mutex_);
     if (cost >= threshold() || !seen_.insert(tour).second) return;
@@ -78,87 +83,61 @@ void Labelling::complete(double threshold, Watchdog& watchdog) {
   if (second_) second_->run(first_.levels(), &first_, threshold, watchdog);
 }
 
-// A tour either ends within the first half, or has one arc that leaves it. The rest of the tour is
-// then within the first half of the other direction.
 std::vector<PricedTour> Labelling::best_tours(double threshold, size_t count,
                                               Watchdog& watchdog) const {
   BestTours best(threshold, count, symmetric_, one_way());
-  for (const Sweep::Arc& arc : first_.arcs_into(0)) {
-    for (int level = half(); level-- > 0;) {
-      for (const Sweep::Entry& entry : first_.bucket(arc.tail, level)) {
-        if (entry.cost + arc.cost >= best.threshold()) break;
-        const double cost = entry.cost + first_.cost_of(arc, entry.position);
-        if (cost < best.threshold()) best.offer(cost, entry.label, nullptr);
-      }
-    }
-  }
-  if (one_way()) return best.sorted();
-  const Load middle = half() * first_.width(), span = first_.span();
-  watchdog.for_each(problem_.size - 1, threads(), [&](int item, int) {
-    const int head = item + 1;
-    std::vector<Word> carried(space_.words());
-    uint64_t steps = 0;
-    for (const Sweep::Arc& arc : first_.arcs_into(head)) {
-      for (int level = std::max(0, half() - arc.levels - 1); level < half(); ++level) {
-        const std::vector<Sweep::Entry>& bucket = first_.bucket(arc.tail, level);
-        if (bucket.empty()) continue;
-        const Load least = std::max(middle, level * first_.width() + arc.step);
-        const double rest = arc.cost + second().cheapest(head, span - least);
-        for (const Sweep::Entry& entry : bucket) {
-          if (entry.cost + rest >= best.threshold()) break;
-          const Load position = entry.position + arc.step;
-          if (position < middle || has_bit(entry.label->state(), head)) continue;
-          if (++steps > Sweep::kStepsPerAccount) first_.account(steps, watchdog);
-          space_.carry(entry.label->state(), head, carried.data());
-          double limit = best.threshold() - entry.cost - arc.cost;
-          if (auto* back =
-                  second().completion(head, carried.data(), span - position, limit, true, steps)) {
-            best.offer(entry.cost + arc.cost + limit, entry.label, back);
-          }
-        }
-      }
-    }
-    first_.account(steps, watchdog);
-  });
+  each_end([&] { return best.threshold(); },
+           [&](const Label* front, double cost) { best.offer(cost, front, nullptr); },
+           [&](const Label* front, int head, const Word* carried, double cost, Load room, uint64_t& steps) {
+             double limit = best.threshold() - cost;
+             if (const Label* back = second().completion(head, carried, room, limit, true, steps)) {
+               best.offer(cost + limit, front, back);
+             }
+           },
+           watchdog);
   return best.sorted();
 }
 
-bool Labelling::is_useful(const Sweep::Arc& arc, int head, double threshold, Word* carried,
-                          uint64_t& steps, Watchdog& watchdog) const {
-  for (int level = 0; level < first_.levels() - arc.levels; ++level) {
-    const std::vector<Sweep::Entry>& bucket = first_.bucket(arc.tail, level);
+// A position no later than that of any label that can take the arc in a tour below `threshold`.
+Load Labelling::first_use(const Sweep& own, const Sweep& other, const Sweep::Arc& arc, int head,
+                          double threshold, uint64_t& steps, Watchdog& watchdog) const {
+  std::vector<Word> carried(space_.words());
+  for (int level = 0; level <= own.level_of(arc.latest); ++level) {
+    const std::vector<Sweep::Entry>& bucket = own.bucket(arc.tail, level);
     if (bucket.empty()) continue;
-    const Load room = first_.span() - arc.step;
-    const double rest = arc.cost + second().cheapest(head, room - level * first_.width());
+    const Load least = std::max(arc.earliest, level * own.width());
+    const double rest = arc.cost + other.cheapest(head, own.span() - least - arc.step);
     for (const Sweep::Entry& entry : bucket) {
       if (entry.cost + rest >= threshold) break;
-      if (has_bit(entry.label->state(), head)) continue;
-      if (++steps > Sweep::kStepsPerAccount) first_.account(steps, watchdog);
-      space_.carry(entry.label->state(), head, carried);
+      if (entry.position > arc.latest || has_bit(entry.label->state(), head)) continue;
+      if (++steps > Sweep::kStepsPerAccount) own.account(steps, watchdog);
+      space_.carry(entry.label->state(), head, carried.data());
       double limit = threshold - entry.cost - arc.cost;
-      if (second().completion(head, carried, room - entry.position, limit, false, steps)) {
-        return true;
-      }
+      const Load room = own.span() - arc.position_after(entry.position);
+      if (other.completion(head, carried.data(), room, limit, false, steps)) return least;
     }
   }
-  return false;
+  return -1;
 }
 
-std::vector<uint8_t> Labelling::useful_arcs(double threshold, Watchdog& watchdog) const {
-  const size_t size = problem_.size;
-  std::vector<uint8_t> useful(size * size);
+std::vector<Load> Labelling::windows(double threshold, Watchdog& watchdog) const {
+  const size_t size = problem_.size, backward = size * size;
+  std::vector<Load> windows(2 * backward, -1);
   watchdog.for_each(problem_.size, threads(), [&](int head, int) {
-    std::vector<Word> carried(space_.words());
     uint64_t steps = 0;
     for (const Sweep::Arc& arc : first_.arcs_into(head)) {
-      if (symmetric_ && arc.tail > head) continue;
-      if (!is_useful(arc, head, threshold, carried.data(), steps, watchdog)) continue;
-      useful[arc.tail * size + head] = true;
-      if (symmetric_) useful[head * size + arc.tail] = true;
+      const Load use = first_use(first_, second(), arc, head, threshold, steps, watchdog);
+      windows[arc.tail * size + head] = use;
+      if (symmetric_) windows[backward + head * size + arc.tail] = use;
+    }
+    for (size_t k = 0; !symmetric_ && k < second().arcs_into(head).size(); ++k) {
+      const Sweep::Arc& arc = second().arcs_into(head)[k];
+      windows[backward + head * size + arc.tail] =
+          first_use(second(), first_, arc, head, threshold, steps, watchdog);
     }
     first_.account(steps, watchdog);
   });
-  return useful;
+  return windows;
 }
 
 }  // namespace pricing

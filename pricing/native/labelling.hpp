@@ -15,6 +15,21 @@ struct PricedTour {
   }
 };
 
+// Tour k is nodes[starts[k]] up to nodes[starts[k + 1]].
+struct TourList {
+  std::vector<int16_t> nodes;
+  std::vector<int64_t> starts{0};
+};
+
+// The customers of a label's path, followed by those of a label of the other direction.
+inline Tour joined(const Label* front, const Label* back) {
+  Tour tour;
+  for (; front->parent; front = front->parent) tour.push_back(front->node);
+  std::reverse(tour.begin(), tour.end());
+  for (; back && back->parent; back = back->parent) tour.push_back(back->node);
+  return tour;
+}
+
 // With symmetric costs one sweep serves as both directions. With load costs there is only the
 // backward sweep, since only there is the load on an arc known when the arc is taken.
 class Labelling {
@@ -32,8 +47,13 @@ class Labelling {
   // Labels on to the full capacity, keeping what can be part of a tour below `threshold`.
   void complete(double threshold, Watchdog& watchdog);
 
-  // Arc fixing (Irnich et al. 2010): the arcs of the tours below `threshold`, once completed.
-  std::vector<uint8_t> useful_arcs(double threshold, Watchdog& watchdog) const;
+  // Arc fixing (Irnich et al. 2010), once completed: the windows within which the tours below
+  // `threshold` use each arc, laid out as in TourProblem, with -1 for an arc that none uses.
+  std::vector<Load> windows(double threshold, Watchdog& watchdog) const;
+
+  // With full memories and ranks: the best tour on each node set that has one below `threshold`.
+  // Throws WorkLimitReached if there are more than `most`.
+  TourList all_tours(double threshold, size_t most, Watchdog& watchdog) const;
 
   const TourProblem& problem() const { return problem_; }
   const StateSpace& space() const { return space_; }
@@ -52,8 +72,51 @@ class Labelling {
  private:
   int half() const { return one_way() ? first_.levels() : first_.half_levels(); }
   int threads() const { return work_.labels > 2000 ? settings_.threads : 1; }
-  bool is_useful(const Sweep::Arc& arc, int head, double threshold, Word* carried, uint64_t& steps,
-                 Watchdog& watchdog) const;
+  Load first_use(const Sweep& own, const Sweep& other, const Sweep::Arc& arc, int head,
+                 double threshold, uint64_t& steps, Watchdog& watchdog) const;
+
+  // Calls close(label, cost) for each label of the first half that can return to the depot, and
+  // join(label, head, carried state, cost, room, steps) for each arc by which one leaves that half.
+  // Either way a tour has one such end, and its rest lies in the first half of the other direction.
+  template <class Threshold, class Close, class Join>
+  void each_end(Threshold threshold, Close close, Join join, Watchdog& watchdog) const {
+    for (const Sweep::Arc& arc : first_.arcs_into(0)) {
+      for (int level = half(); level-- > 0;) {
+        for (const Sweep::Entry& entry : first_.bucket(arc.tail, level)) {
+          if (entry.cost + arc.cost >= threshold()) break;
+          const double cost = entry.cost + first_.cost_of(arc, entry.position);
+          if (cost < threshold()) close(entry.label, cost);
+        }
+      }
+    }
+    if (one_way()) return;
+    const Load middle = half() * first_.width(), span = first_.span();
+    watchdog.for_each(problem_.size - 1, threads(), [&](int item, int) {
+      const int head = item + 1;
+      std::vector<Word> carried(space_.words());
+      uint64_t steps = 0;
+      for (const Sweep::Arc& arc : first_.arcs_into(head)) {
+        if (arc.last_level < half()) continue;
+        const int lowest = arc.first_level >= half() ? 0 : std::max(0, half() - arc.levels - 1);
+        for (int level = lowest; level < half(); ++level) {
+          const std::vector<Sweep::Entry>& bucket = first_.bucket(arc.tail, level);
+          if (bucket.empty()) continue;
+          const Load least = std::max(middle, arc.position_after(level * first_.width()));
+          const double rest = arc.cost + second().cheapest(head, span - least);
+          for (const Sweep::Entry& entry : bucket) {
+            if (entry.cost + rest >= threshold()) break;
+            const Load position = arc.position_after(entry.position);
+            if (position < middle || entry.position > arc.latest) continue;
+            if (has_bit(entry.label->state(), head)) continue;
+            if (++steps > Sweep::kStepsPerAccount) first_.account(steps, watchdog);
+            space_.carry(entry.label->state(), head, carried.data());
+            join(entry.label, head, carried.data(), entry.cost + arc.cost, span - position, steps);
+          }
+        }
+      }
+      first_.account(steps, watchdog);
+    });
+  }
 
   TourProblem problem_;
   Settings settings_;

@@ -30,7 +30,7 @@ inline int lowest_bit(Word word) {
 inline bool has_bit(const Word* words, int bit) { return words[bit >> 6] >> (bit & 63) & 1; }
 inline void set_bit(Word* words, int bit) { words[bit >> 6] |= Word{1} << (bit & 63); }
 
-// A state as one node sees it: its first 32 remembered nodes, and the high bit of its 64 dearest
+// A state as one node sees it: its 32 nearest remembered nodes, and the high bit of its 64 dearest
 // cuts. Keys only filter; the full state decides.
 struct Key {
   uint32_t memory = 0;
@@ -63,6 +63,7 @@ class StateSpace {
   }
 
   int words() const { return words_; }
+  int memory_words() const { return memory_words_; }
   const KeyWeights& weights(int node) const { return weights_[node]; }
 
   // What is left of a state on arriving at `node`, before the visit itself counts.
@@ -159,12 +160,17 @@ class StateSpace {
   const uint8_t* key_bits(int node) const { return &key_bits_[key_offset(node)]; }
 
   void add_memory(const TourProblem& problem, int node) {
-    for (int other = 1, count = 0; other < size_; ++other) {
-      if (other == node || !problem.memory[size_t(node) * size_ + other]) continue;
+    const size_t row = size_t(node) * size_;
+    std::vector<std::pair<double, int>> others;
+    for (int other = 1; other < size_; ++other) {
+      if (other == node || !problem.memory[row + other]) continue;
       set_bit(&kept_[size_t(node) * words_], other);
-      if (count == 32) continue;
-      set_bit(&keyed_[size_t(node) * words_], other);
-      key_bits_[key_offset(node) + other] = uint8_t(count++);
+      others.push_back({problem.costs[row + other], other});
+    }
+    if (others.size() > 32) std::nth_element(others.begin(), others.begin() + 32, others.end());
+    for (size_t bit = 0; bit < others.size() && bit < 32; ++bit) {
+      set_bit(&keyed_[size_t(node) * words_], others[bit].second);
+      key_bits_[key_offset(node) + others[bit].second] = uint8_t(bit);
     }
   }
 

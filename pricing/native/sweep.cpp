@@ -26,8 +26,9 @@ class Sweep::Puller {
     if (!open(node)) return;
     const int level = sweep_.done_;
     for (const Arc& arc : sweep_.arcs_[node]) {
+      if (level < arc.first_level || level > arc.last_level) continue;
       const int last = level - arc.levels;
-      for (int source = std::max(last - 1, 0); source <= std::min(last, level - 1); ++source) {
+      for (int source = level == arc.first_level ? 0 : std::max(last - 1, 0); source <= std::min(last, level - 1); ++source) {
         const size_t at = sweep_.at(arc.tail, source);
         if (sweep_.floors_[at] + arc.cost >= cutoff_) continue;
         for (const Entry& entry : sweep_.buckets_[at]) {
@@ -88,8 +89,9 @@ class Sweep::Puller {
   }
 
   void extend(const Entry& entry, const Arc& arc) {
-    const Load position = entry.position + arc.step;
-    if (position < first_ || position > last_ || has_bit(entry.label->state(), node_)) return;
+    const Load position = arc.position_after(entry.position);
+    if (sweep_.enumerating() && entry.position < arc.earliest) return;
+    if (position < first_ || position > last_ || entry.position > arc.latest || has_bit(entry.label->state(), node_)) return;
     if (++steps_ > kStepsPerAccount) account();
     if (states_.size() < used_ + space_.words()) states_.resize(2 * (used_ + space_.words()));
     Word* state = &states_[used_];
@@ -100,7 +102,7 @@ class Sweep::Puller {
     if (cost >= ceiling_) return;
     const Candidate candidate{
         {cost, position, entry.label, node_}, space_.key(state, node_), used_};
-    if (is_dominated(candidate, 0)) return;
+    if (!sweep_.enumerating() && is_dominated(candidate, 0)) return;
     if (guide_) {
       carried_.resize(space_.words());
       space_.carry(entry.label->state(), node_, carried_.data());
@@ -128,15 +130,33 @@ class Sweep::Puller {
     });
   }
 
+  // Enumeration (Baldacci, Christofides and Mingozzi 2008) compares only paths through the same
+  // nodes, and by their true costs.
+  void keep_best_of_each_set() {
+    const int words = space_.memory_words();
+    auto order = [&](const Candidate& a, const Candidate& b) {
+      return std::memcmp(&states_[a.state], &states_[b.state], words * sizeof(Word));
+    };
+    std::sort(candidates_.begin(), candidates_.end(), [&](const Candidate& a, const Candidate& b) {
+      const int sign = order(a, b);
+      return sign ? sign < 0 : sweep_.rank(&a.label) < sweep_.rank(&b.label);
+    });
+    auto same = [&](const Candidate& a, const Candidate& b) { return order(a, b) == 0; };
+    candidates_.erase(std::unique(candidates_.begin(), candidates_.end(), same), candidates_.end());
+    steps_ += 2 * candidates_.size();
+  }
+
   // Candidates have passed the older labels; cheapest first, they now face each other.
   void settle() {
+    if (candidates_.empty()) return;
+    if (sweep_.enumerating()) keep_best_of_each_set();
     std::sort(candidates_.begin(), candidates_.end());
     LabelIndex& index = sweep_.index_[node_];
     std::vector<Entry>& bucket = sweep_.buckets_[sweep_.at(node_, sweep_.done_)];
     const size_t begin = index.size();
     for (const Candidate& candidate : candidates_) {
       if (steps_ > kStepsPerAccount) account();
-      if (index.size() > begin && is_dominated(candidate, begin)) continue;
+      if (index.size() > begin && !sweep_.enumerating() && is_dominated(candidate, begin)) continue;
       if (bucket.empty()) bucket.reserve(std::min<size_t>(candidates_.size(), 16));
       const Label* label = index.add(candidate.label, &states_[candidate.state], candidate.key);
       bucket.push_back({label->cost, label->position, label});
@@ -168,6 +188,7 @@ Sweep::Sweep(const TourProblem& problem, const StateSpace& space, const Settings
       space_(space),
       settings_(settings),
       work_(work),
+      reversed_(reversed),
       width_(problem.capacity / settings.half_levels + 1),
       half_levels_(level_of(problem.capacity) + 1),
       levels_(level_of(span()) + 1),
@@ -182,23 +203,28 @@ Sweep::Sweep(const TourProblem& problem, const StateSpace& space, const Settings
   for (int node = 0; node < problem.size; ++node) {
     index_.emplace_back(space, node, settings.vectorize);
   }
-  add_arcs(reversed);
+  add_arcs();
   const std::vector<Word> empty(space.words());
   buckets_[at(0, 0)].push_back({0, 0, index_[0].add({0, 0, nullptr, 0}, empty.data(), {})});
 }
 
-void Sweep::add_arcs(bool reversed) {
+void Sweep::add_arcs() {
   const size_t size = problem_.size, cap = settings_.arc_cap;
   const std::vector<Load>& demands = problem_.demands;
   std::vector<Arc> arcs;
   for (size_t head = 0; head < size; ++head) {
     arcs.clear();
     for (size_t tail = 0; tail < size; ++tail) {
-      const size_t at = reversed ? head * size + tail : tail * size + head;
+      const size_t at = entry_of(tail, head);
       const Load step = demands[tail] + demands[head];
       if (tail == head || problem_.costs[at] == kInfinity || step > problem_.capacity) continue;
       const double load_cost = problem_.load_costs.empty() ? 0 : problem_.load_costs[at];
-      arcs.push_back({int(tail), 0, step, problem_.costs[at], load_cost});
+      Arc arc{int(tail), 0, 0, 0, step, problem_.costs[at], load_cost, 0, span() - step};
+      if (!problem_.windows.empty()) {
+        arc.earliest = problem_.windows[at + (reversed_ ? size * size : 0)];
+        arc.latest -= problem_.windows[at + (reversed_ ? 0 : size * size)];
+      }
+      if (arc.earliest <= arc.latest) arcs.push_back(arc);
     }
     if (cap && head != 0 && arcs.size() > cap + 1) {
       const auto customers = arcs.begin() + (arcs[0].tail == 0);
@@ -210,6 +236,8 @@ void Sweep::add_arcs(bool reversed) {
     }
     for (Arc& arc : arcs) {
       arc.levels = level_of(arc.step);
+      arc.first_level = level_of(arc.earliest + arc.step);
+      arc.last_level = level_of(arc.latest + arc.step);
       if (arc.levels == 0 && head != 0) short_arcs_[head].push_back(arc);
     }
     arcs_[head] = arcs;
@@ -252,7 +280,7 @@ void Sweep::close_level() {
     counts_[here] = index_[node].size();
     labels += bucket.size();
     for (const Entry& entry : bucket) {
-      if (entry.cost >= ceilings_[node]) break;
+      if (entry.cost >= ceilings_[node] || enumerating()) break;
       const Word* state = entry.label->state();
       if (settings_.bucket_cap == 1) {
         ceilings_[node] = entry.cost;  // The fastest heuristic compares costs alone.

@@ -29,8 +29,13 @@ class Sweep {
   struct Arc {
     int tail;
     int levels;  // step / width, rounded down.
+    int first_level, last_level;  // The levels that it can lead into.
     Load step;   // The gain in position.
     double cost, load_cost;
+    // The positions at the tail from which the arc is of use. A label below them may stand for one
+    // that it dominates, so it waits for the window to open, as it would for a time window.
+    Load earliest, latest;
+    Load position_after(Load position) const { return std::max(position, earliest) + step; }
   };
   struct Entry {
     double cost;
@@ -50,7 +55,10 @@ class Sweep {
   int levels_done() const { return done_; }
   Load width() const { return width_; }
   Load span() const { return 2 * problem_.capacity; }
-  int level_of(Load position) const { return int(position / width_); }
+  int level_of(Load position) const {
+    // A 64-bit division takes several times as long.
+    return int(span() >> 30 ? position / width_ : uint32_t(position) / uint32_t(width_));
+  }
   const std::vector<Arc>& arcs_into(int node) const { return arcs_[node]; }
   const std::vector<Entry>& bucket(int node, int level) const { return buckets_[at(node, level)]; }
 
@@ -68,20 +76,31 @@ class Sweep {
   // direction for less than `limit`: the first found, or the best. `limit` becomes its price.
   const Label* completion(int node, const Word* carried, Load room, double& limit, bool best,
                           uint64_t& steps) const {
-    if (cheapest(node, room) >= limit) return nullptr;
     const Label* found = nullptr;
-    const size_t end = counts_[at(node, std::min(level_of(room), done_ - 1))];
-    index_[node].any_of(0, end, limit, space_.key(carried, node), steps, [&](const Label& label) {
-      if (label.position > room) return false;
-      const double price =
-          label.cost + space_.join_penalty(carried, label.state(), limit - label.cost);
-      if (price >= limit) return false;
+    scan(node, carried, room, limit, steps, [&](const Label& label, double price) {
       limit = price;
       found = &label;
       return !best;
     });
     return found;
   }
+
+  // Calls visit(label, price) for every such label.
+  template <class Visit>
+  void each_completion(int node, const Word* carried, Load room, double limit, uint64_t& steps,
+                       Visit visit) const {
+    scan(node, carried, room, limit, steps, [&](const Label& label, double price) {
+      return visit(label, price), false;
+    });
+  }
+
+  // The true cost of a label's path, when enumerating.
+  Rank rank(const Label* label) const {
+    Rank sum;
+    for (; label->parent; label = label->parent) sum += rank(label->parent->node, label->node);
+    return sum;
+  }
+  const Rank& rank(int tail, int head) const { return problem_.ranks[entry_of(tail, head)]; }
 
   // Books a worker's steps, and obeys the limits.
   void account(uint64_t& steps, Watchdog& watchdog) const {
@@ -96,13 +115,31 @@ class Sweep {
   class Puller;
 
   size_t at(int node, int level) const { return size_t(level) * problem_.size + node; }
-  void add_arcs(bool reversed);
+  size_t entry_of(size_t tail, size_t head) const {
+    return reversed_ ? head * problem_.size + tail : tail * problem_.size + head;
+  }
+  bool enumerating() const { return !problem_.ranks.empty(); }
+
+  template <class Accept>
+  void scan(int node, const Word* carried, Load room, const double& limit, uint64_t& steps,
+            Accept accept) const {
+    if (cheapest(node, room) >= limit) return;
+    const size_t end = counts_[at(node, std::min(level_of(room), done_ - 1))];
+    index_[node].any_of(0, end, limit, space_.key(carried, node), steps, [&](const Label& label) {
+      if (label.position > room) return false;
+      const double price = label.cost + space_.join_penalty(carried, label.state(), limit - label.cost);
+      return price < limit && accept(label, price);
+    });
+  }
+
+  void add_arcs();
   void close_level();
 
   const TourProblem& problem_;
   const StateSpace& space_;
   const Settings& settings_;
   Work& work_;
+  bool reversed_;
   Load width_;
   int half_levels_, levels_, done_ = 0;
   std::vector<std::vector<Arc>> arcs_, short_arcs_;  // Short arcs can stay within a level.

@@ -20,6 +20,14 @@ struct SubsetRow {
   double penalty;
 };
 
+struct Rank {
+  int64_t cost = 0, tie = 0;
+  void operator+=(const Rank& other) { cost += other.cost, tie += other.tie; }
+  bool operator<(const Rank& other) const {
+    return cost != other.cost ? cost < other.cost : tie < other.tie;
+  }
+};
+
 struct TourProblem {
   int size;
   std::vector<double> costs;       // Row-major; infinite for a missing arc.
@@ -28,6 +36,11 @@ struct TourProblem {
   Load capacity;
   std::vector<uint8_t> memory;  // memory[j * size + i]: a path at j still remembers visiting i.
   std::vector<SubsetRow> rows;
+  // Bucket-level arc fixing; may be empty. For each arc, the least position that a tour can have at
+  // its tail, and then for each arc the same at its head, counted from the tour's end.
+  std::vector<Load> windows;
+  // For enumeration only; each arc's true cost and a tie-breaker, which rank paths on one node set.
+  std::vector<Rank> ranks;
 };
 
 }  // namespace pricing

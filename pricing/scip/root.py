@@ -87,11 +87,12 @@ class Root:
         reduced = np.where(model.alive, model.costs - paid, 0)
         bound = float((duals * sides).sum() + (np.minimum(reduced, 0) * model.upper).sum())
         self.bound = max(self.bound, bound)
-        self._last = bound, reduced
+        self._last_bound, self.reduced_costs = bound, reduced
+        self.duals = dict(zip(self._rows, duals.tolist(), strict=True))
         return reduced
 
     def eliminate(self) -> None:
-        model, (bound, reduced) = self._model, self._last
+        model, bound, reduced = self._model, self._last_bound, self.reduced_costs
         doomed = (
             model.integer & (reduced > 0) & (bound + reduced > model.limit(self._rules.to_beat()))
         )

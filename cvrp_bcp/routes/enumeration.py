@@ -1,0 +1,117 @@
+"""Route enumeration, pricing by inspection, and the closing set-partitioning MIP."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from cnrp.models.rules import IncumbentRules
+from cvrp_bcp.engine.master import Column
+from cvrp_bcp.routes.state import Listing
+from cvrp_bcp.routes.table import RowTable
+from cvrp_bcp.run import Run
+from instances.arrays import Floats, Ints
+from instances.pricing_problem import PricingProblem
+from instances.solution import Solution
+from pricing.labelling.reduction import Pool, Reduction
+from pricing.protocol import Effort, Request
+from pricing.scip.mip import branch_and_cut
+from pricing.scip.model import Stage
+from pricing.scip.rows import Row, grouped
+
+MOST_ROUTES = 3_000_000
+STEPS_PER_ROUTE = 15
+FIRST_STEPS = 1e6
+STEPS_PER_SECOND = 1e6
+"""An attempt's budget grows with the work so far, of which this makes it about a tenth."""
+SHORTLIST = 4000
+
+
+class Enumerator:
+    def __init__(self, run: Run, symmetric: bool) -> None:
+        self._run, instance = run, run.instance
+        ties = np.random.default_rng(0).integers(1, 2**36, instance.costs.shape)
+        ties = ties + ties.T if symmetric else ties
+        self._weights = ties.astype(np.float64)
+        if run.options.debug_solution is not None:
+            for tail, head in run.options.debug_solution.arcs():  # It must win every tie.
+                ties[tail, head] = 0
+                ties[head, tail] *= not symmetric
+        # An arc that costs more than the incumbent is in no better solution, so it may be capped.
+        ceiling = min(run.incumbent.to_beat / (instance.tau or 1), np.nanmax(np.where(np.isinf(instance.costs), 0, instance.costs))) + 1e-9
+        scale = 2.0 ** math.floor(math.log2(2**46 / ceiling))
+        costs = np.rint(np.minimum(instance.costs, 2 * ceiling) * scale).astype(np.int64)
+        self._ranks = np.stack([costs, ties])
+
+    def listing(self, reduction: Reduction) -> Listing | None:
+        run = self._run
+        steps = FIRST_STEPS + STEPS_PER_SECOND * run.work
+        most = int(min(MOST_ROUTES, steps / STEPS_PER_ROUTE))
+        with run.statistics.timing("enumeration"):
+            pool = reduction.enumerate(self._ranks, most, min(steps, 2e8))
+            if pool is None:
+                run.statistics["failed_enumerations"] += 1
+                return None
+            run.statistics.add({"enumerations": 1, "enumerated_routes": len(pool)})
+            codes = pool.costs(PricingProblem(self._weights), run.request(math.inf))
+            return Listing(pool, codes, self._weights).take(np.argsort(codes))
+
+
+def _least(costs: Floats, count: int) -> Ints:
+    chosen = np.argpartition(costs, count)[:count] if len(costs) > count else np.arange(len(costs))
+    return np.asarray(chosen[np.argsort(costs[chosen], kind="stable")])
+
+
+class Inspector:
+    """Prices a shortlist of a pool's routes, and the whole pool only when that has nothing."""
+
+    def __init__(self, pool: Pool) -> None:
+        self.pool = pool
+        self._shortlist: Pool | None = None
+
+    def price(self, run: Run, problem: PricingProblem, request: Request) -> tuple[list[Column], float, bool]:
+        """The best routes, the least reduced cost met, and whether that is the whole pool's."""
+        for pool in (self._shortlist, self.pool):
+            if pool is None:
+                continue
+            costs = pool.costs(problem, request)
+            run.statistics["inspected_routes"] += len(pool)
+            best = _least(costs, request.max_paths)
+            best = best[costs[best] < request.threshold]
+            if pool is self.pool and len(pool) > 2 * SHORTLIST:
+                self._shortlist = pool.take(_least(costs, SHORTLIST + len(pool) // 50))
+            if len(best) or request.effort < Effort.FIRST_PATHS:
+                break
+        return pool.paths(best), float(costs.min(initial=0)), pool is self.pool
+
+
+class _Partition(IncumbentRules):
+    def __init__(self, run: Run, columns: list[Column], on_bound: Callable[[float], None]) -> None:
+        super().__init__(run.context)
+        self._columns, self._on_bound = columns, on_bound
+
+    def separate(self, values: Floats, stage: Stage) -> Sequence[Row]:
+        return []
+
+    def accept(self, values: Floats) -> bool:
+        routes = [self._columns[k][1:-1] for k in np.flatnonzero(values > 0.5)]
+        return self.context.incumbent.offer(Solution(routes))
+
+    def publish(self, bound: float, nodes: int) -> None:
+        self._on_bound(bound)
+
+
+def solve_partition(
+    run: Run, table: RowTable, columns: list[Column], costs: Floats, on_bound: Callable[[float], None]
+) -> None:
+    """Hand a node's last routes and its rows to SCIP, which reports an infinite bound when done."""
+    run.statistics["closing_mips"] += 1
+    if not columns:
+        return on_bound(math.inf)
+    rules, entries = _Partition(run, columns, on_bound), table.entries(columns)
+    model = rules.model
+    model.add(costs, integer=True)
+    for row, own in zip(table.rows, grouped(entries.rows, len(table.rows)), strict=True):
+        made = Row(entries.columns[own], entries.values[own], row.lower, row.upper)
+        (model.cuts if row.removable else model.rows).append(made)
+    return branch_and_cut(model, rules, run.budget, run.statistics)

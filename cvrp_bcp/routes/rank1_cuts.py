@@ -1,0 +1,92 @@
+"""Limited-memory rank-1 cuts (Pecin et al. 2017). Only a labeller can price their duals."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cvrp_bcp import _native
+from cvrp_bcp.engine.master import Column, Point
+from cvrp_bcp.run import Run
+from instances.arrays import Floats
+from instances.pricing_problem import SubsetRow
+from pricing.scip.lp import Entries
+
+VIOLATION = 0.02
+CUTS_PER_CUSTOMER = 1.0
+PER_NODE = 6
+MEMORY_WEIGHT = 0.05
+
+
+@dataclass(frozen=True, eq=False)
+class Rank1Row:
+    nodes: tuple[int, ...]
+    numerators: tuple[int, ...]
+    denominator: int
+    memory: tuple[int, ...]
+    lower: float = -math.inf
+    removable: bool = True
+
+    @property
+    def upper(self) -> float:
+        return sum(self.numerators) // self.denominator
+
+    @property
+    def key(self) -> tuple[int, frozenset[tuple[int, int]]]:
+        return self.denominator, frozenset(zip(self.nodes, self.numerators, strict=True))
+
+    def with_full_memory(self, size: int) -> "Rank1Row":
+        """The strongest form, which costs nothing once the routes are listed."""
+        return self if len(self.memory) == size else dataclasses.replace(self, memory=tuple(range(size)))
+
+
+class Rank1Rows:
+    """Several cuts, laid out for the native loops."""
+
+    def __init__(self, rows: Sequence[Rank1Row], size: int) -> None:
+        self._rows = rows
+        self._gains, self._memories = np.zeros((2, size, len(rows)), dtype=np.uint8)
+        self._denominators = np.array([row.denominator for row in rows], dtype=np.uint8)
+        for index, row in enumerate(rows):
+            self._gains[row.nodes, index] = row.numerators
+            self._memories[slice(None) if len(row.memory) == size else row.memory, index] = 1
+        self._memories |= self._gains > 0
+
+    def entries(self, columns: Sequence[Column]) -> Entries:
+        return Entries(*_native.rank1_entries(columns, self._gains, self._memories, self._denominators))
+
+    def penalties(self, duals: Floats) -> list[SubsetRow]:
+        return [
+            SubsetRow(row.nodes, row.numerators, row.denominator, row.memory, -dual)
+            for row, dual in zip(self._rows, duals.tolist(), strict=True)
+            if dual < 0
+        ]
+
+
+def separate(run: Run, point: Point, *, larger: bool, full_memory: bool) -> list[Rank1Row]:
+    """Cuts on three customers, and with `larger` on four and five."""
+    size = run.instance.size
+    with run.statistics.timing("rank1"):
+        found = _native.rank1_cuts(
+            point.columns,
+            point.values,
+            size,
+            larger,
+            VIOLATION,
+            min(150, 10 + int(CUTS_PER_CUSTOMER * size)),
+            PER_NODE,
+            0 if full_memory else MEMORY_WEIGHT,
+            run.options.threads,
+            run.budget.check,
+        )
+    known = {row.key: row.memory for row in point.rows if isinstance(row, Rank1Row)}
+    cuts = []
+    for nodes, numerators, denominator, memory in found:
+        cut = Rank1Row(tuple(nodes), tuple(numerators), denominator, tuple(memory))
+        if cut.key in known:  # The new cut then implies the old one, which goes slack and is dropped.
+            cut = dataclasses.replace(cut, memory=tuple({*memory, *known[cut.key]}))
+        cuts.append(cut.with_full_memory(size) if full_memory else cut)
+        run.statistics["rank1_cuts" if len(nodes) == 3 else "large_rank1_cuts"] += 1
+    return cuts

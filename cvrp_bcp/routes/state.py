@@ -1,0 +1,51 @@
+"""Which routes a node of the search still allows. Each restriction holds in its subtree only."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cvrp_bcp import _native
+from cvrp_bcp.engine.master import Column
+from instances.arrays import Flags, Floats, Ints
+from pricing.labelling.reduction import Pool
+
+
+def path_sums(columns: Sequence[Column], matrix: Floats) -> Floats:
+    return _native.path_costs(columns, matrix, np.zeros(len(matrix), dtype=np.int64), 1, 0)
+
+
+@dataclass(frozen=True)
+class Listing:
+    """Enumerated routes, sorted by their `codes`: their sums of the arcs' `weights`."""
+
+    pool: Pool
+    codes: Floats
+    weights: Floats
+
+    def take(self, indices: Ints) -> "Listing":
+        return Listing(self.pool.take(indices), self.codes[indices], self.weights)
+
+    def holds(self, columns: Sequence[Column]) -> Flags:
+        codes = path_sums(columns, self.weights)
+        places = np.searchsorted(self.codes, codes)
+        return np.asarray(np.searchsorted(self.codes, codes, side="right") > places)
+
+
+@dataclass(frozen=True)
+class RouteState:
+    arcs: Flags
+    memory: Flags | None = None
+    """The ng-sets, if the pricer is the ng labeller."""
+    windows: Ints | None = None
+    listing: Listing | None = None
+    enumerate_below: float = np.inf
+    """Enumeration has failed at gaps above this."""
+
+    def allows(self, columns: Sequence[Column]) -> Flags:
+        if self.listing is not None:
+            return self.listing.holds(columns)
+        allowed = path_sums(columns, np.where(self.arcs, 0.0, 1.0)) == 0
+        if self.memory is not None:
+            allowed &= _native.respects_memory(columns, self.memory)
+        return np.asarray(allowed)

@@ -1,0 +1,49 @@
+"""The route master's rows of every kind, as coefficients and as a pricing problem.
+
+Row 0 counts the routes and row j the visits to customer j, so the first duals are node weights.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from cvrp_bcp.engine.master import Column, Duals, Row
+from cvrp_bcp.routes.arc_rows import ArcRow, ArcRows
+from cvrp_bcp.routes.rank1_cuts import Rank1Row, Rank1Rows
+from instances.arrays import Flags
+from instances.instance import Instance
+from instances.pricing_problem import PricingProblem
+from pricing.scip.lp import Entries
+
+
+class RowTable:
+    def __init__(self, rows: tuple[Row, ...], instance: Instance) -> None:
+        self.rows, self._instance = rows, instance
+        on_arcs = np.array([isinstance(row, ArcRow) for row in rows], dtype=np.bool_)
+        self._arc_places, self._rank1_places = np.flatnonzero(on_arcs), np.flatnonzero(~on_arcs)
+        self._arcs = ArcRows([row for row in rows if isinstance(row, ArcRow)], instance.size)
+        self._rank1 = Rank1Rows([row for row in rows if isinstance(row, Rank1Row)], instance.size)
+
+    def entries(self, columns: Sequence[Column]) -> Entries:
+        arcs = self._arcs.entries(columns)
+        if not len(self._rank1_places):
+            return arcs
+        cuts = self._rank1.entries(columns)
+        arcs = arcs._replace(rows=self._arc_places[arcs.rows])
+        return arcs.joined(self._rank1_places[cuts.rows], cuts.columns, cuts.values)
+
+    def pricing_problem(self, duals: Duals, arcs: Flags) -> PricingProblem:
+        instance, size = self._instance, self._instance.size
+        costs = np.full((size, size), np.inf)
+        np.multiply(instance.costs, instance.tau, out=costs, where=arcs)
+        on_arcs = duals.values[self._arc_places]
+        on_arcs[:size] = 0
+        return PricingProblem(
+            self._arcs.reduce(costs, on_arcs),
+            instance.demands,
+            instance.load_limit,
+            weights=-duals.values[:size],
+            subset_rows=self._rank1.penalties(duals.values[self._rank1_places]),
+            load_costs=instance.load_rate * np.where(arcs, instance.costs, 0) if instance.gamma else None,
+            name=instance.name,
+        )

@@ -1,0 +1,74 @@
+"""What is left of a master's routes within a gap of reduced cost: arcs, and at best a list."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from instances.arrays import Flags, Floats, Ints
+from instances.pricing_problem import Path, PricingProblem
+from pricing import _native
+from pricing.labelling.labeller import Labeller, useful_arcs
+from pricing.protocol import Request
+from pricing.statistics import Statistics
+from pricing.tours import Tours
+
+
+@dataclass(frozen=True, eq=False)
+class Pool:
+    """Tours from node 0: the customers of tour k are `nodes[starts[k] : starts[k + 1]]`."""
+
+    nodes: NDArray[np.int16]
+    starts: Ints
+
+    def __len__(self) -> int:
+        return len(self.starts) - 1
+
+    def paths(self, indices: Ints) -> list[Path]:
+        ends = zip(self.starts[indices].tolist(), self.starts[indices + 1].tolist(), strict=True)
+        return [(0, *self.nodes[start:end].tolist(), 0) for start, end in ends]
+
+    def take(self, indices: Ints) -> "Pool":
+        lengths = self.starts[indices + 1] - self.starts[indices]
+        starts = np.append(0, lengths.cumsum())
+        shifts = np.repeat(self.starts[indices] - starts[:-1], lengths)
+        return Pool(self.nodes[np.arange(starts[-1]) + shifts], starts)
+
+    def costs(self, problem: PricingProblem, request: Request) -> Floats:
+        tours = Tours(problem)
+        rows = Labeller(tours, request, Statistics()).rows()
+        return _native.tour_costs(
+            tours.costs, rows, self.nodes, self.starts, request.threads, request.budget.check
+        )
+
+
+class Reduction:
+    """Labels the request's ng-routes from node 0 in full, up to its threshold."""
+
+    def __init__(self, problem: PricingProblem, request: Request, memory: Flags, statistics: Statistics) -> None:
+        self._request, self._statistics, self._tours = request, statistics, Tours(problem)
+        threshold, poll = request.threshold, request.budget.check
+        limit = statistics["label_steps"] + request.work_limit
+        with Labeller(self._tours, request, statistics, work_limit=limit).labelling(memory) as self._labelling:
+            self._labelling.start(threshold, None, poll)
+            self._labelling.complete(threshold, poll)
+            windows = self._labelling.windows(threshold, poll)
+        self.arcs = useful_arcs(windows)
+        self.windows = np.where(self.arcs, windows, 0)
+
+    def enumerate(self, ranks: Ints, most: int, work_limit: float) -> Pool | None:
+        """Elementary routes below the threshold, or None if that takes too much.
+
+        `ranks` holds two integer matrices: the arcs' true costs and a tie-breaker. Of the paths
+        through one set of customers to one end, only the best-ranked is kept. That is safe in any
+        subtree if all use the same ranks: the best-ranked optimal solution has no other paths.
+        """
+        request, limit = self._request, self._statistics["label_steps"] + work_limit
+        self._tours.costs[~self.arcs] = np.inf
+        labeller = Labeller(self._tours, request, self._statistics, work_limit=limit)
+        try:
+            with labeller.labelling(self.arcs, ranks=ranks) as labelling:
+                labelling.start(request.threshold, self._labelling, request.budget.check)
+                return Pool(*labelling.all_tours(request.threshold, most, request.budget.check))
+        except _native.WorkLimitReached:
+            return None
