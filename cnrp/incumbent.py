@@ -1,6 +1,7 @@
 """The best solution so far, and what a better one would have to cost."""
 
 import math
+import threading
 from collections.abc import Callable
 
 import numpy as np
@@ -60,6 +61,7 @@ class Incumbent:
     ) -> None:
         self.instance = instance
         self.solution: Solution | None = None
+        self._lock = threading.Lock()
         self.step = cost_step(instance)
         self._scale = instance.size * typical_cost(instance)
         self._on_improvement = on_improvement
@@ -71,10 +73,11 @@ class Incumbent:
     def offer(self, solution: Solution) -> bool:
         """Keep the solution if it is better. Returns whether it is feasible."""
         verdict = check(self.instance, Solution(solution.routes, solution.parents))
-        if verdict.valid and verdict.cost is not None and verdict.cost < self.to_beat:
-            self.solution = Solution(solution.routes, solution.parents, verdict.cost)
-            self.to_beat = verdict.cost
-            self._on_improvement(self.solution)
+        with self._lock:
+            if verdict.valid and verdict.cost is not None and verdict.cost < self.to_beat:
+                self.solution = Solution(solution.routes, solution.parents, verdict.cost)
+                self.to_beat = verdict.cost
+                self._on_improvement(self.solution)
         return verdict.valid
 
     def _margin(self, value: float) -> float:

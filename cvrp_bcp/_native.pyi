@@ -15,8 +15,36 @@ def path_costs(
 ) -> Floats: ...
 def arc_flows(paths: _Paths, values: Floats, size: int, /) -> Floats: ...
 def respects_memory(paths: _Paths, memory: Flags, /) -> Flags: ...
-def rank1_entries(paths: _Paths, gains: _Bytes, memories: _Bytes, denominators: _Bytes, /) -> tuple[Ints, Ints, Floats]: ...
+def rank1_entries(
+    paths: _Paths, gains: _Bytes, memories: _Bytes, denominators: _Bytes, /
+) -> tuple[Ints, Ints, Floats]: ...
 def rank1_cuts(
-    paths: _Paths, values: Floats, size: int, larger: bool, least_violation: float, count: int, per_node: int,
-    memory_weight: float, threads: int, poll: Callable[[], None], /
+    paths: _Paths,
+    values: Floats,
+    size: int,
+    larger: bool,
+    least_violation: float,
+    count: int,
+    per_node: int,
+    memory_weight: float,
+    threads: int,
+    poll: Callable[[], None],
+    /,
 ) -> list[tuple[list[int], list[int], int, list[int]]]: ...
+def search_partitions(
+    nodes: NDArray[np.int16],
+    starts: Ints,
+    costs: Floats,
+    reduced_costs: Floats,
+    cuts: Sequence[tuple[Sequence[int], Sequence[int], int, Sequence[int], float]],
+    members: Flags,
+    shares: Floats,
+    entries: Floats,
+    prices: Floats,
+    budget: float,
+    head_start: float,
+    step_limit: float,
+    offer: Callable[[list[int]], float],
+    poll: Callable[[], None],
+    /,
+) -> tuple[bool, int]: ...

@@ -5,6 +5,7 @@ import math
 import os
 from typing import Any
 
+from cnrp.incumbent import typical_cost
 from cvrp_bcp import methods
 from cvrp_bcp.experiments.dump import Dump, Dumper
 from cvrp_bcp.hooks import Hooks
@@ -41,22 +42,36 @@ def _options(base: Options | None, keywords: dict[str, Any]) -> Options:
     known = [field.name for field in dataclasses.fields(Options)]
     for name in keywords.keys() - known:
         raise InputError(f"unknown option {name!r}; choose from {', '.join([*RULES, *known])}")
-    initial = keywords.get("initial")
-    if isinstance(initial, str | os.PathLike):
-        keywords["initial"] = read_solution(initial)
-    elif initial is not None and not isinstance(initial, Solution):
-        keywords["initial"] = Solution(initial)
+    for name in keywords.keys() & {"initial", "debug_solution"}:
+        if isinstance(given := keywords[name], str | os.PathLike):
+            keywords[name] = read_solution(given)
+        elif not isinstance(given, Solution):
+            keywords[name] = Solution(given)
     return dataclasses.replace(base or Options(), **keywords)
 
 
-def _start_from(run: Run, initial: Solution) -> None:
-    verdict = check(run.instance, Solution(initial.routes, initial.parents))
+def _costed(instance: Instance, solution: Solution, role: str) -> Solution:
+    verdict = check(instance, Solution(solution.routes, solution.parents))
     if not verdict.valid:
-        raise InputError(f"the initial solution is not feasible: {'; '.join(verdict.faults)}")
-    run.incumbent.offer(initial)
+        raise InputError(f"the {role} solution is not feasible: {'; '.join(verdict.faults)}")
+    return Solution(solution.routes, solution.parents, verdict.cost)
 
 
-def _result(run: Run, stopped: Status, method: str, reason: str | None) -> Result:
+def _for_debugging(options: Options, instance: Instance) -> Options:
+    """With no heuristic and a bound just above it, the solution stays at stake the longest."""
+    if options.debug_solution is None:
+        return options
+    if instance.problem.is_tree or options.method not in ("auto", "bcp"):
+        raise InputError("a debug solution is watched by the route master; use routes and bcp")
+    solution = _costed(instance, options.debug_solution, "debug")
+    above = (solution.cost or 0) * (1 + 1e-6) + 1e-6 * typical_cost(instance) * instance.size
+    upper_bound = above if options.upper_bound is None else options.upper_bound
+    return dataclasses.replace(
+        options, debug_solution=solution, method="bcp", heuristic=False, upper_bound=upper_bound
+    )
+
+
+def _result(run: Run, stopped: Status, reason: str | None) -> Result:
     solution, bound = run.incumbent.solution, run.progress().bound
     if solution is not None and not check(run.instance, solution).valid:
         raise SolverError("the solution failed its final check")
@@ -76,18 +91,18 @@ def _result(run: Run, stopped: Status, method: str, reason: str | None) -> Resul
         root_bound=None if status is Status.INFEASIBLE else run.root_bound,
         nodes=run.nodes,
         seconds=run.budget.elapsed,
-        method=method,
+        method=run.method,
         statistics=dict(run.statistics),
         reason=reason,
     )
 
 
 def _search(run: Run) -> Result:
-    instance, method = run.instance, methods.choose(run)
+    instance, run.method = run.instance, methods.choose(run)
     stopped, reason = Status.NODE_LIMIT, simple_reason(instance)
     try:
         if run.options.initial is not None:
-            _start_from(run, run.options.initial)
+            run.incumbent.offer(_costed(instance, run.options.initial, "initial"))
         if instance.size == 1:
             run.incumbent.offer(
                 Solution(parents=[-1]) if instance.problem.is_tree else Solution([])
@@ -95,12 +110,12 @@ def _search(run: Run) -> Result:
         if reason is not None or instance.size == 1:
             run.prove(math.inf)
         else:
-            methods.apply(method, run)
+            methods.apply(run)
     except STOPS as stop:
         if stop is run.hook_error:
             raise
         stopped = status_of(stop)
-    return _result(run, stopped, method, reason)
+    return _result(run, stopped, reason)
 
 
 def solve(
@@ -119,6 +134,7 @@ def solve(
     options, hooks = _options(options, others), hooks or Hooks()
     budget = Budget(options.time_limit, options.memory_limit)
     instance = prepare(source, keywords)
+    options = _for_debugging(options, instance)
     if dump_pricing is None:
         return _search(Run(instance, options, hooks, budget))
     dump = dump_pricing if isinstance(dump_pricing, Dump) else Dump(dump_pricing)

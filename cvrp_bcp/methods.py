@@ -13,28 +13,32 @@ LOAD_INDEXED_LOADS = 30
 def _solve_routes(run: Run) -> None:
     from cnrp.heuristics import Schedule
     from cvrp_bcp.engine.search import Search
-    from cvrp_bcp.routes.edge_root import EdgeRoot
+    from cvrp_bcp.routes.edge_root import SHORTEST_ROUTES, EdgeRoot, route_length
     from cvrp_bcp.routes.master import RouteMaster
 
     options, instance = run.options, run.instance
     if instance.gamma:
         require_features(run.pricer, {Feature.LOAD_COSTS})
     schedule, edge_root = Schedule(run.context), None
-    if options.edge_root and options.capacity_cuts and not instance.gamma and not run.studies_pricing:
-        edge_root = EdgeRoot(run, schedule)
-        run.statistics["edge_gap"] = edge_root.gap_in_arcs
-        if edge_root.over:
+    wanted = options.edge_root and options.capacity_cuts and not run.studies_pricing
+    if wanted and not instance.gamma and route_length(instance) >= SHORTEST_ROUTES:
+        edge_root, method = EdgeRoot(run, schedule), run.method
+        run.method = "edge" if options.method == "auto" else method
+        if edge_root.attempt(branch=options.method == "auto" and not options.root_only):
             return
-    Search(RouteMaster(run, schedule, edge_root), run).run()
+        run.method = method
+    Search(lambda: RouteMaster(run, schedule, edge_root), run).run()
 
 
 def _branch_cut_and_price(run: Run) -> None:
     if not run.instance.problem.is_tree:
         return _solve_routes(run)
+    from cnrp.heuristics import Schedule
     from cvrp_bcp.engine.search import Search
     from cvrp_bcp.trees.master import TreeMaster
 
-    return Search(TreeMaster(run), run).run()
+    schedule = Schedule(run.context)
+    return Search(lambda: TreeMaster(run, schedule), run).run()
 
 
 def choose(run: Run) -> str:
@@ -50,7 +54,7 @@ def choose(run: Run) -> str:
     if not instance.problem.is_tree:
         return "edge" if instance.problem is Problem.TSP and not instance.gamma else "bcp"
     if instance.load_limit >= instance.demands.sum():
-        return "multicommodity"
+        return "multicommodity" if instance.gamma else "edge"
     from cnrp.models.base import MAX_VARIABLES
     from cnrp.models.load_indexed import reduced_loads
 
@@ -60,9 +64,9 @@ def choose(run: Run) -> str:
     return "flow" if instance.gamma else "edge"
 
 
-def apply(method: str, run: Run) -> None:
-    if method == "bcp":
+def apply(run: Run) -> None:
+    if run.method == "bcp":
         return _branch_cut_and_price(run)
     from cnrp.methods import METHODS
 
-    return METHODS[method](run.context)
+    return METHODS[run.method](run.context)

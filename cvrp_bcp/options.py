@@ -1,7 +1,10 @@
 """How to solve. What to solve is in the instance."""
 
+import dataclasses
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import Any
 
 from cnrp.context import Switches
 from instances.errors import InputError
@@ -30,12 +33,29 @@ class Options(Switches):
     bucket_fixing: bool = True
     ng_growth: bool = True
     enumeration: bool = True
+    partition_search: bool = True
     closing_mip: bool = True
     cut_clean_up: bool = True
     smoothing: bool = True
     strong_branching: bool = True
 
+    def without(self, *techniques: str) -> "Options":
+        changes: dict[str, Any] = switched_off(techniques)
+        return dataclasses.replace(self, **changes)
+
     def __post_init__(self) -> None:
         Request(threads=self.threads, seed=self.seed)
         if self.upper_bound is not None and not self.upper_bound > -math.inf:
             raise InputError(f"the upper bound must be a number, not {self.upper_bound}")
+
+
+TECHNIQUES = tuple(field.name for field in dataclasses.fields(Options) if field.default is True)
+BEYOND_ARC_COSTS = ("rank1_cuts", "bucket_fixing", "ng_growth", "enumeration")
+"""The techniques that make a pricing problem more than arc costs and node weights."""
+
+
+def switched_off(techniques: Iterable[str]) -> dict[str, bool]:
+    names = [name.strip().replace("-", "_") for name in techniques]
+    for name in set(names) - set(TECHNIQUES):
+        raise InputError(f"unknown technique {name!r}; choose from {', '.join(TECHNIQUES)}")
+    return dict.fromkeys(names, False)

@@ -20,6 +20,13 @@ from pricing.registry import make_pricer
 from pricing.statistics import Statistics
 
 Event = TypeVar("Event")
+SECONDS_PER = {
+    "lp_steps": 5e-9,
+    "label_steps": 1.5e-7,
+    "pricing_calls": 2e-3,
+    "inspected_routes": 2e-7,
+    "partition_steps": 1.2e-8,
+}
 
 
 class Run:
@@ -37,6 +44,9 @@ class Run:
         """No solution that beats the incumbent costs less."""
         self.root_bound: float | None = None
         self.nodes = 0
+        self.busy_threads = 1
+        """Those that work on a node."""
+        self.method = options.method
         self.master_objective = math.inf
         self.probing = False
         self.hook_error: Exception | None = None
@@ -94,19 +104,16 @@ class Run:
     @property
     def work(self) -> float:
         """Roughly the seconds spent on bounds, from counters, so that a run repeats exactly."""
-        counters = self.statistics
-        return (
-            5e-9 * counters["lp_steps"]
-            + 1.5e-7 * counters["label_steps"]
-            + 2e-3 * counters["pricing_calls"]
-            + 2e-7 * counters["inspected_routes"]
-        )
+        return sum(rate * self.statistics[name] for name, rate in SECONDS_PER.items())
+
+    @property
+    def native_threads(self) -> int:
+        """One node's share of the threads."""
+        return max(1, self.options.threads // self.busy_threads)
 
     def request(self, threshold: float, **others: Any) -> Request:
-        options = self.options
-        return Request(
-            threshold, budget=self.budget, threads=options.threads, seed=options.seed, **others
-        )
+        threads, seed = self.native_threads, self.options.seed
+        return Request(threshold, budget=self.budget, threads=threads, seed=seed, **others)
 
     def price(self, problem: PricingProblem, request: Request, duals: Duals) -> PricingResult:
         """One pricing call of a master. A limit that ends it ends the solve."""

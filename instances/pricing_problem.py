@@ -69,7 +69,11 @@ class SubsetRow:
 
 @functools.lru_cache(maxsize=4096)  # A master passes the same cuts in call after call.
 def _well_formed(
-    nodes: tuple[int, ...], numerators: tuple[int, ...], denominator: int, memory: tuple[int, ...], size: int
+    nodes: tuple[int, ...],
+    numerators: tuple[int, ...],
+    denominator: int,
+    memory: tuple[int, ...],
+    size: int,
 ) -> bool:
     return (
         denominator in (2, 3, 4)
@@ -81,7 +85,9 @@ def _well_formed(
 
 def _check_row(row: SubsetRow, size: int, ends: set[int]) -> None:
     shape = tuple(row.nodes), tuple(row.numerators), row.denominator, tuple(row.memory)
-    if not (_well_formed(*shape, size) and 0 <= row.penalty < math.inf and ends.isdisjoint(row.nodes)):
+    if not (
+        _well_formed(*shape, size) and 0 <= row.penalty < math.inf and ends.isdisjoint(row.nodes)
+    ):
         raise InputError(
             "a subset row needs distinct inner nodes, a denominator of 2 to 4 with a smaller "
             f"positive numerator for each, and a penalty of zero or more: {row}"

@@ -43,7 +43,9 @@ class Labelling:
 
 _Found = list[tuple[float, int, list[int]]]
 
-def tour_costs(costs: Floats, rows: Sequence[_Row], nodes: _Nodes, starts: Ints, threads: int, poll: _Poll, /) -> Floats: ...
+def tour_costs(
+    costs: Floats, rows: Sequence[_Row], nodes: _Nodes, starts: Ints, threads: int, poll: _Poll, /
+) -> Floats: ...
 def improve_tour(
     costs: Floats,
     demands: Ints,

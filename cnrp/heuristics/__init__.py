@@ -1,5 +1,6 @@
 """Incumbents for routes and trees."""
 
+import threading
 from typing import Protocol
 
 import numpy as np
@@ -34,6 +35,7 @@ class Schedule:
     def __init__(self, context: Context) -> None:
         self._context = context
         self._guided = 0
+        self._busy = threading.Lock()
         self.heuristic: Heuristic | None = None
         if context.switches.heuristic:
             tree = context.instance.problem.is_tree
@@ -44,9 +46,14 @@ class Schedule:
         """`flows` are the arc values of a relaxation, whose arcs the search is drawn to."""
         if self.heuristic is None or (due := SHARE * work) < GROWTH * self.heuristic.spent:
             return
-        seconds = min(due - self.heuristic.spent, self._context.budget.remaining / 2)
-        discount = DISCOUNTS[self._guided % len(DISCOUNTS)]
-        self._guided += 1
-        costs = self._context.instance.costs * (1 - discount * np.minimum(1, flows + flows.T))
-        self.heuristic.search_with(costs, GUIDED_SHARE * seconds)
-        self.heuristic.search((1 - GUIDED_SHARE) * seconds)
+        if not self._busy.acquire(blocking=False):
+            return
+        try:
+            seconds = min(due - self.heuristic.spent, self._context.budget.remaining / 2)
+            discount = DISCOUNTS[self._guided % len(DISCOUNTS)]
+            self._guided += 1
+            costs = self._context.instance.costs * (1 - discount * np.minimum(1, flows + flows.T))
+            self.heuristic.search_with(costs, GUIDED_SHARE * max(0, seconds))
+            self.heuristic.search((1 - GUIDED_SHARE) * max(0, seconds))
+        finally:
+            self._busy.release()

@@ -16,7 +16,7 @@ from instances.checker import check
 from instances.errors import InputError
 from pricing.labelling.labeller import nearest_neighbours
 from pricing.scip.mip import branch_and_cut
-from pricing.scip.model import Model, Rules, Stage, TailingOff
+from pricing.scip.model import Stage, TailingOff
 from pricing.scip.root import Root
 from pricing.scip.rows import Row, grouped
 
@@ -60,6 +60,12 @@ class Formulation(IncumbentRules):
     @property
     def lengths(self) -> Floats:
         return self.instance.costs[self.tails, self.heads]
+
+    @property
+    def work(self) -> float:
+        """Roughly the seconds spent, from counters, so that a run repeats exactly."""
+        per_call = 2e-3 + 3e-6 * len(self.model.costs)
+        return self._calls * per_call + 1e-8 * self.context.statistics["lp_steps"]
 
     def add_arcs(self) -> Ints:
         upper = np.where(self.undirected & (self.tails == 0), 2.0, 1.0)
@@ -122,8 +128,7 @@ class Formulation(IncumbentRules):
         context, switches = self.context, self.context.switches
         self._calls += 1
         rows, flows = self.model_cuts(values), self.flows(values)
-        work = self._calls * (2e-3 + 3e-6 * len(values)) + 1e-8 * context.statistics["lp_steps"]
-        self._schedule.keep_up(work, flows)
+        self._schedule.keep_up(self.work, flows)
         stalled = self._tailing_off.stalled(stage, context.incumbent.to_beat)
         if not stage.integral and (stalled or (stage.depth and stage.round >= ROUNDS_BELOW_ROOT)):
             return rows

@@ -28,6 +28,6 @@ class IncumbentRules(Rules):
 
     def report(self, bound: float, nodes: int) -> bool:
         closed = bound >= self.model.limit(self.to_beat())
-        # SCIP's bounds are only as exact as its tolerances, so they must not be rounded up narrowly.
+        # SCIP's bounds are only as exact as its tolerances, and must not be rounded up narrowly.
         self.publish(math.inf if closed else bound - 1e-9 * abs(bound), nodes)
         return closed

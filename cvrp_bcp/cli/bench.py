@@ -23,6 +23,7 @@ def bench(
     gamma: shared.Gamma = None,
     rounding: shared.RoundingRule = None,
     root_only: shared.RootOnly = False,
+    off: shared.Off = None,
     time_limit: shared.TimeLimit = None,
     memory_limit: shared.MemoryLimit = None,
     threads: shared.Threads = 1,
@@ -51,6 +52,7 @@ def bench(
         memory_limit=memory_limit,
         threads=threads,
         seed=seed,
+        **shared.switches(off),
     )
     solved = frame[frame["status"].isin(experiment.PROVEN)]
     wrong = frame[frame["wrong"]]

@@ -10,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from cvrp_bcp import methods
+from cvrp_bcp.options import TECHNIQUES, switched_off
 from instances import samples
 from instances.distances import Rounding
 from instances.errors import InputError
@@ -64,6 +65,7 @@ PricerName = Annotated[
     str | None,
     _option("NAME", f"{', '.join(PRICERS)} or module:Class; options follow a colon, as in ng:12."),
 ]
+Off = Annotated[str | None, _option("A,B", f"Techniques to turn off: {', '.join(TECHNIQUES)}.")]
 RootOnly = Annotated[bool, _option(None, "Do not branch.", "--root-only")]
 Overwrite = Annotated[bool, _option(None, "Replace files that exist.", "--overwrite")]
 
@@ -72,6 +74,10 @@ def locate(name: str) -> Path:
     if name.startswith("sample:"):
         return samples.sample(name.removeprefix("sample:"))
     return Path(name)
+
+
+def switches(off: str | None) -> dict[str, Any]:
+    return switched_off(off.split(",") if off else ())
 
 
 def check_outputs(inputs: list[Path], *outputs: Path | None) -> None:

@@ -66,6 +66,13 @@ def solve(
         float | None, typer.Option(metavar="U", help="Look only for solutions below U.")
     ] = None,
     root_only: shared.RootOnly = False,
+    off: shared.Off = None,
+    debug_solution: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="SOL", help="Fail the moment that anything loses these optimal routes."
+        ),
+    ] = None,
     output: Annotated[Path | None, typer.Option(metavar="SOL", help="Save the solution.")] = None,
     plot: shared.Plot = None,
     dump_pricing: Annotated[
@@ -118,6 +125,8 @@ def solve(
             memory_limit=memory_limit,
             threads=threads,
             seed=seed,
+            debug_solution=debug_solution,
+            **shared.switches(off),
         )
     if as_json:
         shared.print_json(result.to_dict())

@@ -93,23 +93,16 @@ class ColumnGeneration:
         self._run.statistics["columns"] += restricted.add_columns(priced.columns)
         return True
 
-    def converge(self, effort: Effort) -> Point | None:
+    def converge(self) -> Point | None:
         """The LP solution once no column is found, or None if the node is closed."""
         if self.centre is not None:
             self._smoothing.restart(self.centre.duals, self.centre.bound)
         while not self.closed:
             self._restricted.solve()
             self._run.statistics["iterations"] += 1
-            if self._grow(effort) or self.closed:
+            if self._grow(Effort.FIRST_PATHS) or self.closed:
                 continue
-            point = self._restricted.point()
-            # Only exact pricing can show that the artificial columns are needed, or close a node.
-            if effort < Effort.FIRST_PATHS and (
-                point is None or point.objective > self._run.incumbent.cutoff
-            ):
-                effort = Effort.FIRST_PATHS
-            elif point is None:
-                self._restricted.raise_penalty()
-            else:
+            if (point := self._restricted.point()) is not None:
                 return point
+            self._restricted.raise_penalty()
         return None

@@ -1,6 +1,7 @@
 """What the engine needs from a master problem, and the plain data that they exchange."""
 
 import abc
+import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -136,7 +137,7 @@ class Master(abc.ABC):
     @abc.abstractmethod
     def separate(self, point: Point, *, cheap_only: bool) -> Sequence[Row]:
         """Violated cuts; with `cheap_only`, none that slow pricing down. There must be some at a
-        point that has no solution and no branches. It may also tighten the relaxation in `state`."""
+        point that has no solution and no branches. It may also tighten `state`."""
 
     @abc.abstractmethod
     def allowed(self, columns: Sequence[Column]) -> Sequence[bool]:
@@ -152,6 +153,11 @@ class Master(abc.ABC):
 
     def tighten(self, duals: Duals, gap: float) -> None:  # noqa: B027
         """Rule out of `state` what has a reduced cost above `gap`."""
+
+    def probe(self, certificate: Certificate, node_work: float, *, last: bool) -> float:
+        """A better bound than the certificate's, if one is cheap beside the node's work so far.
+        `last` says that the node is about to be branched on."""
+        return -math.inf
 
     def revised(self, row: Row) -> Row:
         """The row, or a stronger one that the state makes possible."""

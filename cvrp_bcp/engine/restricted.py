@@ -27,13 +27,14 @@ class Restricted:
     def __init__(self, master: Master, run: Run, root: Node) -> None:
         self._master, self._run = master, run
         self._model_rows = sum(not row.removable for row in root.rows)
-        self._covered = [index for index, row in enumerate(root.rows[: self._model_rows]) if row.lower > 0]
+        self._covered = [
+            index for index, row in enumerate(root.rows[: self._model_rows]) if row.lower > 0
+        ]
         self._artificials = len(self._covered) + 1
         costs = master.costs(root.columns)
         self._first_penalty = (
             max(4 * float(np.median(costs)) / master.unit, 1e3) if len(costs) else 1e4
         )
-        self.load(root)
 
     def load(self, node: Node) -> None:
         self._master.state = self._cleaned_for = node.state
@@ -42,8 +43,7 @@ class Restricted:
 
     def save(self, bound: float, depth: int, centre: Certificate | None) -> Node:
         basis = self._lp.basis()
-        return Node(
-            bound, depth, self.rows, tuple(self.columns), basis, self._master.state, centre)
+        return Node(bound, depth, self.rows, tuple(self.columns), basis, self._master.state, centre)
 
     def _build(self, rows: tuple[Row, ...], columns: Sequence[Column], basis: Basis | None) -> None:
         self._lp = LinearProgram(self._run.budget, self._run.statistics)
@@ -55,9 +55,7 @@ class Restricted:
         self.add_rows(rows)
         self.add_columns(columns)
         if basis is not None:
-            # Rows that came after the basis was saved enter it with their slack.
-            new_rows = [BASIC] * (len(rows) - len(basis.rows))
-            self._lp.set_basis(Basis(basis.columns, [*basis.rows, *new_rows]))
+            self._lp.set_basis(basis)
         self._dual = True
 
     def add_rows(self, rows: Sequence[Row]) -> None:
@@ -133,14 +131,14 @@ class Restricted:
         allows them; with `rows`, drop slack cuts."""
         basis = self._lp.basis()
         reduced_costs = self._lp.reduced_costs()[self._artificials :]
-        keep = np.array(basis.columns[self._artificials :]) == BASIC
+        keep = basis.columns[self._artificials :] == BASIC
         keep[np.argsort(reduced_costs, kind="stable")[:columns]] = True
         if self._master.state is not self._cleaned_for:
             keep &= np.array(self._master.allowed(self.columns), dtype=np.bool_)
             self._cleaned_for = self._master.state
         kept_rows = [
             not (rows and row.removable and status == BASIC)
-            for row, status in zip(self.rows, basis.rows, strict=True)
+            for row, status in zip(self.rows, basis.rows.tolist(), strict=True)
         ]
         self._run.statistics["cuts_dropped"] += kept_rows.count(False)
         self._keep(basis, kept_rows, keep)
@@ -148,13 +146,11 @@ class Restricted:
     def _keep(self, basis: Basis, rows: list[bool], columns: Flags) -> None:
         self._run.statistics["columns_dropped"] += len(columns) - int(columns.sum())
         kept = columns.tolist()
-        statuses = list(itertools.compress(basis.columns, [True] * self._artificials + kept))
-        row_statuses = list(itertools.compress(basis.rows, rows))
-        missing = len(row_statuses) - statuses.count(BASIC) - row_statuses.count(BASIC)
+        statuses = basis.columns[np.append([True] * self._artificials, columns)]
+        row_statuses = basis.rows[rows]
+        missing = (row_statuses != BASIC).sum() - (statuses == BASIC).sum()
         # Slacks stand in for basic columns that went. The solver mends a singular basis itself.
-        for index in reversed(range(len(row_statuses))):
-            if missing > 0 and row_statuses[index] != BASIC:
-                row_statuses[index], missing = BASIC, missing - 1
+        row_statuses[np.flatnonzero(row_statuses != BASIC)[::-1][: max(0, missing)]] = BASIC
         self._build(
             tuple(map(self._master.revised, itertools.compress(self.rows, rows))),
             list(itertools.compress(self.columns, kept)),

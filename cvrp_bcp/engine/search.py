@@ -1,136 +1,113 @@
-"""Best-bound search. Each node is priced, cut and tightened until that stops paying."""
+"""Best-bound search. Each thread takes the best open node, or else looks for incumbents."""
 
-import dataclasses
 import heapq
 import itertools
 import math
+import threading
+from collections.abc import Callable
+from functools import partial
 
-from cvrp_bcp.engine.branching import Brancher
-from cvrp_bcp.engine.column_generation import ColumnGeneration
-from cvrp_bcp.engine.master import Master, Node, Point, TooDear
-from cvrp_bcp.engine.restricted import Restricted
+from cvrp_bcp.engine.master import Master, Node, Point
+from cvrp_bcp.engine.node_solver import NodeSolver
 from cvrp_bcp.hooks import FinishedNode
 from cvrp_bcp.run import Run
-from pricing.limits import SolverError
-from pricing.protocol import Effort
-
-TAILING_OFF = 0.03
-"""A round of cuts that closes less than this share of the gap is a poor one."""
-POOR_ROUNDS = 3
-POOR_ROUNDS_BELOW = 2
-TIGHTEN_AGAIN = 0.9
-"""Fix arcs again when the gap has shrunk to this share."""
 
 
 class Search:
-    def __init__(self, master: Master, run: Run) -> None:
-        self._master, self._run = master, run
-        root = master.root()
-        self._restricted = Restricted(master, run, root)
-        self._brancher = Brancher(master, self._restricted, run)
+    def __init__(self, make_master: Callable[[], Master], run: Run) -> None:
+        self._make_master, self._run = make_master, run
+        self._first_master = make_master()
+        self._root = self._first_master.root()
+        # Whoever studies the pricing calls gets them in order, from one thread.
+        self._workers = 1 if run.studies_pricing else run.options.threads
+        self._lock = threading.Condition()
+        """Guards all that follows."""
         self._tickets = itertools.count()
-        self._open: list[tuple[float, int, Node]] = []
-        self._push(root)
-
-    def _push(self, node: Node) -> None:
-        heapq.heappush(self._open, (node.bound, -next(self._tickets), node))
-
-    def _prove(self, bound: float) -> None:
-        self._run.prove(min(bound, self._open[0][0]) if self._open else bound)
+        self._open = [(self._root.bound, 1, self._root)]
+        self._active: dict[Master, float] = {}
+        """The bounds of the nodes that are being solved."""
+        self._hint: Point | None = None
+        self._error: BaseException | None = None
+        self._over = False
 
     def run(self) -> None:
+        helpers = [
+            threading.Thread(target=self._work, args=(self._make_master(),), daemon=True)
+            for _ in range(self._workers - 1)
+        ]
+        for helper in helpers:
+            helper.start()
+        self._work(self._first_master)
+        for helper in helpers:
+            helper.join()
+        if self._error is not None:
+            raise self._error
+
+    def _end(self, error: BaseException | None = None) -> None:
+        """Only the first call counts: later errors are those of the threads that it stops."""
+        with self._lock:
+            if not self._over:
+                self._over, self._error = True, error
+            if self._workers > 1:
+                self._run.budget.stop()
+            self._lock.notify_all()
+
+    def _work(self, master: Master) -> None:
+        try:
+            solver = NodeSolver(master, self._run, self._root, partial(self._improve, master))
+            while (task := self._take(master)) is not None:
+                if isinstance(task, Point):
+                    master.improve(task)
+                else:
+                    self._finish(master, task, *solver.solve(task, partial(self._prove, master)))
+        except BaseException as error:
+            self._end(error)
+
+    def _take(self, master: Master) -> Node | Point | None:
         run = self._run
-        while self._open and self._open[0][0] <= run.incumbent.cutoff:
-            node = heapq.heappop(self._open)[2]
-            run.nodes += 1
-            if node.depth:
-                self._restricted.load(node)
-            relaxation = ColumnGeneration(self._master, self._restricted, run, node, self._prove)
-            point = self._bound(relaxation, node.depth)
-            if point is not None and not run.options.root_only:
-                self._branch(point, relaxation, node.depth)
-            finished = FinishedNode(
-                run.nodes, node.depth, relaxation.bound, point is None, len(self._open)
+        with self._lock:
+            while not self._over:
+                if self._open and self._open[0][0] <= run.incumbent.cutoff:
+                    self._active[master], _, node = heapq.heappop(self._open)
+                    run.nodes, run.busy_threads = run.nodes + 1, len(self._active)
+                    return node
+                if not self._active:
+                    run.prove(math.inf)
+                    self._end()
+                elif self._hint is not None:
+                    hint, self._hint = self._hint, None
+                    return hint
+                else:
+                    self._lock.wait(0.1)
+        return None
+
+    def _improve(self, master: Master, point: Point) -> None:
+        with self._lock:
+            if len(self._active) < self._workers:
+                self._hint = point
+                return self._lock.notify()
+        return master.improve(point)
+
+    def _prove(self, master: Master, bound: float) -> None:
+        with self._lock:
+            self._active[master] = bound
+            self._run.prove(
+                min(*self._active.values(), self._open[0][0] if self._open else math.inf)
             )
+
+    def _finish(
+        self, master: Master, node: Node, bound: float, children: list[Node] | None
+    ) -> None:
+        run = self._run
+        with self._lock:
+            for child in children or ():
+                heapq.heappush(self._open, (child.bound, -next(self._tickets), child))
+            finished = FinishedNode(run.nodes, node.depth, bound, children is None, len(self._open))
             run.call(run.hooks.on_node, finished)
-            if point is not None and run.options.root_only:
-                return
-            if self._open:
-                self._prove(math.inf)
-        run.prove(math.inf)
-
-    def _converge(self, relaxation: ColumnGeneration, effort: Effort) -> Point | None:
-        point = relaxation.converge(effort)
-        if point is not None and (solution := self._master.solution(point)) is not None:
-            self._run.incumbent.offer(solution)
-        return None if relaxation.closed else point
-
-    def _tighten(self, relaxation: ColumnGeneration, last_gap: float) -> float:
-        """Returns the gap at which that was last done."""
-        if (certificate := relaxation.certificate) is None:
-            return last_gap
-        gap = self._run.incumbent.cutoff - certificate.bound
-        if gap >= TIGHTEN_AGAIN * last_gap:
-            return last_gap
-        self._master.tighten(certificate.duals, gap)
-        self._master.audit(self._restricted.rows, relaxation.bound)
-        return gap
-
-    def _bound(self, relaxation: ColumnGeneration, depth: int) -> Point | None:
-        """The node's last LP solution, or None if the node is closed."""
-        master, restricted, run = self._master, self._restricted, self._run
-        poor_rounds, last_value, tightened_at = 0, -math.inf, math.inf
-        patience = POOR_ROUNDS if depth == 0 else POOR_ROUNDS_BELOW
-        before_cuts: Node | None = None
-        rolled_back = False
-        while True:
-            try:
-                master.can_roll_back = before_cuts is not None
-                point = self._converge(relaxation, Effort.FIRST_PATHS)
-            except TooDear:
-                assert before_cuts is not None
-                run.statistics["roll_backs"] += 1
-                restricted.load(before_cuts)
-                before_cuts, rolled_back, relaxation.certificate = None, True, None
-                continue
-            finally:
-                master.can_roll_back = False
-            if point is not None:
-                master.improve(point)
-            if point is None or relaxation.closed:
-                return None
-            tightened_at = self._tighten(relaxation, tightened_at)
-            if not run.options.root_only:
-                master.finish(restricted.rows, relaxation.raise_bound)
-            if relaxation.closed:
-                return None
-
-            gap = min(run.incumbent.cutoff - point.objective, 0.1 * abs(point.objective))
-            poor_rounds += point.objective - last_value < TAILING_OFF * gap
-            last_value, state = point.objective, master.state
-            tired = poor_rounds >= patience and bool(master.branches(point))
-            cuts = master.separate(point, cheap_only=rolled_back or tired)
-            if tired:
-                cuts = [cut for cut in cuts if not cut.removable]
-            cleaning = run.options.cut_clean_up and (tired or poor_rounds < patience)
-            restricted.clean_up(relaxation.column_target, rows=cleaning)
-            if not cuts and all(master.allowed(point.columns)):
-                return point
-            before_cuts = None
-            if not (rolled_back or tired):
-                before_cuts = dataclasses.replace(restricted.save(0, depth, None), state=state)
-            restricted.add_rows(cuts)
-            master.audit(restricted.rows, relaxation.bound)
-
-    def _branch(self, point: Point, relaxation: ColumnGeneration, depth: int) -> None:
-        branches = self._master.branches(point)
-        if not branches:
-            raise SolverError("a node's bound stays below its solution; scale the costs down")
-        self._restricted.solve()
-        parent = self._restricted.save(relaxation.bound, depth + 1, relaxation.centre)
-        self._run.probing = True
-        with self._run.statistics.timing("branching"):
-            branch = self._brancher.choose(branches, point.objective)
-        self._run.probing = False
-        for row in (branch.down, branch.up):
-            self._push(dataclasses.replace(parent, rows=(*parent.rows, row)))
+            if children == []:
+                return self._end()
+            if self._open or len(self._active) > 1:
+                self._prove(master, math.inf)
+            del self._active[master]
+            run.busy_threads = max(1, len(self._active))
+            return self._lock.notify_all()

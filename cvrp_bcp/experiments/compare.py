@@ -14,6 +14,7 @@ from cvrp_bcp.experiments.runner import Runner, Task
 from cvrp_bcp.experiments.suite import collect
 from cvrp_bcp.experiments.table import ResultTable, Row, as_frame
 from cvrp_bcp.hooks import Hooks, PricingCall, Progress
+from cvrp_bcp.options import BEYOND_ARC_COSTS, switched_off
 from cvrp_bcp.result import json_number
 from instances.errors import InputError
 from instances.text import PathLike
@@ -39,7 +40,7 @@ def _root_row(path: Path, keywords: dict[str, Any], cuts: bool) -> Row:
 
     # With no incumbent, nothing is fixed, and no bound ends the root early.
     settings = {"heuristic": False, "arc_fixing": False, "capacity_cuts": cuts, "root_only": True}
-    keywords = settings | keywords
+    keywords = settings | switched_off(BEYOND_ARC_COSTS) | keywords
     hooks = Hooks(on_pricing=on_pricing, on_progress=on_progress)
     result = api.solve(path, hooks=hooks, **keywords)
     bound = result.bound if result.root_bound is None else result.root_bound

@@ -11,7 +11,7 @@ from cvrp_bcp.experiments.selection import Selection
 from cvrp_bcp.experiments.suite import INDEX
 from cvrp_bcp.experiments.table import Row, format_csv, read_rows
 from cvrp_bcp.hooks import Hooks, PricingCall
-from cvrp_bcp.options import Options
+from cvrp_bcp.options import BEYOND_ARC_COSTS, Options
 from instances.errors import InputError, file_error
 from instances.instance import Instance
 from instances.spprclib import format_pricing
@@ -85,13 +85,16 @@ class Dumper:
     def __init__(self, dump: Dump, instance: Instance, options: Options) -> None:
         if instance.gamma and not instance.problem.is_tree:
             raise InputError("the SPPRCLIB format has no load-dependent costs; dump with gamma = 0")
-        self._dump, self._instance, self.options = dump, instance, options
+        self._dump, self._instance = dump, instance
+        self.options = options.without(*BEYOND_ARC_COSTS)
         self._name = safe_name(dump.name or instance.name)
         self._selection, self._calls = Selection(dump.select), 0
         self._written: dict[int, Row] = {}
         self._library = Library(dump.folder)
         if not dump.overwrite:
             self._library.require_unused(self._name)
+        if not instance.problem.is_tree:
+            log.info("off, as SPPRCLIB files cannot hold them: %s", ", ".join(BEYOND_ARC_COSTS))
 
     def hooks(self, others: Hooks) -> Hooks:
         def on_pricing(call: PricingCall) -> None:

@@ -31,13 +31,19 @@ const Pattern kLarger[] = {{{2, 1, 1, 1}, 3},    {{1, 1, 1, 1, 1}, 3}, {{2, 2, 1
 class Separator {
  public:
   Separator(const Paths& paths, const double* values, int size, double least_violation)
-      : paths_(paths), values_(values), size_(size), least_violation_(least_violation),
-        visits_(size), links_(size), together_(size_t(size) * size) {
+      : paths_(paths),
+        values_(values),
+        size_(size),
+        least_violation_(least_violation),
+        visits_(size),
+        links_(size),
+        together_(size_t(size) * size) {
     for (size_t column = 0; column < paths.size(); ++column) {
       if (values[column] > 1 - 1e-6) continue;
       for (int node : paths[column]) {
         if (node) visits_[node].push_back(int(column));
-        for (int other : paths[column]) together_[size_t(node) * size + other] += float(values[column]);
+        for (int other : paths[column])
+          together_[size_t(node) * size + other] += float(values[column]);
       }
     }
     for (int node = 1; node < size; ++node) {
@@ -46,7 +52,8 @@ class Separator {
       }
       // Customers that share half of their routes make the best cuts.
       auto doubt = [&](int other) { return std::abs(together(node, other) - 0.5); };
-      std::stable_sort(links_[node].begin(), links_[node].end(), [&](int a, int b) { return doubt(a) < doubt(b); });
+      std::stable_sort(links_[node].begin(), links_[node].end(),
+                       [&](int a, int b) { return doubt(a) < doubt(b); });
     }
   }
 
@@ -70,18 +77,22 @@ class Separator {
       return found.violation / std::sqrt(found.pattern->side()) /
              (1 + memory_weight * double(found.memory.size()));
     };
-    std::stable_sort(found_.begin(), found_.end(), [&](auto& a, auto& b) { return merit(a) > merit(b); });
+    std::stable_sort(found_.begin(), found_.end(),
+                     [&](auto& a, auto& b) { return merit(a) > merit(b); });
     std::vector<Cut> cuts;
     std::vector<int> uses(size_);
     std::map<Nodes, bool> taken;
     for (Found& found : found_) {
       if (cuts.size() == count) break;
-      if (std::any_of(found.nodes.begin(), found.nodes.end(), [&](int n) { return uses[n] >= per_node; })) continue;
+      if (std::any_of(found.nodes.begin(), found.nodes.end(),
+                      [&](int n) { return uses[n] >= per_node; }))
+        continue;
       Nodes sorted = found.nodes;
       std::sort(sorted.begin(), sorted.end());
       if (std::exchange(taken[sorted], true)) continue;
       for (int node : found.nodes) ++uses[node];
-      cuts.emplace_back(found.nodes, found.pattern->numerators, found.pattern->denominator, found.memory);
+      cuts.emplace_back(found.nodes, found.pattern->numerators, found.pattern->denominator,
+                        found.memory);
     }
     return cuts;
   }
@@ -103,7 +114,8 @@ class Separator {
     double change = 0;
     for (int column : visits_[node]) {
       const int before = unsigned(sums[column]) / kDenominator;
-      change += values_[column] * (int(unsigned(sums[column] += numerator) / kDenominator) - before);
+      change +=
+          values_[column] * (int(unsigned(sums[column] += numerator) / kDenominator) - before);
     }
     return change;
   }
@@ -127,17 +139,20 @@ class Separator {
         if (third <= seed || (third < second && together(seed, third) > 1e-4)) continue;
         if (pair + together(seed, third) + together(second, third) < 1 + least_violation_) continue;
         const double violation = pair + gain(third, 1, 2, sums) - 1;
-        if (violation > least_violation_) found.push_back({violation, {seed, second, third}, &kTriple, {}});
+        if (violation > least_violation_)
+          found.push_back({violation, {seed, second, third}, &kTriple, {}});
       }
       shift<2>(second, -1, sums);
     }
     shift<2>(seed, -1, sums);
-    std::stable_sort(found.begin(), found.end(), [](auto& a, auto& b) { return a.violation > b.violation; });
+    std::stable_sort(found.begin(), found.end(),
+                     [](auto& a, auto& b) { return a.violation > b.violation; });
     if (found.size() > kTriplesPerSeed) found.resize(kTriplesPerSeed);
   }
 
   // Local search from the seed and its links: swaps one customer at a time for the best other.
-  void climb(int seed, const Pattern& pattern, int variant, std::vector<int>& sums, std::vector<Found>& found) const {
+  void climb(int seed, const Pattern& pattern, int variant, std::vector<int>& sums,
+             std::vector<Found>& found) const {
     const Nodes &near = links_[seed], &numerators = pattern.numerators;
     const int count = int(numerators.size()), denominator = pattern.denominator;
     if (near.size() < 2 * count) return;
@@ -145,7 +160,8 @@ class Separator {
     for (int k = 1; k < count; ++k) nodes.push_back(near[variant ? 2 * k - 1 : k - 1]);
     double left = 0;
     for (int k = 0; k < count; ++k) left += shift(nodes[k], numerators[k], denominator, sums);
-    for (int step = 0, k = count - 1, idle = 0; idle < count && step < 4 * count; ++step, k = (k + count - 1) % count) {
+    for (int step = 0, k = count - 1, idle = 0; idle < count && step < 4 * count;
+         ++step, k = (k + count - 1) % count) {
       const double loss = -shift(nodes[k], -numerators[k], denominator, sums);
       double best = loss + 1e-6;
       int choice = nodes[k];
@@ -159,7 +175,8 @@ class Separator {
       left += shift(nodes[k] = choice, numerators[k], denominator, sums) - loss;
     }
     for (int k = 0; k < count; ++k) shift(nodes[k], -numerators[k], denominator, sums);
-    if (left - pattern.side() > least_violation_) found.push_back({left - pattern.side(), nodes, &pattern, {}});
+    if (left - pattern.side() > least_violation_)
+      found.push_back({left - pattern.side(), nodes, &pattern, {}});
   }
 
   // Few nodes that let each route of the solution keep its full coefficient.
@@ -205,10 +222,11 @@ class Separator {
 };
 
 std::vector<Cut> rank1_cuts(const Paths& paths, Vector<double> values, int size, bool larger,
-                            double least_violation, size_t count, int per_node, double memory_weight,
-                            int threads, nb::callable poll) {
-  require(values.size() == paths.size() && size > 0 && size < 32768 && threads >= 1 && threads <= 1024,
-          "an argument is out of range");
+                            double least_violation, size_t count, int per_node,
+                            double memory_weight, int threads, nb::callable poll) {
+  require(
+      values.size() == paths.size() && size > 0 && size < 32768 && threads >= 1 && threads <= 1024,
+      "an argument is out of range");
   for (size_t k = 0; k < paths.size(); ++k) {
     require_nodes(paths[k], size);
     require(std::abs(values(k)) < 1e6, "a value is out of range");
@@ -224,8 +242,9 @@ std::vector<Cut> rank1_cuts(const Paths& paths, Vector<double> values, int size,
 auto rank1_entries(const Paths& paths, Matrix<uint8_t> gains, Matrix<uint8_t> memories,
                    Vector<uint8_t> denominators) {
   const size_t count = denominators.size();
-  require(gains.shape(0) == memories.shape(0) && gains.shape(1) == count && memories.shape(1) == count,
-          "gains and memories must be node by cut");
+  require(
+      gains.shape(0) == memories.shape(0) && gains.shape(1) == count && memories.shape(1) == count,
+      "gains and memories must be node by cut");
   SparseBlock block;
   {
     nb::gil_scoped_release released;
@@ -240,7 +259,8 @@ auto rank1_entries(const Paths& paths, Matrix<uint8_t> gains, Matrix<uint8_t> me
         const uint8_t *gain = gains.data() + node * count, *kept = memories.data() + node * count;
         const uint8_t* limit = denominators.data();
         for (size_t cut = 0; cut < count; ++cut) {
-          const uint8_t sum = uint8_t((state[cut] & -kept[cut]) + gain[cut]), wraps = sum >= limit[cut];
+          const uint8_t sum = uint8_t((state[cut] & -kept[cut]) + gain[cut]),
+                        wraps = sum >= limit[cut];
           state[cut] = uint8_t(sum - (limit[cut] & -wraps));
           total[cut] += wraps;
         }

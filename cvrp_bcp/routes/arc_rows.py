@@ -55,7 +55,7 @@ def capacity_row(instance: Instance, customers: list[int]) -> ArcRow:
 
 
 def capacity_cuts(run: Run, flows: Floats, whole: bool) -> list[ArcRow]:
-    """With the cuts off, they are still needed at whole flows, where there is nothing to branch on."""
+    """Even when off, they are needed at whole flows, where there is nothing to branch on."""
     if not run.options.capacity_cuts and (run.options.root_only or not whole):
         return []
     with run.statistics.timing("separation"):

@@ -69,4 +69,6 @@ class Clusters:
             if (doubt := abs(inside - round(inside))) > 0.1:
                 scored.append((-doubt * gap, key, inside))
         best = sorted(scored)[:CLUSTER_CANDIDATES]
-        return [_split(key, self._sets[key][0], self._sets[key][0], value) for _, key, value in best]
+        return [
+            _split(key, self._sets[key][0], self._sets[key][0], value) for _, key, value in best
+        ]

@@ -1,54 +1,100 @@
-"""The root of the edge model as a head start: its cuts, its duals, and the arcs that it leaves."""
+"""The root of the edge model as a head start: its cuts, its duals, and the arcs that it leaves.
+
+Long routes make labelling dear and the edge model strong, so where its gap is small it also gets
+the first try at the proof.
+"""
 
 import dataclasses
+import math
+from collections.abc import Sequence
 
 import numpy as np
 
+from cnrp.capacity_cuts import vehicles_needed
 from cnrp.heuristics import Schedule
 from cnrp.models.base import Formulation
 from cvrp_bcp.engine.master import Certificate, Duals, Node
 from cvrp_bcp.routes.arc_rows import ArcRow, capacity_row
 from cvrp_bcp.run import Run
+from instances.arrays import Flags, Floats
+from instances.instance import Instance
+from pricing.scip.model import Stage, TailingOff
+from pricing.scip.rows import Row
+
+SHORTEST_ROUTES = 6.0
+"""With fewer customers to a route, pricing is cheaper than the edge model's many cuts."""
+GAP_PER_CUSTOMER = 0.06
+"""The largest gap to branch on, in mean arcs of the incumbent, per customer on a route."""
+STALL = 0.2
+"""The root stops when five rounds close less than this share of a gap too large to branch on."""
 
 
-class EdgeRoot:
+def route_length(instance: Instance) -> float:
+    fewest = vehicles_needed(instance, list(range(instance.size)))
+    return (instance.size - 1) / max(fewest, (instance.fleet.size or 0) * instance.fleet.exact)
+
+
+class EdgeRoot(Formulation):
     def __init__(self, run: Run, schedule: Schedule) -> None:
-        self._run, instance = run, run.instance
-        self.formulation = edges = Formulation(run.context, schedule, undirected=instance.symmetric)
+        super().__init__(run.context, schedule, undirected=run.instance.symmetric)
+        self._run, self._length = run, route_length(run.instance)
+        self._hopeless = TailingOff(5, STALL)
+        self._work_limit = math.inf
+
+    def _gap_is_small(self, bound: float) -> bool:
+        to_beat = self._run.incumbent.to_beat
+        self._run.statistics["edge_gap"] = (1 - bound / to_beat) * self.instance.size
+        return (to_beat - bound) * self.instance.size <= GAP_PER_CUSTOMER * self._length * to_beat
+
+    def separate(self, values: Floats, stage: Stage) -> Sequence[Row]:
+        stalled = self._hopeless.stalled(stage, self._run.incumbent.to_beat)
+        if stalled and self._work_limit == math.inf and not self._gap_is_small(stage.objective):
+            return []
+        return super().separate(values, stage)
+
+    def report(self, bound: float, nodes: int) -> bool:
+        return super().report(bound, nodes) or self.work > self._work_limit
+
+    def attempt(self, *, branch: bool) -> bool:
+        """Returns whether that has ended the search."""
+        run = self._run
         with run.statistics.timing("edge_root"):
-            self.over = edges.solve_root()
-        run.nodes = 0 if not self.over else run.nodes
-        alive = edges.model.alive[edges.x]
-        self.arcs = np.zeros(instance.costs.shape, dtype=np.bool_)
-        self.arcs[edges.tails[alive], edges.heads[alive]] = True
-        if edges.undirected:
-            self.arcs |= self.arcs.T
+            self.solve_root()
+        if branch and not run.closed and self._gap_is_small(run.bound):
+            self._work_limit = 2 * self.work + (self._length / 7) ** 4
+            self.branch()
+        if not run.closed:
+            run.nodes = 0
+        return run.closed
 
     @property
-    def gap_in_arcs(self) -> float:
-        """The gap that is left, in mean arcs of the incumbent."""
-        run = self._run
-        return (1 - run.bound / run.incumbent.to_beat) * run.instance.size
+    def arcs(self) -> Flags:
+        """Those that a better solution may use."""
+        alive = self.model.alive[self.x]
+        arcs = np.zeros(self.instance.costs.shape, dtype=np.bool_)
+        arcs[self.tails[alive], self.heads[alive]] = True
+        return arcs | arcs.T if self.undirected else arcs
 
     def warmed(self, root: Node) -> Node:
         """The route master's root with the binding cuts, and duals to smooth towards."""
-        instance, edges = self._run.instance, self.formulation
-        size, ends = instance.size, 2 if edges.undirected else 1
-        duals = edges.root.duals
-        degrees = np.array([duals[row] for row in edges.model.rows])
+        instance = self.instance
+        size, ends = instance.size, 2 if self.undirected else 1
+        duals = self.root.duals
+        degrees = np.array([duals[row] for row in self.model.rows])
         weights = np.append(degrees[-1], degrees[:-1].reshape(-1, size - 1).sum(axis=0)) * ends
         cuts: list[ArcRow] = []
         prices = []
         for row, dual in duals.items():
-            if (customers := edges.cut_sets.get(row)) is not None and abs(dual) > 1e-9:
+            if (customers := self.cut_sets.get(row)) is not None and abs(dual) > 1e-9:
                 cuts.append(capacity_row(instance, customers))
                 # The arcs into a set are its customers less the arcs inside it.
                 prices.append(-ends * dual if dual > 0 else dual)
                 weights[customers] += ends * max(dual, 0)
-        for k in np.flatnonzero(edges.root.reduced_costs[edges.x] < -1e-9):
-            if edges.tails[k] and edges.heads[k]:  # An edge at its upper bound is a cut on two nodes.
-                cuts.append(capacity_row(instance, [edges.tails[k], edges.heads[k]]))
-                prices.append(edges.root.reduced_costs[edges.x[k]])
+        for k in np.flatnonzero(self.root.reduced_costs[self.x] < -1e-9):
+            # An edge at its upper bound is a cut on two nodes.
+            if self.tails[k] and self.heads[k]:
+                cuts.append(capacity_row(instance, [self.tails[k], self.heads[k]]))
+                prices.append(self.root.reduced_costs[self.x[k]])
         rows = (*root.rows, *cuts)
         centre = Duals.of(rows, np.append(weights, prices))
         return dataclasses.replace(root, rows=rows, centre=Certificate(centre, centre.objective))

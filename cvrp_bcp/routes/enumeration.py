@@ -6,13 +6,14 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from cnrp.models.rules import IncumbentRules
-from cvrp_bcp.engine.master import Column
+from cvrp_bcp.engine.master import Column, Duals
 from cvrp_bcp.routes.state import Listing
 from cvrp_bcp.routes.table import RowTable
 from cvrp_bcp.run import Run
 from instances.arrays import Floats, Ints
 from instances.pricing_problem import PricingProblem
 from instances.solution import Solution
+from pricing._native import WorkLimitReached
 from pricing.labelling.reduction import Pool, Reduction
 from pricing.protocol import Effort, Request
 from pricing.scip.mip import branch_and_cut
@@ -38,17 +39,38 @@ class Enumerator:
                 ties[tail, head] = 0
                 ties[head, tail] *= not symmetric
         # An arc that costs more than the incumbent is in no better solution, so it may be capped.
-        ceiling = min(run.incumbent.to_beat / (instance.tau or 1), np.nanmax(np.where(np.isinf(instance.costs), 0, instance.costs))) + 1e-9
+        dearest = float(instance.costs.max(initial=0, where=np.isfinite(instance.costs)))
+        ceiling = max(0.0, min(run.incumbent.to_beat / (instance.tau or 1), dearest)) + 1e-9
         scale = 2.0 ** math.floor(math.log2(2**46 / ceiling))
         costs = np.rint(np.minimum(instance.costs, 2 * ceiling) * scale).astype(np.int64)
         self._ranks = np.stack([costs, ties])
+        self._last: tuple[Duals, Reduction] | None = None
+
+    def reduction(
+        self, duals: Duals, problem: PricingProblem, request: Request, needed: float
+    ) -> Reduction | None:
+        """A labelling of these duals up to `needed` or more, unless that passes the work limit."""
+        if self._last is None or self._last[0] is not duals or self._last[1].threshold < needed:
+            self._last = None  # Its labels go before the new ones come.
+            assert request.memory is not None
+            try:
+                self._last = (
+                    duals,
+                    Reduction(problem, request, request.memory, self._run.statistics),
+                )
+            except WorkLimitReached:
+                return None
+        return self._last[1]
+
+    def pool(self, reduction: Reduction, threshold: float, steps: float) -> Pool | None:
+        most = int(min(MOST_ROUTES, steps / STEPS_PER_ROUTE))
+        return reduction.enumerate(self._ranks, threshold, most, min(steps, 2e8))
 
     def listing(self, reduction: Reduction) -> Listing | None:
         run = self._run
         steps = FIRST_STEPS + STEPS_PER_SECOND * run.work
-        most = int(min(MOST_ROUTES, steps / STEPS_PER_ROUTE))
         with run.statistics.timing("enumeration"):
-            pool = reduction.enumerate(self._ranks, most, min(steps, 2e8))
+            pool = self.pool(reduction, math.inf, steps)
             if pool is None:
                 run.statistics["failed_enumerations"] += 1
                 return None
@@ -69,11 +91,11 @@ class Inspector:
         self.pool = pool
         self._shortlist: Pool | None = None
 
-    def price(self, run: Run, problem: PricingProblem, request: Request) -> tuple[list[Column], float, bool]:
+    def price(
+        self, run: Run, problem: PricingProblem, request: Request
+    ) -> tuple[list[Column], float, bool]:
         """The best routes, the least reduced cost met, and whether that is the whole pool's."""
-        for pool in (self._shortlist, self.pool):
-            if pool is None:
-                continue
+        for pool in [self.pool] if self._shortlist is None else [self._shortlist, self.pool]:
             costs = pool.costs(problem, request)
             run.statistics["inspected_routes"] += len(pool)
             best = _least(costs, request.max_paths)
@@ -102,7 +124,11 @@ class _Partition(IncumbentRules):
 
 
 def solve_partition(
-    run: Run, table: RowTable, columns: list[Column], costs: Floats, on_bound: Callable[[float], None]
+    run: Run,
+    table: RowTable,
+    columns: list[Column],
+    costs: Floats,
+    on_bound: Callable[[float], None],
 ) -> None:
     """Hand a node's last routes and its rows to SCIP, which reports an infinite bound when done."""
     run.statistics["closing_mips"] += 1

@@ -13,23 +13,35 @@ from cnrp.capacity_cuts import vehicles_needed
 from cnrp.heuristics import Schedule
 from cvrp_bcp import _native
 from cvrp_bcp.engine.column_generation import REDUCED_COST_TOLERANCE
-from cvrp_bcp.engine.master import Branch, Column, Duals, Master, Node, Point, Priced, Row, TooDear
+from cvrp_bcp.engine.master import (
+    Branch,
+    Certificate,
+    Column,
+    Duals,
+    Master,
+    Node,
+    Point,
+    Priced,
+    Row,
+    TooDear,
+)
 from cvrp_bcp.routes import rank1_cuts
 from cvrp_bcp.routes.arc_rows import ArcRow, capacity_cuts, node_set
 from cvrp_bcp.routes.branches import Clusters, edge_branches, is_whole
 from cvrp_bcp.routes.edge_root import EdgeRoot
 from cvrp_bcp.routes.enumeration import Enumerator, Inspector, solve_partition
+from cvrp_bcp.routes.partition_search import Deepening
 from cvrp_bcp.routes.rank1_cuts import Rank1Row
 from cvrp_bcp.routes.state import RouteState
 from cvrp_bcp.routes.table import RowTable
 from cvrp_bcp.routes.watch import Watch
-from cvrp_bcp.run import Run
+from cvrp_bcp.run import SECONDS_PER, Run
 from instances.arrays import Floats
 from instances.solution import Solution
 from pricing._native import WorkLimitReached
 from pricing.labelling.labeller import nearest_neighbours, remember_cycles
 from pricing.labelling.ng import NgPricer
-from pricing.labelling.reduction import Reduction
+from pricing.labelling.reduction import Pool
 from pricing.protocol import Effort, Feature, Request, supports
 from pricing.scip.lp import Entries
 
@@ -41,7 +53,10 @@ DEAR_STEPS = 2e6
 ROLL_BACK_STEPS = 3e7
 LARGEST_NG_SET = 20
 LARGER_FROM = 0.5
+"""Larger rank-1 cuts are sought when a round finds fewer triples than this per customer."""
 ENUMERATE_AGAIN = 0.8
+LISTING_REACH = 2.0
+"""A listing is tried when the gap is within this multiple of the partition search's budget."""
 MIP_ROUTES = 300
 
 
@@ -60,6 +75,7 @@ class RouteMaster(Master):
         self._inspector: Inspector | None = None
         self._exact_steps = math.inf
         self._triples_found = math.inf
+        self._deepening = Deepening(run, self._fewest_routes)
         debug = run.options.debug_solution
         self._watch = None if debug is None else Watch(run, debug)
         memory = None
@@ -67,6 +83,12 @@ class RouteMaster(Master):
             memory = nearest_neighbours(instance.costs, run.pricer.neighbours)
         arcs = usable_arcs(instance, dominance=False) if edge_root is None else edge_root.arcs
         self.state = RouteState(arcs, memory)
+
+    def __str__(self) -> str:
+        listing = self.state.listing
+        if listing is not None:
+            return f"{len(listing.pool)} routes listed"
+        return f"{self.state.arcs.sum()} arcs, {self._exact_steps:.2g} steps to price"
 
     def root(self) -> Node:
         size = self._instance.size
@@ -116,7 +138,11 @@ class RouteMaster(Master):
                 self._inspector = Inspector(listing.pool)
             with run.statistics.timing("inspection"):
                 columns, least, exact = self._inspector.price(run, problem, request)
-            return Priced(columns, duals.objective + self._most_routes * least if exact else -math.inf, least=least)
+            return Priced(
+                columns,
+                duals.objective + self._most_routes * least if exact else -math.inf,
+                least=least,
+            )
         try:
             result = run.price(problem, request, duals)
         except WorkLimitReached:
@@ -127,7 +153,7 @@ class RouteMaster(Master):
         return Priced(result.paths, bound, least=result.objective or 0.0)
 
     def _flows(self, point: Point) -> Floats:
-        """Each arc's value; with symmetric costs, each edge's value split between its directions."""
+        """Each arc's value; with symmetric costs, each edge's is split between its directions."""
         values = _native.arc_flows(point.columns, point.values, self._instance.size)
         return (values + values.T) / 2 if self._symmetric else values
 
@@ -150,7 +176,11 @@ class RouteMaster(Master):
             self._grow_memories(point)
         if options.rank1_cuts and len(cuts) < 15 and supports(run.pricer, Feature.SUBSET_ROWS):
             listed = self.state.listing is not None
-            larger = options.large_rank1_cuts and (listed or self._triples_found < LARGER_FROM * self._instance.size or sum(isinstance(row, Rank1Row) for row in point.rows) > self._instance.size / 2)
+            larger = options.large_rank1_cuts and (
+                listed
+                or self._triples_found < LARGER_FROM * self._instance.size
+                or sum(isinstance(row, Rank1Row) for row in point.rows) > self._instance.size / 2
+            )
             found = rank1_cuts.separate(run, point, larger=larger, full_memory=listed)
             self._triples_found = sum(len(cut.nodes) == 3 for cut in found)
             cuts += found
@@ -158,14 +188,15 @@ class RouteMaster(Master):
 
     def _grow_memories(self, point: Point) -> None:
         """Rule out the cycles of the LP solution (Roberti and Mingozzi 2014)."""
-        if (memory := self.state.memory) is None:
+        if (before := self.state.memory) is None:
             return
+        memory = before
         for index in np.argsort(-point.values, kind="stable"):
             if len(set(column := point.columns[index])) < len(column) - 1:
                 remember_cycles(grown := memory.copy(), column[1:-1])
                 if grown.sum(axis=1).max() <= max(LARGEST_NG_SET, memory.sum(axis=1).max()):
                     memory = grown
-        if added := int(memory.sum() - self.state.memory.sum()):
+        if added := int(memory.sum() - before.sum()):
             self._run.statistics["ng_growths"] += added
             self.state = dataclasses.replace(self.state, memory=memory)
 
@@ -175,23 +206,29 @@ class RouteMaster(Master):
 
     def tighten(self, duals: Duals, gap: float) -> None:
         run, options, state = self._run, self._run.options, self.state
-        if state.memory is None or self._instance.gamma or run.incumbent.to_beat == run.incumbent.ceiling:
+        if (
+            state.memory is None
+            or self._instance.gamma
+            or run.incumbent.to_beat == run.incumbent.ceiling
+        ):
             return
         problem = self._rows(duals.rows).pricing_problem(duals, state.arcs)
         request = self._request(gap + REDUCED_COST_TOLERANCE * self.unit)
         if state.listing is not None:
             with run.statistics.timing("inspection"):
-                kept = np.flatnonzero(state.listing.pool.costs(problem, request) < request.threshold)
+                kept = np.flatnonzero(
+                    state.listing.pool.costs(problem, request) < request.threshold
+                )
                 self.state = dataclasses.replace(state, listing=state.listing.take(kept))
             return
-        enumerate_now = options.enumeration and gap < state.enumerate_below
+        reach = LISTING_REACH * self._deepening.budget if self._searches_partitions else math.inf
+        enumerate_now = options.enumeration and gap < min(state.enumerate_below, reach)
         if not options.arc_fixing and not enumerate_now:
             return
         request = dataclasses.replace(request, work_limit=3 * ROLL_BACK_STEPS)
-        try:
-            with run.statistics.timing("arc_fixing"):
-                reduction = Reduction(problem, request, state.memory, run.statistics)
-        except WorkLimitReached:
+        with run.statistics.timing("arc_fixing"):
+            reduction = self._enumerator.reduction(duals, problem, request, request.threshold)
+        if reduction is None:
             return
         if options.arc_fixing:
             run.statistics["arcs_fixed"] += int(state.arcs.sum() - reduction.arcs.sum())
@@ -202,8 +239,37 @@ class RouteMaster(Master):
             state = dataclasses.replace(state, windows=reduction.windows)
         if enumerate_now:
             listing = self._enumerator.listing(reduction)
-            state = dataclasses.replace(state, listing=listing, enumerate_below=ENUMERATE_AGAIN * gap)
+            state = dataclasses.replace(
+                state, listing=listing, enumerate_below=ENUMERATE_AGAIN * gap
+            )
         self.state = state
+
+    @property
+    def _searches_partitions(self) -> bool:
+        options = self._run.options
+        return options.partition_search and options.enumeration and not options.root_only
+
+    def probe(self, certificate: Certificate, node_work: float, *, last: bool) -> float:
+        run, state, duals = self._run, self.state, certificate.duals
+        if state.memory is None or self._instance.gamma or not self._searches_partitions:
+            return -math.inf
+        problem = self._rows(duals.rows).pricing_problem(duals, state.arcs)
+        margin = REDUCED_COST_TOLERANCE * self.unit
+
+        def lister(budget: float, seconds: float) -> Pool | None:
+            if state.listing is not None:
+                return state.listing.pool
+            # The labelling reaches further than this pass needs, so that it serves the next too.
+            reach = max(budget, min(1.5 * budget, run.incumbent.cutoff - certificate.bound))
+            steps = seconds / SECONDS_PER["label_steps"]
+            request = dataclasses.replace(self._request(reach + margin), work_limit=steps)
+            reduction = self._enumerator.reduction(duals, problem, request, budget + margin)
+            if reduction is None:
+                return None
+            return self._enumerator.pool(reduction, budget + margin, steps)
+
+        with run.statistics.timing("partition"):
+            return self._deepening.bound(certificate, problem, lister, node_work, last)
 
     def allowed(self, columns: Sequence[Column]) -> Sequence[bool]:
         return list(self.state.allows(columns).tolist())
@@ -215,7 +281,11 @@ class RouteMaster(Master):
 
     def finish(self, rows: tuple[Row, ...], on_bound: Callable[[float], None]) -> None:
         listing = self.state.listing
-        if listing is not None and self._run.options.closing_mip and len(listing.pool) <= MIP_ROUTES:
+        if (
+            listing is not None
+            and self._run.options.closing_mip
+            and len(listing.pool) <= MIP_ROUTES
+        ):
             columns = listing.pool.paths(np.arange(len(listing.pool)))
             solve_partition(self._run, self._rows(rows), columns, self.costs(columns), on_bound)
 

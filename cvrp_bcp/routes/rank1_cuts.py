@@ -39,7 +39,11 @@ class Rank1Row:
 
     def with_full_memory(self, size: int) -> "Rank1Row":
         """The strongest form, which costs nothing once the routes are listed."""
-        return self if len(self.memory) == size else dataclasses.replace(self, memory=tuple(range(size)))
+        return (
+            self
+            if len(self.memory) == size
+            else dataclasses.replace(self, memory=tuple(range(size)))
+        )
 
 
 class Rank1Rows:
@@ -55,7 +59,9 @@ class Rank1Rows:
         self._memories |= self._gains > 0
 
     def entries(self, columns: Sequence[Column]) -> Entries:
-        return Entries(*_native.rank1_entries(columns, self._gains, self._memories, self._denominators))
+        return Entries(
+            *_native.rank1_entries(columns, self._gains, self._memories, self._denominators)
+        )
 
     def penalties(self, duals: Floats) -> list[SubsetRow]:
         return [
@@ -78,14 +84,16 @@ def separate(run: Run, point: Point, *, larger: bool, full_memory: bool) -> list
             min(150, 10 + int(CUTS_PER_CUSTOMER * size)),
             PER_NODE,
             0 if full_memory else MEMORY_WEIGHT,
-            run.options.threads,
+            run.native_threads,
             run.budget.check,
         )
     known = {row.key: row.memory for row in point.rows if isinstance(row, Rank1Row)}
     cuts = []
     for nodes, numerators, denominator, memory in found:
         cut = Rank1Row(tuple(nodes), tuple(numerators), denominator, tuple(memory))
-        if cut.key in known:  # The new cut then implies the old one, which goes slack and is dropped.
+        if (
+            cut.key in known
+        ):  # The new cut then implies the old one, which goes slack and is dropped.
             cut = dataclasses.replace(cut, memory=tuple({*memory, *known[cut.key]}))
         cuts.append(cut.with_full_memory(size) if full_memory else cut)
         run.statistics["rank1_cuts" if len(nodes) == 3 else "large_rank1_cuts"] += 1

@@ -44,6 +44,8 @@ class RowTable:
             instance.load_limit,
             weights=-duals.values[:size],
             subset_rows=self._rank1.penalties(duals.values[self._rank1_places]),
-            load_costs=instance.load_rate * np.where(arcs, instance.costs, 0) if instance.gamma else None,
+            load_costs=instance.load_rate * np.where(arcs, instance.costs, 0)
+            if instance.gamma
+            else None,
             name=instance.name,
         )

@@ -34,7 +34,11 @@ class Watch:
             return
         entries = RowTable(rows, self._run.instance).entries(self._columns)
         sums = np.bincount(entries.rows, entries.values, len(rows))
-        broken = [row for row, value in zip(rows, sums, strict=True) if not row.lower <= value <= row.upper]
+        broken = [
+            row
+            for row, value in zip(rows, sums, strict=True)
+            if not row.lower <= value <= row.upper
+        ]
         if any(not row.removable for row in broken):
             return
         self._run.statistics["debug_checks"] += 1

@@ -28,9 +28,9 @@ VIOLATION = 1e-6
 class TreeMaster(Master):
     state: Flags
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: Run, schedule: Schedule) -> None:
         self._run, self._instance = run, run.instance
-        self._schedule = Schedule(run.context)
+        self._schedule = schedule
         self._table: tuple[tuple[Row, ...], TreeRows] | None = None
         self.unit = run.cost_unit()
         self.state = usable_arcs(run.instance, dominance=run.options.arc_fixing)

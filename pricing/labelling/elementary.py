@@ -12,7 +12,13 @@ import numpy as np
 
 from pricing import _native
 from pricing.findings import Findings, Search
-from pricing.labelling.labeller import FEATURES, Labeller, nearest_neighbours, remember_cycles, useful_arcs
+from pricing.labelling.labeller import (
+    FEATURES,
+    Labeller,
+    nearest_neighbours,
+    remember_cycles,
+    useful_arcs,
+)
 from pricing.local_search import improve
 from pricing.protocol import Effort
 from pricing.tours import Tours

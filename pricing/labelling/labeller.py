@@ -67,7 +67,13 @@ class Labeller:
 
     @contextlib.contextmanager
     def labelling(
-        self, memory: Flags, *, half_levels: int = 24, bucket_cap: int = 0, arc_cap: int = 0, ranks: Ints | None = None
+        self,
+        memory: Flags,
+        *,
+        half_levels: int = 24,
+        bucket_cap: int = 0,
+        arc_cap: int = 0,
+        ranks: Ints | None = None,
     ) -> Iterator[_native.Labelling]:
         tours = self.tours
         # Very light nodes remember each other, or a cycle of them could run on and on.

@@ -8,11 +8,9 @@ import numpy as np
 
 from instances.arrays import Flags
 from instances.errors import InputError
-from instances.pricing_problem import PricingProblem
 from pricing.findings import Findings, Search
 from pricing.labelling.labeller import FEATURES, Labeller, nearest_neighbours
 from pricing.protocol import Effort, Request
-from pricing.statistics import Statistics
 from pricing.tours import Tours
 
 
@@ -62,9 +60,15 @@ class NgPricer(Search):
         labeller = Labeller(tours, request, findings.statistics, work_limit=request.work_limit)
         for stage in STAGES if request.effort < Effort.OPTIMAL else STAGES[-1:]:
             # A handful of paths is not worth another round of the caller's LP.
-            if stage.effort > request.effort or len(findings.paths) > ENOUGH * request.max_paths:
+            enough = findings.finished and len(findings.paths) > ENOUGH * request.max_paths
+            if stage.effort > request.effort or enough:
                 return
-            with labeller.labelling(memory, half_levels=stage.half_levels, bucket_cap=stage.bucket_cap, arc_cap=stage.arc_cap) as labelling:
+            with labeller.labelling(
+                memory,
+                half_levels=stage.half_levels,
+                bucket_cap=stage.bucket_cap,
+                arc_cap=stage.arc_cap,
+            ) as labelling:
                 labelling.start(request.threshold, None, poll)
                 found = labelling.best_tours(request.threshold, request.max_paths, poll)
             findings.add(

@@ -45,30 +45,36 @@ class Pool:
 class Reduction:
     """Labels the request's ng-routes from node 0 in full, up to its threshold."""
 
-    def __init__(self, problem: PricingProblem, request: Request, memory: Flags, statistics: Statistics) -> None:
+    def __init__(
+        self, problem: PricingProblem, request: Request, memory: Flags, statistics: Statistics
+    ) -> None:
         self._request, self._statistics, self._tours = request, statistics, Tours(problem)
+        self.threshold = request.threshold
         threshold, poll = request.threshold, request.budget.check
         limit = statistics["label_steps"] + request.work_limit
-        with Labeller(self._tours, request, statistics, work_limit=limit).labelling(memory) as self._labelling:
+        with Labeller(self._tours, request, statistics, work_limit=limit).labelling(
+            memory
+        ) as self._labelling:
             self._labelling.start(threshold, None, poll)
             self._labelling.complete(threshold, poll)
             windows = self._labelling.windows(threshold, poll)
         self.arcs = useful_arcs(windows)
         self.windows = np.where(self.arcs, windows, 0)
 
-    def enumerate(self, ranks: Ints, most: int, work_limit: float) -> Pool | None:
-        """Elementary routes below the threshold, or None if that takes too much.
+    def enumerate(self, ranks: Ints, threshold: float, most: int, work_limit: float) -> Pool | None:
+        """Elementary routes below a threshold up to the request's, or None if that takes too much.
 
         `ranks` holds two integer matrices: the arcs' true costs and a tie-breaker. Of the paths
         through one set of customers to one end, only the best-ranked is kept. That is safe in any
         subtree if all use the same ranks: the best-ranked optimal solution has no other paths.
         """
         request, limit = self._request, self._statistics["label_steps"] + work_limit
+        threshold = min(threshold, request.threshold)
         self._tours.costs[~self.arcs] = np.inf
         labeller = Labeller(self._tours, request, self._statistics, work_limit=limit)
         try:
             with labeller.labelling(self.arcs, ranks=ranks) as labelling:
-                labelling.start(request.threshold, self._labelling, request.budget.check)
-                return Pool(*labelling.all_tours(request.threshold, most, request.budget.check))
+                labelling.start(threshold, self._labelling, request.budget.check)
+                return Pool(*labelling.all_tours(threshold, most, request.budget.check))
         except _native.WorkLimitReached:
             return None

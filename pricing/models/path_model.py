@@ -69,6 +69,9 @@ class PathModel(Rules):
         sizes = np.abs(self.graph.costs[self.graph.costs != 0])
         if self.findings.problem.integral or not len(sizes):
             return 1.0
+        sizes = sizes[
+            sizes > 1e-12 * sizes.max()
+        ]  # Reduced costs of zero come with rounding noise.
         return float(2.0 ** round(math.log2(np.quantile(sizes, 0.1) / 1000)))
 
     def solve(self, *, root_only: bool = False) -> None:

@@ -1,11 +1,9 @@
-#include "pricing/native/arrays.hpp"
+#include "pricing/native/checked_rows.hpp"
 #include "pricing/native/labelling.hpp"
 
 namespace pricing {
 
 namespace {
-
-using RowTuple = std::tuple<std::vector<int>, std::vector<int>, int, std::vector<int>, double>;
 
 using Layers = nb::ndarray<const int64_t, nb::shape<2, -1, -1>, nb::c_contig, nb::device::cpu>;
 
@@ -17,22 +15,10 @@ const int64_t* checked_layers(const Layers& layers, size_t size, int64_t largest
   return layers.data();
 }
 
-SubsetRow checked_row(const RowTuple& tuple, size_t size) {
-  const auto& [nodes, numerators, denominator, memory, penalty] = tuple;
-  require_nodes(nodes, size);
-  require_nodes(memory, size);
-  require(denominator >= 2 && denominator <= 4, "a denominator must be 2, 3 or 4");
-  require(nodes.size() == numerators.size(), "a subset row needs one numerator per node");
-  for (int numerator : numerators) {
-    require(numerator > 0 && numerator < denominator, "a multiplier must be between 0 and 1");
-  }
-  require(penalty >= 0 && penalty < 1e30, "a penalty must be finite and not negative");
-  return {nodes, numerators, denominator, memory, penalty};
-}
-
 void construct(Labelling* self, Matrix<double> costs, Vector<int64_t> demands, int64_t capacity,
                Matrix<bool> memory, std::optional<Matrix<double>> load_costs,
-               const std::vector<RowTuple>& rows, std::optional<Layers> windows, std::optional<Layers> ranks, int half_levels, int bucket_cap, int arc_cap,
+               const std::vector<RowTuple>& rows, std::optional<Layers> windows,
+               std::optional<Layers> ranks, int half_levels, int bucket_cap, int arc_cap,
                int threads, bool vectorize, double work_limit) {
   const size_t size = demands.size();
   TourProblem problem;
@@ -53,14 +39,15 @@ void construct(Labelling* self, Matrix<double> costs, Vector<int64_t> demands, i
       if (demands(j) == 0) problem.memory[i * size + j] = true;
     }
   }
-  for (const RowTuple& row : rows) problem.rows.push_back(checked_row(row, size));
+  problem.rows = checked_rows(rows, size);
   if (windows) {
     const int64_t* begin = checked_layers(*windows, size, 2 * capacity);
     problem.windows.assign(begin, begin + 2 * size * size);
   }
   if (ranks) {
     const int64_t* layers = checked_layers(*ranks, size, int64_t{1} << 47);
-    for (size_t at = 0; at < size * size; ++at) problem.ranks.push_back({layers[at], layers[size * size + at]});
+    for (size_t at = 0; at < size * size; ++at)
+      problem.ranks.push_back({layers[at], layers[size * size + at]});
     problem.memory.assign(size * size, true);
   }
   require(half_levels >= 1 && half_levels <= 4096 && bucket_cap >= 0 && arc_cap >= 0 &&
@@ -106,18 +93,21 @@ Output<Load> windows(const Labelling& self, double threshold, nb::callable poll)
 auto all_tours(const Labelling& self, double threshold, size_t most, nb::callable poll) {
   require(self.started() && !self.one_way() && !self.problem().ranks.empty(),
           "enumeration needs a started two-way labelling with ranks");
-  TourList tours = watched(poll, [&](Watchdog& dog) { return self.all_tours(threshold, most, dog); });
+  TourList tours =
+      watched(poll, [&](Watchdog& dog) { return self.all_tours(threshold, most, dog); });
   return std::make_pair(to_numpy(std::move(tours.nodes)), to_numpy(std::move(tours.starts)));
 }
 
 // Pricing by inspection: the cost of each listed tour.
 Output<double> tour_costs(Matrix<double> costs, const std::vector<RowTuple>& rows,
-                          Vector<int16_t> nodes, Vector<int64_t> starts, int threads, nb::callable poll) {
+                          Vector<int16_t> nodes, Vector<int64_t> starts, int threads,
+                          nb::callable poll) {
   const size_t size = costs.shape(0);
-  require(size >= 1 && starts.size() >= 1 && threads >= 1 && threads <= 1024, "an argument is out of range");
+  require(size >= 1 && starts.size() >= 1 && threads >= 1 && threads <= 1024,
+          "an argument is out of range");
   TourProblem problem{int(size), checked_costs(costs, size), {}, {}, 0, {}, {}, {}, {}};
   problem.memory.resize(size * size);
-  for (const RowTuple& row : rows) problem.rows.push_back(checked_row(row, size));
+  problem.rows = checked_rows(rows, size);
   std::vector<double> totals(starts.size() - 1);
   watched(poll, [&](Watchdog& watchdog) {
     constexpr size_t kChunk = 4096;
@@ -160,8 +150,8 @@ void bind_labelling(nb::module_& module) {
   module.def("tour_costs", tour_costs);
   nb::class_<Labelling>(module, "Labelling")
       .def("__init__", construct, "costs"_a, "demands"_a, "capacity"_a, "memory"_a,
-           "load_costs"_a.none(), "rows"_a, "windows"_a.none(), "ranks"_a.none(), "half_levels"_a, "bucket_cap"_a, "arc_cap"_a,
-           "threads"_a, "vectorize"_a, "work_limit"_a)
+           "load_costs"_a.none(), "rows"_a, "windows"_a.none(), "ranks"_a.none(), "half_levels"_a,
+           "bucket_cap"_a, "arc_cap"_a, "threads"_a, "vectorize"_a, "work_limit"_a)
       .def("start", start, "threshold"_a, "guide"_a.none(), "poll"_a)
       .def("best_tours", best_tours)
       .def("complete", complete)

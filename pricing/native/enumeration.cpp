@@ -47,12 +47,7 @@ class TourTable {
   };
 
   int& find(const Word* set) {
-    Word hash = 0;
-    for (int w = 0; w < words_; ++w) {
-      hash = (hash ^ set[w] ^ set[w] >> 29) * 0x9e3779b97f4a7c15;
-      hash ^= hash >> 32;
-    }
-    for (;; ++hash) {
+    for (Word hash = hash_words(set, words_);; ++hash) {
       int& slot = slots_[hash & (slots_.size() - 1)];
       if (slot < 0 || std::equal(set, set + words_, &sets_[size_t(slot) * words_])) return slot;
     }
@@ -77,13 +72,15 @@ TourList Labelling::all_tours(double threshold, size_t most, Watchdog& watchdog)
   };
   each_end([=] { return threshold; },
            [&](const Label* front, double) { table.offer(front, nullptr, rank_to(front, 0)); },
-           [&](const Label* front, int head, const Word* carried, double cost, Load room, uint64_t& steps) {
-             second().each_completion(head, carried, room, threshold - cost, steps, [&](const Label& back, double) {
-               Rank rank = rank_to(front, head);
-               rank += second().rank(&back);
-               table.offer(front, &back, rank);
-               steps += 2;
-             });
+           [&](const Label* front, int head, const Word* carried, double cost, Load room,
+               uint64_t& steps) {
+             second().each_completion(head, carried, room, threshold - cost, steps,
+                                      [&](const Label& back, double) {
+                                        Rank rank = rank_to(front, head);
+                                        rank += second().rank(&back);
+                                        table.offer(front, &back, rank);
+                                        steps += 2;
+                                      });
            },
            watchdog);
   return table.list(symmetric_);

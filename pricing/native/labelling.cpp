@@ -88,7 +88,8 @@ std::vector<PricedTour> Labelling::best_tours(double threshold, size_t count,
   BestTours best(threshold, count, symmetric_, one_way());
   each_end([&] { return best.threshold(); },
            [&](const Label* front, double cost) { best.offer(cost, front, nullptr); },
-           [&](const Label* front, int head, const Word* carried, double cost, Load room, uint64_t& steps) {
+           [&](const Label* front, int head, const Word* carried, double cost, Load room,
+               uint64_t& steps) {
              double limit = best.threshold() - cost;
              if (const Label* back = second().completion(head, carried, room, limit, true, steps)) {
                best.offer(cost + limit, front, back);

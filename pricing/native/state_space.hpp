@@ -30,6 +30,15 @@ inline int lowest_bit(Word word) {
 inline bool has_bit(const Word* words, int bit) { return words[bit >> 6] >> (bit & 63) & 1; }
 inline void set_bit(Word* words, int bit) { words[bit >> 6] |= Word{1} << (bit & 63); }
 
+inline Word hash_words(const Word* words, int count) {
+  Word hash = 0;
+  for (int w = 0; w < count; ++w) {
+    hash = (hash ^ words[w] ^ words[w] >> 29) * 0x9e3779b97f4a7c15;
+    hash ^= hash >> 32;
+  }
+  return hash;
+}
+
 // A state as one node sees it: its 32 nearest remembered nodes, and the high bit of its 64 dearest
 // cuts. Keys only filter; the full state decides.
 struct Key {
@@ -78,13 +87,25 @@ class StateSpace {
     const Word* added = &added_[size_t(node) * words_];
     double penalty = 0;
     for (int c = 0, w = memory_words_; c < cut_words_; ++c, w += 2) {
-      const Word wrapped = wraps(state + w, added + w, c), skip = wrapped & thirds_[c];
-      const Word low = state[w + 1] ^ added[w + 1];
-      state[w] ^= added[w] ^ (state[w + 1] & added[w + 1]) ^ (low & skip);
-      state[w + 1] = low ^ skip;
-      add_penalties(wrapped, c, kInfinity, penalty);
+      add_penalties(add_counts(state + w, added + w, c), c, kInfinity, penalty);
     }
     return penalty;
+  }
+
+  // Adds another state's nodes and counts.
+  void merge(Word* state, const Word* other) const {
+    for (int w = 0; w < memory_words_; ++w) state[w] |= other[w];
+    for (int c = 0, w = memory_words_; c < cut_words_; ++c, w += 2)
+      add_counts(state + w, other + w, c);
+  }
+
+  // Forgets the nodes, and leaves counts that can take just the old ones without wrapping.
+  void complement(Word* state) const {
+    std::fill_n(state, memory_words_, 0);
+    for (int c = 0, w = memory_words_; c < cut_words_; ++c, w += 2) {
+      state[w] = ~(state[w] | (state[w + 1] & thirds_[c]));
+      state[w + 1] ^= ~thirds_[c];
+    }
   }
 
   // Whether `first` can go wherever `second` can, at no more than `slack` in extra penalties.
@@ -150,6 +171,15 @@ class StateSpace {
   Word wraps(const Word* a, const Word* b, int c) const {
     return (a[0] & b[0]) | (a[1] & b[1] & (a[0] | b[0])) |
            (thirds_[c] & ((a[0] & b[1]) | (a[1] & b[0])));
+  }
+
+  // Returns the cuts that wrap.
+  Word add_counts(Word* counts, const Word* added, int c) const {
+    const Word wrapped = wraps(counts, added, c), skip = wrapped & thirds_[c];
+    const Word low = counts[1] ^ added[1];
+    counts[0] ^= added[0] ^ (counts[1] & added[1]) ^ (low & skip);
+    counts[1] = low ^ skip;
+    return wrapped;
   }
 
   void add_penalties(Word cuts, int c, double limit, double& sum) const {

@@ -28,7 +28,8 @@ class Sweep::Puller {
     for (const Arc& arc : sweep_.arcs_[node]) {
       if (level < arc.first_level || level > arc.last_level) continue;
       const int last = level - arc.levels;
-      for (int source = level == arc.first_level ? 0 : std::max(last - 1, 0); source <= std::min(last, level - 1); ++source) {
+      for (int source = level == arc.first_level ? 0 : std::max(last - 1, 0);
+           source <= std::min(last, level - 1); ++source) {
         const size_t at = sweep_.at(arc.tail, source);
         if (sweep_.floors_[at] + arc.cost >= cutoff_) continue;
         for (const Entry& entry : sweep_.buckets_[at]) {
@@ -91,7 +92,9 @@ class Sweep::Puller {
   void extend(const Entry& entry, const Arc& arc) {
     const Load position = arc.position_after(entry.position);
     if (sweep_.enumerating() && entry.position < arc.earliest) return;
-    if (position < first_ || position > last_ || entry.position > arc.latest || has_bit(entry.label->state(), node_)) return;
+    if (position < first_ || position > last_ || entry.position > arc.latest ||
+        has_bit(entry.label->state(), node_))
+      return;
     if (++steps_ > kStepsPerAccount) account();
     if (states_.size() < used_ + space_.words()) states_.resize(2 * (used_ + space_.words()));
     Word* state = &states_[used_];

@@ -28,9 +28,9 @@ class Sweep {
  public:
   struct Arc {
     int tail;
-    int levels;  // step / width, rounded down.
+    int levels;                   // step / width, rounded down.
     int first_level, last_level;  // The levels that it can lead into.
-    Load step;   // The gain in position.
+    Load step;                    // The gain in position.
     double cost, load_cost;
     // The positions at the tail from which the arc is of use. A label below them may stand for one
     // that it dominates, so it waits for the window to open, as it would for a time window.
@@ -89,9 +89,8 @@ class Sweep {
   template <class Visit>
   void each_completion(int node, const Word* carried, Load room, double limit, uint64_t& steps,
                        Visit visit) const {
-    scan(node, carried, room, limit, steps, [&](const Label& label, double price) {
-      return visit(label, price), false;
-    });
+    scan(node, carried, room, limit, steps,
+         [&](const Label& label, double price) { return visit(label, price), false; });
   }
 
   // The true cost of a label's path, when enumerating.
@@ -127,7 +126,8 @@ class Sweep {
     const size_t end = counts_[at(node, std::min(level_of(room), done_ - 1))];
     index_[node].any_of(0, end, limit, space_.key(carried, node), steps, [&](const Label& label) {
       if (label.position > room) return false;
-      const double price = label.cost + space_.join_penalty(carried, label.state(), limit - label.cost);
+      const double price =
+          label.cost + space_.join_penalty(carried, label.state(), limit - label.cost);
       return price < limit && accept(label, price);
     });
   }

@@ -1,27 +1,27 @@
 """SCIP's LP interface, with arrays in and out, and limits that hold."""
 
-import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-import pyscipopt
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 from pyscipopt import SCIP_LPPARAM
 
 from instances.arrays import Flags, Floats, Ints
 from pricing.limits import Budget, SolverError
+from pricing.scip.lpi import INFINITY, Lpi
 from pricing.statistics import Statistics
 
 FEASIBILITY_TOLERANCE = 1e-8
 OPTIMALITY_TOLERANCE = 1e-7
 AT_LOWER, BASIC, AT_UPPER = 0, 1, 2
+Statuses = NDArray[np.intc]
 
 _WALL_CLOCK = 2
 _NONZEROS_PER_SLICE = 2e8
-"""The solver holds the GIL, so it runs in slices of about a second, between which Ctrl-C works."""
+"""The solver runs in slices of under a second, between which the limits and Ctrl-C are obeyed."""
 
 
 class Entries(NamedTuple):
@@ -48,17 +48,19 @@ class Entries(NamedTuple):
 
 @dataclass(frozen=True)
 class Basis:
-    columns: Sequence[int]
-    rows: Sequence[int]
+    columns: Statuses
+    rows: Statuses
 
 
-def _grouped(
-    count: int, groups: Ints, indices: Ints, values: Floats
-) -> list[list[tuple[int, float]]]:
+def _compressed(count: int, groups: Ints, indices: Ints, values: Floats) -> tuple[Any, ...]:
+    """The last arguments of AddRows and AddCols: no names, and the nonzeros by group."""
     order = np.argsort(groups, kind="stable")
-    pairs = list(zip(indices[order].tolist(), values[order].tolist(), strict=True))
-    starts = np.searchsorted(groups[order], np.arange(count + 1)).tolist()
-    return [pairs[start:end] for start, end in itertools.pairwise(starts)]
+    starts = np.searchsorted(groups[order], np.arange(count)).astype(np.intc)
+    return None, len(order), starts, indices[order].astype(np.intc), _reals(values[order])
+
+
+def _reals(values: ArrayLike) -> Floats:
+    return np.minimum(np.maximum(values, -INFINITY, dtype=np.float64), INFINITY)
 
 
 class LinearProgram:
@@ -66,59 +68,70 @@ class LinearProgram:
 
     def __init__(self, budget: Budget, statistics: Statistics) -> None:
         self._budget, self._statistics = budget, statistics
-        self._nonzeros = 0
-        self._lp = pyscipopt.LP()
-        self._lp.setIntParam(SCIP_LPPARAM.PRESOLVING, 0)
-        self._lp.setIntParam(SCIP_LPPARAM.SCALING, 0)
-        self._lp.setIntParam(SCIP_LPPARAM.TIMING, _WALL_CLOCK)
-        self._lp.setRealParam(SCIP_LPPARAM.FEASTOL, FEASIBILITY_TOLERANCE)
-        self._lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, OPTIMALITY_TOLERANCE)
+        self._rows = self._columns = self._nonzeros = 0
+        self._lp = Lpi()
+        self._set(SCIP_LPPARAM.PRESOLVING, 0)
+        self._set(SCIP_LPPARAM.SCALING, 0)
+        self._set(SCIP_LPPARAM.TIMING, _WALL_CLOCK)
+        self._set(SCIP_LPPARAM.FEASTOL, FEASIBILITY_TOLERANCE)
+        self._set(SCIP_LPPARAM.DUALFEASTOL, OPTIMALITY_TOLERANCE)
 
-    def _finite(self, values: Sequence[float]) -> list[float]:
-        huge = self._lp.infinity()
-        return [max(-huge, min(huge, value)) for value in values]
+    def _set(self, parameter: int, value: float) -> None:
+        self._lp.do("SetRealpar" if isinstance(value, float) else "SetIntpar", parameter, value)
+
+    def _count(self, name: str) -> int:
+        self._lp.do(name, answer := np.zeros(1, dtype=np.intc))
+        return int(answer[0])
 
     def add_columns(self, costs: Floats, entries: Entries, upper: Floats | None = None) -> None:
-        if len(costs):
-            lists = _grouped(len(costs), entries.columns, entries.rows, entries.values)
-            self._lp.addCols(lists, costs.tolist(), None, None if upper is None else upper.tolist())
+        if count := len(costs):
+            bounds = np.zeros(count), np.full(count, INFINITY) if upper is None else _reals(upper)
+            block = _compressed(count, entries.columns, entries.rows, entries.values)
+            self._lp.do("AddCols", count, _reals(costs), *bounds, *block)
+            self._columns += count
             self._nonzeros += len(entries.values)
 
     def add_rows(self, lower: Sequence[float], upper: Sequence[float], entries: Entries) -> None:
-        if len(lower):
-            lists = _grouped(len(lower), entries.rows, entries.columns, entries.values)
-            self._lp.addRows(lists, self._finite(lower), self._finite(upper))
+        if count := len(lower):
+            block = _compressed(count, entries.rows, entries.columns, entries.values)
+            self._lp.do("AddRows", count, _reals(lower), _reals(upper), *block)
+            self._rows += count
             self._nonzeros += len(entries.values)
 
     def truncate(self, rows: int, columns: int) -> None:
         """Drop all but the first rows and columns."""
-        if columns < self._lp.ncols():
-            self._lp.delCols(columns, self._lp.ncols() - 1)
-        if rows < self._lp.nrows():
-            self._lp.delRows(rows, self._lp.nrows() - 1)
+        if columns < self._columns:
+            self._lp.do("DelCols", columns, self._columns - 1)
+        if rows < self._rows:
+            self._lp.do("DelRows", rows, self._rows - 1)
+        self._rows, self._columns, self._nonzeros = rows, columns, self._count("GetNNonz")
 
     def set_cost(self, column: int, cost: float) -> None:
-        self._lp.chgObj(column, cost)
+        self._lp.do("ChgObj", 1, np.array([column], dtype=np.intc), _reals([cost]))
 
     def basis(self) -> Basis:
-        return Basis(*self._lp.getBase())
+        basis = Basis(np.empty(self._columns, dtype=np.intc), np.empty(self._rows, dtype=np.intc))
+        self._lp.do("GetBase", basis.columns, basis.rows)
+        return basis
 
     def set_basis(self, basis: Basis) -> None:
-        self._lp.setBase(list(basis.columns), list(basis.rows))
+        """Rows that came after the basis was saved enter it with their slack."""
+        rows = np.full(self._rows, BASIC, dtype=np.intc)
+        rows[: len(basis.rows)] = basis.rows
+        self._lp.do("SetBase", basis.columns.reshape(self._columns).astype(np.intc), rows)
 
     def _iterate(self, dual: bool, limit: int) -> tuple[float, int]:
         self._budget.check()
-        self._lp.setIntParam(SCIP_LPPARAM.LPITLIM, limit)
-        self._lp.setRealParam(SCIP_LPPARAM.LPTILIM, min(1e9, self._budget.remaining + 0.01))
+        self._set(SCIP_LPPARAM.LPITLIM, limit)
+        self._set(SCIP_LPPARAM.LPTILIM, min(1e9, self._budget.remaining + 0.01))
         with self._statistics.timing("lp"):
-            try:
-                value = self._lp.solve(dual)
-            except Exception:  # PySCIPOpt has no class for a numerical failure.
+            if not self._lp.solve(dual=dual):
                 return math.nan, 0
-        iterations = self._lp.getNIterations()
+        iterations = self._count("GetIterations")
         self._statistics["lp_iterations"] += iterations
         self._statistics["lp_steps"] += (iterations + 10) * (self._nonzeros + 2000)
-        return value, iterations
+        self._lp.do("GetObjval", value := np.zeros(1))
+        return float(value[0]), iterations
 
     def estimate(self, iterations: int) -> float:
         """The value after some dual simplex steps. It guides, and proves nothing."""
@@ -129,25 +142,28 @@ class LinearProgram:
         limit = max(200, int(_NONZEROS_PER_SLICE / (self._nonzeros + 2000)))
         for attempt in range(4):
             value, iterations = self._iterate(dual, limit)
-            self._lp.setIntParam(SCIP_LPPARAM.FROMSCRATCH, 0)
-            while iterations >= limit and not self._lp.isOptimal():
+            self._set(SCIP_LPPARAM.FROMSCRATCH, 0)
+            while iterations >= limit and not self._lp.ask("IsOptimal"):
                 limit += limit // 8  # A slice too short to leave a degenerate vertex would loop.
                 value, iterations = self._iterate(dual, limit)
-            if math.isfinite(value) and self._lp.isOptimal():
+            if math.isfinite(value) and self._lp.ask("IsOptimal"):
                 return value
             self._statistics["lp_restarts"] += 1
-            self._lp.setIntParam(SCIP_LPPARAM.FROMSCRATCH, 1)
-            self._lp.setIntParam(SCIP_LPPARAM.SCALING, 1)
-            self._lp.setRealParam(SCIP_LPPARAM.DUALFEASTOL, OPTIMALITY_TOLERANCE * 10**attempt)
+            self._set(SCIP_LPPARAM.FROMSCRATCH, 1)
+            self._set(SCIP_LPPARAM.SCALING, 1)
+            self._set(SCIP_LPPARAM.DUALFEASTOL, OPTIMALITY_TOLERANCE * 10**attempt)
             dual = not dual
         self._budget.check()
         raise SolverError("the LP solver failed; the costs may span too many orders of magnitude")
 
     def primal(self) -> Floats:
-        return np.array(self._lp.getPrimal())
+        self._lp.do("GetSol", None, values := np.zeros(self._columns), None, None, None)
+        return values
 
     def duals(self) -> Floats:
-        return np.array(self._lp.getDual())
+        self._lp.do("GetSol", None, None, values := np.zeros(self._rows), None, None)
+        return values
 
     def reduced_costs(self) -> Floats:
-        return np.array(self._lp.getRedcost())
+        self._lp.do("GetSol", None, None, None, None, values := np.zeros(self._columns))
+        return values

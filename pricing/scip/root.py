@@ -101,14 +101,14 @@ class Root:
     def _clean_up(self, reduced: Floats) -> None:
         """Drop the slack cuts, and the dearest of the columns that are at zero."""
         basis, fixed = self._lp.basis(), len(self._model.rows)
-        columns, rows = np.array(basis.columns), np.array(basis.rows)
+        columns, rows = basis.columns, basis.rows
         kept_rows = (np.arange(len(rows)) < fixed) | (rows != BASIC)
         rank = np.argsort(np.argsort(reduced[self._core], kind="stable"))
         kept = (columns[1:] != AT_LOWER) | (
             (rank < 3 * kept_rows.sum()) & self._model.alive[self._core]
         )
         self._build(self._core[kept], list(itertools.compress(self._rows, kept_rows))[fixed:])
-        self._lp.set_basis(Basis(columns[np.append(True, kept)].tolist(), rows[kept_rows].tolist()))
+        self._lp.set_basis(Basis(columns[np.append(True, kept)], rows[kept_rows]))
 
     def solve(self, core: Ints) -> bool:
         """Leaves the binding cuts in the model. Returns whether the search is over."""

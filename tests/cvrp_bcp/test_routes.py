@@ -38,6 +38,8 @@ def test_cases_that_branch_cut_and_fix(capacity_cuts):
             heuristic=seed % 2 == 0,
             capacity_cuts=capacity_cuts,
             strong_branching=seed % 3 > 0,
+            rank1_cuts=False,
+            enumeration=False,
         )
         counts.update(result.statistics, branched=result.nodes > 1)
     assert counts["branched"] >= 3 and counts["arcs_fixed"] and counts["strong_branches"]

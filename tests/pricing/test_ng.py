@@ -9,6 +9,7 @@ from randoms import random_pricing, seeds
 
 from pricing import Effort, NgPricer, PricingProblem, Request
 from pricing.labelling.labeller import nearest_neighbours
+from pricing.labelling.reduction import Reduction
 from pricing.statistics import Statistics
 
 
@@ -58,7 +59,7 @@ def test_arc_fixing_keeps_exactly_the_arcs_of_cheap_routes(seed):
     }
     if problem.symmetric:
         expected |= {arc[::-1] for arc in expected}
-    kept = NgPricer().useful_arcs(problem, Request(threshold, memory=memory), Statistics())
+    kept = Reduction(problem, Request(threshold), memory, Statistics()).arcs
     assert set(map(tuple, np.argwhere(kept).tolist())) == expected
 
 
