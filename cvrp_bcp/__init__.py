@@ -1,5 +1,8 @@
 """Exact solvers for capacitated vehicle routing and its relatives."""
 
+from cvrp_bcp import installation  # noqa: F401
+
+# isort: split
 from cvrp_bcp.api import solve
 from cvrp_bcp.experiments.bench import bench
 from cvrp_bcp.experiments.compare import compare

@@ -1,8 +1,9 @@
 """Read an instance, whatever its format."""
 
+from pathlib import Path
 from typing import Literal
 
-from instances import cvrplib, orlibrary, tsplib
+from instances import cvrplib, customer_table, orlibrary, tsplib
 from instances.distances import Rounding
 from instances.errors import choose, file_error
 from instances.instance import Instance, Problem
@@ -24,7 +25,10 @@ def read(
     if rounding is not None:
         rounding = choose(Rounding, rounding, "rounding").value
     lines = read_lines(path)
-    if not tsplib.is_tsplib(lines) and orlibrary.is_orlibrary(lines):
+    keyed = tsplib.is_tsplib(lines)
+    if not keyed and (customer_table.is_table(lines) or Path(path).suffix.lower() == ".csv"):
+        stated, tour = customer_table.parse(path, lines, rounding), False
+    elif not keyed and orlibrary.is_orlibrary(lines):
         stated, tour = orlibrary.parse(path, lines), False
     else:
         stated, tour = cvrplib.parse(tsplib.Document(path, lines), rounding)

@@ -1,5 +1,8 @@
 """One pricing problem in, paths and a bound out."""
 
+from pricing import installation  # noqa: F401
+
+# isort: split
 from instances.errors import InputError
 from instances.pricing_problem import PricingProblem, Resource, SubsetRow
 from instances.spprclib import read_pricing as read

@@ -9,9 +9,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from instances.customer_table import is_table
 from instances.errors import InputError, file_error
 from instances.instance import parse_vehicles
-from instances.text import PathLike, read_text
+from instances.text import PathLike, read_lines, read_text
 
 INSTANCE_SUFFIXES = (".vrp", ".tsp", ".atsp", ".dat", ".txt", ".sppcc", ".gz")
 INDEX = "index.csv"
@@ -100,6 +101,13 @@ def _case(suite: Path, number: int, row: dict[str, str]) -> Case:
     return Case(path, parsed, expected)
 
 
+def _is_instance(file: Path) -> bool:
+    """A folder's other CSV files are suites or results."""
+    if file.suffix.lower() == ".csv" and file.is_file() and file.stat().st_size:
+        return is_table(read_lines(file))
+    return file.suffix.lower() in INSTANCE_SUFFIXES
+
+
 def collect(paths: PathLike | Iterable[PathLike]) -> list[Case]:
     """The runs that these files, folders and suites stand for."""
     cases = []
@@ -107,8 +115,7 @@ def collect(paths: PathLike | Iterable[PathLike]) -> list[Case]:
         if (path / INDEX).is_file():
             path /= INDEX
         if path.is_dir():
-            files = [file for file in path.iterdir() if file.suffix.lower() in INSTANCE_SUFFIXES]
-            found = [Case(file) for file in sorted(files)]
+            found = [Case(file) for file in sorted(path.iterdir()) if _is_instance(file)]
         elif not path.exists():
             raise file_error(path, None, "does not exist")
         elif path.suffix.lower() == ".csv" and (rows := _suite_rows(path)) is not None:
