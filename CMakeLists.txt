@@ -8,6 +8,13 @@ find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
+option(SANITIZE "Build with the address and undefined-behaviour sanitizers" OFF)
+if(SANITIZE)
+  set(CMAKE_CXX_FLAGS_RELEASE "-O1 -g1 -D_GLIBCXX_ASSERTIONS")
+  add_compile_options(-fsanitize=address,undefined -fno-sanitize-recover=all)
+  add_link_options(-fsanitize=address,undefined)
+endif()
+
 # Every source file in a package's native/ folder goes into its private extension.
 foreach(package pricing cnrp cvrp_bcp)
   file(GLOB sources CONFIGURE_DEPENDS ${package}/native/*.cpp)

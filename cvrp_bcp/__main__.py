@@ -1,4 +1,4 @@
-from cvrp_bcp.cli import main
+from cvrp_bcp.cli import run
 
 if __name__ == "__main__":
-    main()
+    run()

@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Literal
 
-from instances import cvrplib, customer_table, orlibrary, tsplib
+from instances import customer_table, cvrplib, orlibrary, tsplib
 from instances.distances import Rounding
 from instances.errors import choose, file_error
 from instances.instance import Instance, Problem

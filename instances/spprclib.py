@@ -12,7 +12,7 @@ from instances.pricing_problem import PricingProblem
 from instances.text import PathLike, read_lines, write_text
 from instances.tsplib import Document
 
-_FORBIDDEN = re.compile(r"forbidden arcs cost (\d{1,16})\b")
+_FORBIDDEN = re.compile(r"forbidden\s+arcs\s+cost\s+(\d{1,16})\b", re.IGNORECASE)
 SECTIONS = ("NODE_WEIGHT_SECTION", "PROFIT_SECTION")
 
 

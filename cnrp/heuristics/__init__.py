@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from cnrp.context import Context
-from cnrp.heuristics.routes import RouteHeuristic
+from cnrp.heuristics.routes import RouteHeuristic, Shares
 from cnrp.heuristics.trees import TreeHeuristic
 from instances.arrays import Floats
 
@@ -14,7 +14,8 @@ FIRST_SECONDS = 1.5e-5
 """Per pair of nodes."""
 SHARE = 0.2
 GROWTH = 1.3
-GUIDED_SHARE = 0.7
+ROUNDED_SHARE = 0.6
+GUIDED_SHARE = 0.6
 DISCOUNTS = (0.8, 0.4)
 
 
@@ -42,18 +43,23 @@ class Schedule:
             self.heuristic = (TreeHeuristic if tree else RouteHeuristic)(context)
             self.heuristic.search(min(2.0, FIRST_SECONDS * context.instance.size**2))
 
-    def keep_up(self, work: float, flows: Floats) -> None:
-        """`flows` are the arc values of a relaxation, whose arcs the search is drawn to."""
-        if self.heuristic is None or (due := SHARE * work) < GROWTH * self.heuristic.spent:
-            return
-        if not self._busy.acquire(blocking=False):
+    def keep_up(self, work: float, flows: Floats, routes: Shares | None = None) -> None:
+        if self.heuristic is not None and (due := SHARE * work) >= GROWTH * self.heuristic.spent:
+            self.spend(due - self.heuristic.spent, flows, routes)
+
+    def spend(self, seconds: float, flows: Floats, routes: Shares | None = None) -> None:
+        """The search is drawn to a relaxation's arc values, and starts from its routes."""
+        if self.heuristic is None or not self._busy.acquire(blocking=False):
             return
         try:
-            seconds = min(due - self.heuristic.spent, self._context.budget.remaining / 2)
+            seconds = max(0, min(seconds, self._context.budget.remaining / 2))
+            if routes and isinstance(self.heuristic, RouteHeuristic):
+                self.heuristic.search_from(routes, ROUNDED_SHARE * seconds)
+                seconds *= 1 - ROUNDED_SHARE
             discount = DISCOUNTS[self._guided % len(DISCOUNTS)]
             self._guided += 1
             costs = self._context.instance.costs * (1 - discount * np.minimum(1, flows + flows.T))
-            self.heuristic.search_with(costs, GUIDED_SHARE * max(0, seconds))
-            self.heuristic.search((1 - GUIDED_SHARE) * max(0, seconds))
+            self.heuristic.search_with(costs, GUIDED_SHARE * seconds)
+            self.heuristic.search((1 - GUIDED_SHARE) * seconds)
         finally:
             self._busy.release()

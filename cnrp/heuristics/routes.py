@@ -1,6 +1,7 @@
 """Incumbents for routes: our own annealing, and PyVRP as the run gets longer."""
 
-from collections.abc import Sequence
+import random
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from cnrp import _native
@@ -12,6 +13,10 @@ if TYPE_CHECKING:
     from cnrp.heuristics.pyvrp_search import PyvrpSearch
 
 Routes = Sequence[Sequence[int]]
+Shares = Mapping[tuple[int, ...], float]
+"""The routes of a relaxation's solution, with their values."""
+ROUNDING_MOVES = 250
+"""Per node, in one search from a rounded relaxation."""
 HEAT = 0.3
 """The first temperature, in mean arcs."""
 PYVRP_FROM_SECONDS = 1.0
@@ -24,6 +29,7 @@ class RouteHeuristic:
         self._annealing = self._search_on(context.instance.costs)
         self._seconds_per_move = 3e-6 + 6e-8 * context.instance.size
         self._pyvrp: PyvrpSearch | None = None
+        self._random = random.Random(context.switches.seed)
         self.spent = 0.0
         self._anneal(self._annealing, 0, HEAT)  # Something to return, however soon time runs out.
 
@@ -57,6 +63,21 @@ class RouteHeuristic:
     def search_with(self, costs: Floats, seconds: float) -> None:
         start = self._anneal(self._search_on(costs), seconds / 2, HEAT)
         self._anneal(self._annealing, seconds / 2, HEAT / 4, start)
+
+    def search_from(self, shares: Shares, seconds: float) -> None:
+        """Round at random, with the incumbent's routes in the draw, and anneal at a low heat."""
+        each = ROUNDING_MOVES * self._context.instance.size * self._seconds_per_move
+        for _ in range(runs := max(1, round(seconds / each))):
+            best, weight = self._context.incumbent.solution, self._random.uniform(-0.2, 0.5)
+            drawn = dict.fromkeys((best and best.routes) or (), weight) | dict(shares)
+            start, served = [], set[int]()
+            for route in sorted(drawn, key=lambda r: -drawn[r] * self._random.uniform(0.5, 1)):
+                if drawn[route] > 0 and served.isdisjoint(route):
+                    start.append(route)
+                    served.update(route)
+            self._anneal(
+                self._annealing, seconds / runs, HEAT * self._random.uniform(0.1, 0.4), start
+            )
 
     def search(self, seconds: float) -> None:
         context = self._context

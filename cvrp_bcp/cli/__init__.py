@@ -1,6 +1,8 @@
 """The command line. Results go to stdout; progress and errors go to stderr."""
 
 import logging
+import os
+import sys
 
 import typer
 
@@ -54,3 +56,16 @@ def main(arguments: list[str] | None = None) -> None:
         raise SystemExit(Exit.WRONG) from None
     finally:
         log.removeHandler(handler)
+
+
+def run() -> None:
+    """The program. A SCIP search that a limit left in the middle of an LP is not waited for, and
+    must not see the interpreter shut down around it."""
+    try:
+        main()
+    except SystemExit as ended:
+        mip = sys.modules.get("pricing.scip.mip")
+        if mip is not None and mip.search_left_running() and isinstance(ended.code, int):
+            sys.stdout.flush()
+            os._exit(ended.code)
+        raise

@@ -5,8 +5,6 @@ the first try at the proof.
 """
 
 import dataclasses
-import math
-from collections.abc import Sequence
 
 import numpy as np
 
@@ -16,17 +14,19 @@ from cnrp.models.base import Formulation
 from cvrp_bcp.engine.master import Certificate, Duals, Node
 from cvrp_bcp.routes.arc_rows import ArcRow, capacity_row
 from cvrp_bcp.run import Run
-from instances.arrays import Flags, Floats
+from instances.arrays import Flags
 from instances.instance import Instance
-from pricing.scip.model import Stage, TailingOff
-from pricing.scip.rows import Row
 
-SHORTEST_ROUTES = 6.0
+SHORTEST_ROUTES = 9.5
 """With fewer customers to a route, pricing is cheaper than the edge model's many cuts."""
-GAP_PER_CUSTOMER = 0.06
+PAR_LENGTH = 7.0
+"""The edge model's stake is a second at this route length, and grows with its fourth power."""
+GAP_PER_CUSTOMER = 0.08
 """The largest gap to branch on, in mean arcs of the incumbent, per customer on a route."""
-STALL = 0.2
-"""The root stops when five rounds close less than this share of a gap too large to branch on."""
+CUTS_PER_NODE = 1.5
+"""More binding cuts than this slow the route master's LP down more than their duals help."""
+HEURISTIC_SECONDS = 1e-5
+"""Per node and square of the route length. The gap says little until the incumbent is good."""
 
 
 def route_length(instance: Instance) -> float:
@@ -38,19 +38,12 @@ class EdgeRoot(Formulation):
     def __init__(self, run: Run, schedule: Schedule) -> None:
         super().__init__(run.context, schedule, undirected=run.instance.symmetric)
         self._run, self._length = run, route_length(run.instance)
-        self._hopeless = TailingOff(5, STALL)
-        self._work_limit = math.inf
+        self._stake = (self._length / PAR_LENGTH) ** 4
+        self._work_limit = self._stake / 2
 
     def _gap_is_small(self, bound: float) -> bool:
         to_beat = self._run.incumbent.to_beat
-        self._run.statistics["edge_gap"] = (1 - bound / to_beat) * self.instance.size
         return (to_beat - bound) * self.instance.size <= GAP_PER_CUSTOMER * self._length * to_beat
-
-    def separate(self, values: Floats, stage: Stage) -> Sequence[Row]:
-        stalled = self._hopeless.stalled(stage, self._run.incumbent.to_beat)
-        if stalled and self._work_limit == math.inf and not self._gap_is_small(stage.objective):
-            return []
-        return super().separate(values, stage)
 
     def report(self, bound: float, nodes: int) -> bool:
         return super().report(bound, nodes) or self.work > self._work_limit
@@ -59,9 +52,12 @@ class EdgeRoot(Formulation):
         """Returns whether that has ended the search."""
         run = self._run
         with run.statistics.timing("edge_root"):
-            self.solve_root()
-        if branch and not run.closed and self._gap_is_small(run.bound):
-            self._work_limit = 2 * self.work + (self._length / 7) ** 4
+            self._cut_short = self.solve_root()
+        if not self._cut_short:
+            seconds = HEURISTIC_SECONDS * self.instance.size * self._length**2
+            self._schedule.spend(seconds, self.flows(self.root.values))
+        if branch and not self._cut_short and self._gap_is_small(run.bound):
+            self._work_limit = 2 * self.work + self._stake
             self.branch()
         if not run.closed:
             run.nodes = 0
@@ -77,6 +73,8 @@ class EdgeRoot(Formulation):
 
     def warmed(self, root: Node) -> Node:
         """The route master's root with the binding cuts, and duals to smooth towards."""
+        if self._cut_short:
+            return root
         instance = self.instance
         size, ends = instance.size, 2 if self.undirected else 1
         duals = self.root.duals
@@ -95,6 +93,8 @@ class EdgeRoot(Formulation):
             if self.tails[k] and self.heads[k]:
                 cuts.append(capacity_row(instance, [self.tails[k], self.heads[k]]))
                 prices.append(self.root.reduced_costs[self.x[k]])
+        if len(cuts) > CUTS_PER_NODE * size:
+            return root
         rows = (*root.rows, *cuts)
         centre = Duals.of(rows, np.append(weights, prices))
         return dataclasses.replace(root, rows=rows, centre=Certificate(centre, centre.objective))

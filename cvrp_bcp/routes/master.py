@@ -51,6 +51,8 @@ CHEAP_STEPS = 3e4
 DEAR_STEPS = 2e6
 """With exact labelling this dear, no more rank-1 cuts are added and the ng-sets stop growing."""
 ROLL_BACK_STEPS = 3e7
+PLENTY_OF_CUTS = 15
+"""While a round finds this many capacity cuts, what would slow pricing down can wait."""
 LARGEST_NG_SET = 20
 LARGER_FROM = 0.5
 """Larger rank-1 cuts are sought when a round finds fewer triples than this per customer."""
@@ -172,9 +174,11 @@ class RouteMaster(Master):
         cuts: list[Row] = [*capacity_cuts(run, self._flows(point), is_whole(self._edges(point)))]
         if cheap_only or not self._affordable():
             return cuts
-        if self.state.listing is None and options.ng_growth:
+        plenty = len(cuts) >= PLENTY_OF_CUTS
+        hasty = plenty and self._exact_steps > DEAR_STEPS / 10
+        if self.state.listing is None and options.ng_growth and not hasty:
             self._grow_memories(point)
-        if options.rank1_cuts and len(cuts) < 15 and supports(run.pricer, Feature.SUBSET_ROWS):
+        if options.rank1_cuts and not plenty and supports(run.pricer, Feature.SUBSET_ROWS):
             listed = self.state.listing is not None
             larger = options.large_rank1_cuts and (
                 listed
@@ -298,7 +302,9 @@ class RouteMaster(Master):
         return self._clusters.branches(self._flows(point)) + edges
 
     def improve(self, point: Point) -> None:
-        self._schedule.keep_up(self._run.work, self._flows(point))
+        shares = zip(point.columns, point.values.tolist(), strict=True)
+        routes = {column[1:-1]: share for column, share in shares}
+        self._schedule.keep_up(self._run.work, self._flows(point), routes)
 
     def audit(self, rows: tuple[Row, ...], bound: float) -> None:
         if self._watch is not None:

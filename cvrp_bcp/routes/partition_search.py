@@ -39,6 +39,11 @@ LAST_STAKE = 1.5
 OVERRUN = 1.7
 """A pass is given up at this multiple of its planned work."""
 LEAST_SECONDS = 0.03
+HUNT_SHARE = 0.08
+"""Of all work, for heuristic passes with several times the budget that a full pass can afford."""
+HUNT_SECONDS = 0.6
+HUNTS = ((3.0, 0.05), (2.2, 0.25))
+"""Their multiples of the budget and their head starts, in turn."""
 
 
 def _entry_rows(duals: Duals, size: int) -> tuple[Flags, Floats, Floats]:
@@ -62,9 +67,11 @@ def search_partitions(
     pool: Pool,
     budget: float,
     seconds: float,
+    head_start: float = 1.0,
 ) -> bool:
     """Offers the incumbent each partition that may cost no more than the certificate's bound plus
-    `budget`. Returns whether it got through them all."""
+    `budget`. Returns whether it got through them all. A `head_start` below 1 is the share of the
+    budget that the first route may use, which makes this a heuristic."""
     instance, incumbent = run.instance, run.incumbent
     members, entries, prices = _entry_rows(certificate.duals, instance.size)
 
@@ -86,16 +93,13 @@ def search_partitions(
         entries,
         prices,
         budget,
-        HEAD_START,
+        head_start,
         seconds / SECONDS_PER["partition_steps"],
         offer,
         run.budget.check,
     )
     run.statistics.add({"partition_searches": 1, "partition_steps": steps})
     return complete
-
-
-HEAD_START = 1.0
 
 
 class Deepening:
@@ -106,7 +110,7 @@ class Deepening:
         self._power = 3 + min(routes, 30) / 4
         self.budget = self._seconds = 0.0
         """Of the last pass that told something about the cost of passes."""
-        self._credit = self._earned_until = 0.0
+        self._credit = self._earned_until = self._hunted = 0.0
 
     def _affordable(self, seconds: float) -> float:
         growth = float((max(seconds, 0) / self._seconds) ** (1 / self._power))
@@ -120,6 +124,18 @@ class Deepening:
             return gap, self._credit + stake
         return self._affordable(self._credit), self._credit
 
+    def _hunt(
+        self, certificate: Certificate, problem: PricingProblem, pool: Pool, budget: float
+    ) -> None:
+        run, gap = self._run, self._run.incumbent.cutoff - certificate.bound
+        seconds, before = HUNT_SHARE * run.work - self._hunted, run.work
+        if run.options.heuristic and seconds >= HUNT_SECONDS and gap > DEEPEN * budget:
+            multiple, head_start = HUNTS[int(run.statistics["partition_hunts"]) % len(HUNTS)]
+            run.statistics["partition_hunts"] += 1
+            budget = min(gap, multiple * budget)
+            search_partitions(run, certificate, problem, pool, budget, seconds, head_start)
+            self._hunted += run.work - before
+
     def bound(
         self,
         certificate: Certificate,
@@ -128,7 +144,7 @@ class Deepening:
         node_work: float,
         last: bool,
     ) -> float:
-        run, done = self._run, 0.0
+        run, done, listed = self._run, 0.0, None
         self._credit += SHARE * (run.work - self._earned_until)
         stake = (LAST_STAKE if last else STAKE) * node_work
         while done < (gap := run.incumbent.cutoff - certificate.bound):
@@ -155,10 +171,14 @@ class Deepening:
                 complete,
             )
             self._credit -= spent
+            listed = (pool, budget) if pool else listed
             if budget < gap or not complete or budget > 0.8 * self.budget:
                 self.budget, self._seconds = budget, spent * (1 if complete else 3)
             if not complete:
                 break
             done = budget
+        if listed is not None and done < gap:
+            self._hunt(certificate, problem, *listed)
         self._earned_until = run.work
-        return math.inf if done >= gap else certificate.bound + done
+        closed = done >= run.incumbent.cutoff - certificate.bound
+        return math.inf if closed else certificate.bound + done

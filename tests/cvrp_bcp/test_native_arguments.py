@@ -1,0 +1,53 @@
+"""The C++ refuses shapes and ranges that would take it outside its arrays."""
+
+import numpy as np
+import pytest
+
+from cnrp import _native as cnrp
+from cvrp_bcp import _native as master
+from pricing import _native as pricing
+
+COSTS, FLAGS, DEMANDS = np.ones((3, 3)), np.ones((3, 3), dtype=bool), np.array([0, 1, 1])
+ARC, ONE, BYTES = np.array([1]), np.ones(1), np.ones((3, 1), dtype=np.uint8)
+NODES, STARTS = np.array([1, 2], dtype=np.int16), np.array([0, 2])
+ROW = [((1, 2), (1, 1), 2, (1, 2), 1.0)]
+
+
+def poll():
+    pass
+
+
+CALLS = [
+    (
+        pricing.Labelling,
+        [COSTS, DEMANDS, 2, FLAGS, None, ROW, None, None, 4, 0, 0, 1, True, 1e9],
+        {0: COSTS[:2], 1: -DEMANDS, 3: FLAGS[:2], 5: [((7,), (1,), 2, (), 1.0)], 8: 0, 11: 0},
+    ),
+    (pricing.tour_costs, [COSTS, ROW, NODES, STARTS, 1, poll], {2: 2 * NODES, 3: 2 * STARTS}),
+    (pricing.improve_tour, [COSTS, DEMANDS, 2, [1], 5, 0, poll], {1: DEMANDS[:2], 3: [3]}),
+    (pricing.subtour_sets, [ARC, 2 * ARC, ONE, np.ones(3), 0.1, poll], {0: -ARC, 2: ONE[:0]}),
+    (pricing.profit_sets, [ARC, 2 * ARC, ONE, np.ones(3), 0.1, 1, poll], {1: 3 * ARC}),
+    (cnrp.capacity_cuts, [COSTS, DEMANDS, 2, 0.1, 5, poll], {0: COSTS[:2], 2: 0}),
+    (cnrp.RouteSearch, [COSTS, DEMANDS, 2, 1, 0, 0, 2, 0], {1: DEMANDS[:2], 6: 9}),
+    (cnrp.TreeSearch, [COSTS, DEMANDS, 2, 1, 0, 0], {0: COSTS[:2]}),
+    (cnrp.TreeRelaxation, [0 * ARC, ARC, ONE, 1, np.ones(2)], {1: 5 * ARC, 2: ONE[:0]}),
+    (master.arc_entries, [[(0, 1, 0)], FLAGS, FLAGS], {0: [(0, 3)], 2: FLAGS[:2]}),
+    (master.reduce_costs, [COSTS, FLAGS, FLAGS, np.ones(3)], {0: COSTS[:2], 3: ONE}),
+    (master.path_costs, [[(0, 1, 0)], COSTS, DEMANDS, 1, 0], {0: [(0, -1)], 2: ARC}),
+    (master.arc_flows, [[(0, 1, 0)], ONE, 3], {1: ONE[:0], 2: 1}),
+    (master.respects_memory, [[(0, 1, 0)], FLAGS], {0: [(0, 9, 0)], 1: FLAGS[:2]}),
+    (
+        master.rank1_entries,
+        [[(0, 1, 0)], BYTES, BYTES, 2 * BYTES[0]],
+        {0: [(0, 4, 0)], 2: BYTES[:2]},
+    ),
+    (master.rank1_cuts, [[(0, 1, 0)], ONE, 3, True, 0.1, 5, 2, 0, 1, poll], {1: ONE[:0], 2: 1}),
+]
+
+
+@pytest.mark.parametrize(("function", "good", "faults"), CALLS, ids=[c[0].__name__ for c in CALLS])
+def test_bad_arguments_are_refused(function, good, faults):
+    function(*good)
+    for position, bad in faults.items():
+        with pytest.raises(ValueError):
+            function(*good[:position], bad, *good[position + 1 :])
