@@ -11,23 +11,26 @@ LOAD_INDEXED_LOADS = 30
 
 
 def _solve_routes(run: Run) -> None:
+    from cnrp.arcs import usable_arcs
     from cnrp.heuristics import Schedule
     from cvrp_bcp.engine.search import Search
     from cvrp_bcp.routes.edge_root import SHORTEST_ROUTES, EdgeRoot, route_length
     from cvrp_bcp.routes.master import RouteMaster
+    from cvrp_bcp.routes.partition_search import Deepening
 
     options, instance = run.options, run.instance
     if instance.gamma:
         require_features(run.pricer, {Feature.LOAD_COSTS})
-    schedule, edge_root = Schedule(run.context), None
-    wanted = options.edge_root and options.capacity_cuts and not run.studies_pricing
+    schedule, arcs = Schedule(run.context), usable_arcs(instance, dominance=False)
+    chosen = options.method == "bcp" or options.root_only or run.studies_pricing
+    wanted = options.edge_root and options.capacity_cuts and not chosen
     if wanted and not instance.gamma and route_length(instance) >= SHORTEST_ROUTES:
-        edge_root, method = EdgeRoot(run, schedule), run.method
-        run.method = "edge" if options.method == "auto" else method
-        if edge_root.attempt(branch=options.method == "auto" and not options.root_only):
+        run.method = "edge"
+        if (edge_root := EdgeRoot(run, schedule)).attempt():
             return
-        run.method = method
-    Search(lambda: RouteMaster(run, schedule, edge_root), run).run()
+        run.method, arcs = "bcp", edge_root.arcs
+    deepening = Deepening(run)
+    Search(lambda: RouteMaster(run, schedule, deepening, arcs), run).run()
 
 
 def _branch_cut_and_price(run: Run) -> None:

@@ -45,7 +45,7 @@ class Run:
         self.root_bound: float | None = None
         self.nodes = 0
         self.busy_threads = 1
-        """Those that work on a node."""
+        """Those that work on a node or a chore."""
         self.method = options.method
         self.master_objective = math.inf
         self.probing = False
@@ -93,8 +93,9 @@ class Run:
         return self.bound > self.incumbent.cutoff
 
     def progress(self) -> Progress:
+        closed = self.closed  # First, since another thread may lower `to_beat`.
         solution, to_beat = self.incumbent.solution, self.incumbent.to_beat
-        bound = to_beat if self.closed else min(self.incumbent.rounded_up(self.bound), to_beat)
+        bound = to_beat if closed else min(self.incumbent.rounded_up(self.bound), to_beat)
         return Progress(self.budget.elapsed, self.nodes, bound, solution.cost if solution else None)
 
     def report(self) -> None:

@@ -48,17 +48,17 @@ def finite_array(values: ArrayLike, shape: tuple[int, ...], what: str) -> Floats
     return frozen(array)
 
 
-def cost_matrix(values: ArrayLike) -> Floats:
+def cost_matrix(values: ArrayLike, forbidden: float = MAX_COST) -> Floats:
     """A read-only square matrix with infinity on the diagonal and on forbidden arcs."""
     costs = as_floats(values, "costs")
     if costs.ndim != 2 or costs.shape[0] != costs.shape[1]:
         raise InputError(f"costs must be a square matrix, not of shape {costs.shape}")
     check_size(len(costs))
     np.fill_diagonal(costs, np.inf)
-    if not costs.min() > -MAX_COST:
-        tail, head = np.argwhere(~(costs > -MAX_COST))[0]
+    if not costs.min() > -forbidden:
+        tail, head = np.argwhere(~(costs > -forbidden))[0]
         raise InputError(f"the cost from node {tail} to node {head} is {costs[tail, head]}")
-    costs[costs >= MAX_COST] = np.inf
+    costs[costs >= forbidden] = np.inf
     return frozen(costs)
 
 

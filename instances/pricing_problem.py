@@ -100,7 +100,8 @@ class PricingProblem:
 
     A path pays its arcs and the weight of each of its nodes, and their demands must fit the
     capacity; both ends count, once if they are the same node. In that case the path is a tour
-    through at least one other node. An infinite cost means that there is no arc.
+    through at least one other node. A cost of `forbidden` or more means that there is no arc; a
+    master, whose reduced costs may be of any size, sets that to infinity.
 
     An arc also pays its entry of `load_costs` per unit of demand on the inner nodes beyond it.
     """
@@ -131,8 +132,9 @@ class PricingProblem:
         load_costs: ArrayLike | None = None,
         name: str = "pricing",
         labels: Sequence[Hashable] | None = None,
+        forbidden: float = arrays.MAX_COST,
     ) -> None:
-        matrix = arrays.cost_matrix(costs)
+        matrix = arrays.cost_matrix(costs, forbidden)
         size = len(matrix)
         zeros = np.zeros(size)
         if demands is None and capacity is not None:

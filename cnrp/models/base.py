@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -46,8 +45,6 @@ class Formulation(IncumbentRules):
     ) -> None:
         super().__init__(context)
         self.instance, self.undirected = context.instance, undirected
-        self.cut_sets: WeakKeyDictionary[Row, list[int]] = WeakKeyDictionary()
-        """The customers of each capacity cut."""
         self._schedule, self._tailing_off = schedule, TailingOff(5, TAILING_OFF)
         self._calls = 0
         if arcs is None:
@@ -106,11 +103,8 @@ class Formulation(IncumbentRules):
         border = self.x[(tails != heads if self.undirected else heads & ~tails) & alive]
         needed = vehicles_needed(self.instance, customers)
         if len(within) <= len(border):
-            row = Row(within, 1.0, upper=len(customers) - needed)
-        else:
-            row = Row(border, 1.0, lower=needed * (2 if self.undirected else 1))
-        self.cut_sets[row] = customers
-        return row
+            return Row(within, 1.0, upper=len(customers) - needed)
+        return Row(border, 1.0, lower=needed * (2 if self.undirected else 1))
 
     def counted(self, family: str, rows: list[Row]) -> list[Row]:
         self.context.statistics[family] += len(rows)

@@ -95,7 +95,8 @@ class Separator {
     for (size_t length = 0; length < order.size(); ++length) {
       const int64_t before = needed(load);
       load += demands_[order[length]];
-      if (needed(load) == before) continue;
+      // Large sets differ little from seed to seed, so fewer seeds try them.
+      if (needed(load) == before || (before > 12 && (seed + before) % (before / 3))) continue;
       clear();
       for (size_t k = 0; k <= length; ++k) toggle(order[k]);
       if (started_.insert(code_).second && entering_ < double(before) + 2) tabu_search(before);

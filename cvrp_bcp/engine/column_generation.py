@@ -33,6 +33,8 @@ class ColumnGeneration:
         self.centre = node.centre
         self.certificate: Certificate | None = None
         """The last duals that were priced exactly in this node."""
+        self.outside_bounds: list[float] = []
+        """What other threads have proven for this node."""
 
     @property
     def closed(self) -> bool:
@@ -97,7 +99,10 @@ class ColumnGeneration:
         """The LP solution once no column is found, or None if the node is closed."""
         if self.centre is not None:
             self._smoothing.restart(self.centre.duals, self.centre.bound)
-        while not self.closed:
+        while True:
+            self.raise_bound(max(self.outside_bounds, default=-math.inf))
+            if self.closed:
+                return None
             self._restricted.solve()
             self._run.statistics["iterations"] += 1
             if self._grow(Effort.FIRST_PATHS) or self.closed:
@@ -105,4 +110,3 @@ class ColumnGeneration:
             if (point := self._restricted.point()) is not None:
                 return point
             self._restricted.raise_penalty()
-        return None

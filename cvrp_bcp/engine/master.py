@@ -1,6 +1,7 @@
 """What the engine needs from a master problem, and the plain data that they exchange."""
 
 import abc
+import enum
 import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
@@ -104,6 +105,14 @@ class Branch:
     up: Row
 
 
+class Occasion(enum.Enum):
+    """When a master is asked to close a node by other means than its LP."""
+
+    BETWEEN_CUTS = enum.auto()
+    BEFORE_BRANCHING = enum.auto()
+    SPARE_THREAD = enum.auto()
+
+
 class TooDear(Exception):
     """Pricing gave up on its work limit, so the last round of cuts must be rolled back."""
 
@@ -154,9 +163,8 @@ class Master(abc.ABC):
     def tighten(self, duals: Duals, gap: float) -> None:  # noqa: B027
         """Rule out of `state` what has a reduced cost above `gap`."""
 
-    def probe(self, certificate: Certificate, node_work: float, *, last: bool) -> float:
-        """A better bound than the certificate's, if one is cheap beside the node's work so far.
-        `last` says that the node is about to be branched on."""
+    def probe(self, certificate: Certificate, node_work: float, occasion: Occasion) -> float:
+        """A better bound than the certificate's, if one is cheap beside the node's work so far."""
         return -math.inf
 
     def revised(self, row: Row) -> Row:

@@ -7,12 +7,15 @@ from collections.abc import Callable
 
 from cvrp_bcp.engine.branching import Brancher
 from cvrp_bcp.engine.column_generation import ColumnGeneration
-from cvrp_bcp.engine.master import Master, Node, Point, TooDear
+from cvrp_bcp.engine.master import Master, Node, Occasion, Point, TooDear
 from cvrp_bcp.engine.restricted import Restricted
 from cvrp_bcp.run import Run
 from pricing.limits import SolverError
 
 log = logging.getLogger(__name__)
+
+Chore = Callable[[Master], None]
+"""Work that a node can do without, for another thread and that thread's master."""
 
 TAILING_OFF = 0.03
 """A round of cuts that closes less than this share of the gap is a poor one."""
@@ -26,9 +29,15 @@ class NodeSolver:
     """Has a master and an LP of its own, so each thread of the search has one."""
 
     def __init__(
-        self, master: Master, run: Run, root: Node, improve: Callable[[Point], None]
+        self,
+        master: Master,
+        run: Run,
+        root: Node,
+        delegate: Callable[[Chore], None],
+        spare: Callable[[], bool],
     ) -> None:
-        self._master, self._run, self._improve = master, run, improve
+        """`delegate` hands a chore to a thread without a node; `spare` says if there is one."""
+        self._master, self._run, self._delegate, self._spare = master, run, delegate, spare
         self._restricted = Restricted(master, run, root)
         self._brancher = Brancher(master, self._restricted, run)
 
@@ -61,12 +70,22 @@ class NodeSolver:
         self._master.audit(self._restricted.rows, relaxation.bound)
         return gap
 
-    def _close_cheaply(self, relaxation: ColumnGeneration, node_work: float, *, last: bool) -> None:
-        master = self._master
+    def _probe(self, relaxation: ColumnGeneration, started: float, occasion: Occasion) -> None:
         if relaxation.certificate is not None:
-            relaxation.raise_bound(master.probe(relaxation.certificate, node_work, last=last))
-        if not (last or relaxation.closed or self._run.options.root_only):
-            master.finish(self._restricted.rows, relaxation.raise_bound)
+            work = (self._run.work - started) / self._run.busy_threads
+            relaxation.raise_bound(self._master.probe(relaxation.certificate, work, occasion))
+
+    def _chore(self, relaxation: ColumnGeneration, point: Point, work: float) -> Chore:
+        state, certificate = self._master.state, relaxation.certificate
+
+        def chore(master: Master) -> None:
+            master.state = state
+            master.improve(point)
+            if certificate is not None and not relaxation.closed:
+                bound = master.probe(certificate, work, Occasion.SPARE_THREAD)
+                relaxation.outside_bounds.append(bound)
+
+        return chore
 
     def _converge_or_roll_back(
         self, relaxation: ColumnGeneration, before_cuts: Node | None
@@ -94,12 +113,18 @@ class NodeSolver:
         while True:
             point, too_dear = self._converge_or_roll_back(relaxation, before_cuts)
             rolled_back |= too_dear
-            if point is not None:
-                self._improve(point)
+            spare = self._spare()
+            if point is not None and not spare:
+                master.improve(point)
             if point is None or relaxation.closed:
                 return None
             tightened_at = self._tighten(relaxation, tightened_at)
-            self._close_cheaply(relaxation, (run.work - started) / run.busy_threads, last=False)
+            if spare:
+                self._delegate(self._chore(relaxation, point, run.work - started))
+            else:
+                self._probe(relaxation, started, Occasion.BETWEEN_CUTS)
+            if not (relaxation.closed or run.options.root_only):
+                master.finish(restricted.rows, relaxation.raise_bound)
             if relaxation.closed:
                 return None
 
@@ -122,7 +147,8 @@ class NodeSolver:
             cleaning = run.options.cut_clean_up and (tired or poor_rounds < patience)
             restricted.clean_up(relaxation.column_target, rows=cleaning)
             if not cuts and all(master.allowed(point.columns)):
-                self._close_cheaply(relaxation, (run.work - started) / run.busy_threads, last=True)
+                if not spare:
+                    self._probe(relaxation, started, Occasion.BEFORE_BRANCHING)
                 return None if relaxation.closed else point
             before_cuts = None
             if not (rolled_back or tired):
@@ -140,7 +166,8 @@ class NodeSolver:
         with self._run.statistics.timing("branching"):
             branch = self._brancher.choose(branches, point.objective)
         self._run.probing = False
+        relaxation.raise_bound(max(relaxation.outside_bounds, default=-math.inf))
         return [
-            dataclasses.replace(parent, rows=(*parent.rows, row))
+            dataclasses.replace(parent, bound=relaxation.bound, rows=(*parent.rows, row))
             for row in (branch.down, branch.up)
         ]

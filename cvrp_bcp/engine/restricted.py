@@ -20,7 +20,7 @@ from pricing.scip.lp import BASIC, Basis, Entries, LinearProgram
 ZERO = 1e-7
 """A column's value counts as zero up to here."""
 PENALTY_GROWTH = 8
-LARGEST_PENALTY = 1e16
+LARGEST_PENALTY = 1e24
 
 
 class Restricted:
@@ -37,7 +37,7 @@ class Restricted:
         )
 
     def load(self, node: Node) -> None:
-        self._master.state = self._cleaned_for = node.state
+        self._master.state, self._cleaned_for = node.state, None
         self._penalty = self._first_penalty
         self._build(node.rows, node.columns, node.basis)
 

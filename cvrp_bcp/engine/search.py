@@ -1,4 +1,4 @@
-"""Best-bound search. Each thread takes the best open node, or else looks for incumbents."""
+"""Best-bound search. Each thread takes the best open node, or else another node's chore."""
 
 import heapq
 import itertools
@@ -7,8 +7,8 @@ import threading
 from collections.abc import Callable
 from functools import partial
 
-from cvrp_bcp.engine.master import Master, Node, Point
-from cvrp_bcp.engine.node_solver import NodeSolver
+from cvrp_bcp.engine.master import Master, Node
+from cvrp_bcp.engine.node_solver import Chore, NodeSolver
 from cvrp_bcp.hooks import FinishedNode
 from cvrp_bcp.run import Run
 
@@ -20,13 +20,14 @@ class Search:
         self._root = self._first_master.root()
         # Whoever studies the pricing calls gets them in order, from one thread.
         self._workers = 1 if run.studies_pricing else run.options.threads
+        run.busy_threads = self._workers
         self._lock = threading.Condition()
         """Guards all that follows."""
         self._tickets = itertools.count()
         self._open = [(self._root.bound, 1, self._root)]
         self._active: dict[Master, float] = {}
         """The bounds of the nodes that are being solved."""
-        self._hint: Point | None = None
+        self._chore: Chore | None = None
         self._error: BaseException | None = None
         self._over = False
 
@@ -54,39 +55,42 @@ class Search:
 
     def _work(self, master: Master) -> None:
         try:
-            solver = NodeSolver(master, self._run, self._root, partial(self._improve, master))
+            solver = NodeSolver(master, self._run, self._root, self._delegate, self._has_spare)
             while (task := self._take(master)) is not None:
-                if isinstance(task, Point):
-                    master.improve(task)
-                else:
+                if isinstance(task, Node):
                     self._finish(master, task, *solver.solve(task, partial(self._prove, master)))
+                else:
+                    task(master)
         except BaseException as error:
             self._end(error)
 
-    def _take(self, master: Master) -> Node | Point | None:
+    def _take(self, master: Master) -> Node | Chore | None:
         run = self._run
         with self._lock:
             while not self._over:
                 if self._open and self._open[0][0] <= run.incumbent.cutoff:
                     self._active[master], _, node = heapq.heappop(self._open)
-                    run.nodes, run.busy_threads = run.nodes + 1, len(self._active)
+                    run.nodes += 1
                     return node
                 if not self._active:
                     run.prove(math.inf)
                     self._end()
-                elif self._hint is not None:
-                    hint, self._hint = self._hint, None
-                    return hint
+                elif self._chore is not None:
+                    chore, self._chore = self._chore, None
+                    return chore
                 else:
+                    run.busy_threads -= 1
                     self._lock.wait(0.1)
+                    run.busy_threads += 1
         return None
 
-    def _improve(self, master: Master, point: Point) -> None:
+    def _has_spare(self) -> bool:
+        return len(self._active) + len(self._open) < self._workers
+
+    def _delegate(self, chore: Chore) -> None:
         with self._lock:
-            if len(self._active) < self._workers:
-                self._hint = point
-                return self._lock.notify()
-        return master.improve(point)
+            self._chore = chore
+            self._lock.notify()
 
     def _prove(self, master: Master, bound: float) -> None:
         with self._lock:
@@ -109,5 +113,4 @@ class Search:
             if self._open or len(self._active) > 1:
                 self._prove(master, math.inf)
             del self._active[master]
-            run.busy_threads = max(1, len(self._active))
             return self._lock.notify_all()

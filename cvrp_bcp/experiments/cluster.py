@@ -1,9 +1,10 @@
 """Workers of a Dask scheduler. Each gets one job at a time, which is lost if it dies."""
 
+import contextlib
 import logging
 import operator
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 from cvrp_bcp.experiments.workers import Job, Outcomes, WorkerDied
@@ -26,6 +27,14 @@ def _connect(address: str) -> Any:
         raise InputError(f"cannot reach the scheduler {address}: {error}") from None
 
 
+@contextlib.contextmanager
+def _explained(cause: str) -> Iterator[None]:
+    try:
+        yield
+    except Exception as error:  # Dask has no one class for its failures.
+        raise InputError(f"{cause} ({type(error).__name__}: {error})".splitlines()[0]) from error
+
+
 def run_on_cluster(jobs: Sequence[Job], address: str, modules: Iterable[str]) -> Outcomes:
     """A job is tied to its worker. Otherwise Dask would pass a job that kills its worker on to the
     next, and kill that too."""
@@ -35,14 +44,14 @@ def run_on_cluster(jobs: Sequence[Job], address: str, modules: Iterable[str]) ->
     running: dict[str, tuple[int, Any]] = {}
     with _connect(address) as client:
         for module in modules:
-            client.upload_file(module)
+            with _explained(f"{address} cannot load {module}"):
+                client.upload_file(module)
         if not client.nthreads():
             log.info("waiting for workers to join %s", address)
         while waiting or running:
-            try:
+            with _explained(f"lost the scheduler {address}; run again to go on"):
                 alive = client.nthreads()
-            except Exception as error:  # Dask has no one class for a lost connection.
-                raise InputError(f"lost the scheduler {address}; run again to go on") from error
+                unpaused = client.sync(client.scheduler.ncores_running)
             for worker, (position, future) in list(running.items()):
                 if worker not in alive:
                     future.cancel()
@@ -56,7 +65,7 @@ def run_on_cluster(jobs: Sequence[Job], address: str, modules: Iterable[str]) ->
                     continue
                 del running[worker]
                 yield position, outcome
-            for worker in sorted(alive.keys() - running.keys())[: len(waiting)]:
+            for worker in sorted(unpaused.keys() - running.keys())[: len(waiting)]:
                 position, job = waiting.pop()
                 running[worker] = (
                     position,

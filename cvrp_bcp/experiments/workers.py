@@ -5,6 +5,7 @@ import signal
 import sys
 import threading
 import time
+import warnings
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any
@@ -41,6 +42,8 @@ def run_locally(jobs: Sequence[Job], processes: int) -> Outcomes:
             1, initializer=_start_worker, initargs=(os.getpid(),), env={"OPENBLAS_NUM_THREADS": "1"}
         )
 
+    # loky replaces a worker that has grown, and takes that for a leak.
+    warnings.filterwarnings("ignore", "A worker (was restarted|stopped while)", module="loky")
     waiting = list(enumerate(jobs))[::-1]
     idle = [new_pool() for _ in range(min(processes, len(jobs)))]
     running: dict[Future[Any], tuple[int, Any]] = {}
@@ -48,7 +51,11 @@ def run_locally(jobs: Sequence[Job], processes: int) -> Outcomes:
         while waiting or running:
             while waiting and idle:
                 (position, job), pool = waiting.pop(), idle.pop()
-                running[pool.submit(job)] = position, pool
+                try:
+                    future = pool.submit(job)
+                except loky.BrokenProcessPool:  # It died while idle, which costs no job.
+                    future = (pool := new_pool()).submit(job)
+                running[future] = position, pool
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 position, pool = running.pop(future)
                 error = future.exception()

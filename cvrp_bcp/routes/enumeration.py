@@ -5,12 +5,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from cnrp.incumbent import typical_length
 from cnrp.models.rules import IncumbentRules
 from cvrp_bcp.engine.master import Column, Duals
 from cvrp_bcp.routes.state import Listing
 from cvrp_bcp.routes.table import RowTable
 from cvrp_bcp.run import Run
-from instances.arrays import Floats, Ints
+from instances.arrays import Floats, Ints, is_whole
 from instances.pricing_problem import PricingProblem
 from instances.solution import Solution
 from pricing._native import WorkLimitReached
@@ -26,6 +27,8 @@ FIRST_STEPS = 1e6
 STEPS_PER_SECOND = 1e6
 """An attempt's budget grows with the work so far, of which this makes it about a tenth."""
 SHORTLIST = 4000
+RANK_RANGE = 1e5
+"""In typical arcs. Its 2^46 steps are finer than the tolerance of an optimum."""
 
 
 class Enumerator:
@@ -38,11 +41,14 @@ class Enumerator:
             for tail, head in run.options.debug_solution.arcs():  # It must win every tie.
                 ties[tail, head] = 0
                 ties[head, tail] *= not symmetric
-        # An arc that costs more than the incumbent is in no better solution, so it may be capped.
-        dearest = float(instance.costs.max(initial=0, where=np.isfinite(instance.costs)))
-        ceiling = max(0.0, min(run.incumbent.to_beat / (instance.tau or 1), dearest)) + 1e-9
-        scale = 2.0 ** math.floor(math.log2(2**46 / ceiling))
-        costs = np.rint(np.minimum(instance.costs, 2 * ceiling) * scale).astype(np.int64)
+        # Ranks depend on the instance alone, so all threads agree on them. Fractional costs need
+        # fine steps, which leave no room for huge entries; these are capped.
+        dearest = cap = float(instance.costs.max(initial=1e-9, where=np.isfinite(instance.costs)))
+        if not is_whole(instance.costs):
+            cap = min(dearest, RANK_RANGE * typical_length(instance))
+        self._ranked_below = math.inf if cap == dearest else cap * instance.tau
+        scale = 2.0 ** math.floor(math.log2(2**46 / cap))
+        costs = np.rint(np.minimum(instance.costs, cap) * scale).astype(np.int64)
         self._ranks = np.stack([costs, ties])
         self._last: tuple[Duals, Reduction] | None = None
 
@@ -63,6 +69,8 @@ class Enumerator:
         return self._last[1]
 
     def pool(self, reduction: Reduction, threshold: float, steps: float) -> Pool | None:
+        if self._run.incumbent.to_beat > self._ranked_below:  # A capped arc may yet be needed.
+            return None
         most = int(min(MOST_ROUTES, steps / STEPS_PER_ROUTE))
         return reduction.enumerate(self._ranks, threshold, most, min(steps, 2e8))
 

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from cnrp.arcs import trace, usable_arcs
+from cnrp.arcs import trace
 from cnrp.capacity_cuts import vehicles_needed
 from cnrp.heuristics import Schedule
 from cvrp_bcp import _native
@@ -20,6 +20,7 @@ from cvrp_bcp.engine.master import (
     Duals,
     Master,
     Node,
+    Occasion,
     Point,
     Priced,
     Row,
@@ -28,7 +29,6 @@ from cvrp_bcp.engine.master import (
 from cvrp_bcp.routes import rank1_cuts
 from cvrp_bcp.routes.arc_rows import ArcRow, capacity_cuts, node_set
 from cvrp_bcp.routes.branches import Clusters, edge_branches, is_whole
-from cvrp_bcp.routes.edge_root import EdgeRoot
 from cvrp_bcp.routes.enumeration import Enumerator, Inspector, solve_partition
 from cvrp_bcp.routes.partition_search import Deepening
 from cvrp_bcp.routes.rank1_cuts import Rank1Row
@@ -36,7 +36,7 @@ from cvrp_bcp.routes.state import RouteState
 from cvrp_bcp.routes.table import RowTable
 from cvrp_bcp.routes.watch import Watch
 from cvrp_bcp.run import SECONDS_PER, Run
-from instances.arrays import Floats
+from instances.arrays import Flags, Floats
 from instances.solution import Solution
 from pricing._native import WorkLimitReached
 from pricing.labelling.labeller import nearest_neighbours, remember_cycles
@@ -65,8 +65,8 @@ MIP_ROUTES = 300
 class RouteMaster(Master):
     state: RouteState
 
-    def __init__(self, run: Run, schedule: Schedule, edge_root: EdgeRoot | None = None) -> None:
-        self._run, self._schedule, self._edge_root = run, schedule, edge_root
+    def __init__(self, run: Run, schedule: Schedule, deepening: Deepening, arcs: Flags) -> None:
+        self._run, self._schedule, self._deepening = run, schedule, deepening
         self._instance = instance = run.instance
         self._symmetric = instance.symmetric and not instance.gamma
         self._most_routes = min(instance.fleet.size or instance.size, instance.size - 1)
@@ -77,13 +77,11 @@ class RouteMaster(Master):
         self._inspector: Inspector | None = None
         self._exact_steps = math.inf
         self._triples_found = math.inf
-        self._deepening = Deepening(run, self._fewest_routes)
         debug = run.options.debug_solution
         self._watch = None if debug is None else Watch(run, debug)
         memory = None
         if isinstance(run.pricer, NgPricer):
             memory = nearest_neighbours(instance.costs, run.pricer.neighbours)
-        arcs = usable_arcs(instance, dominance=False) if edge_root is None else edge_root.arcs
         self.state = RouteState(arcs, memory)
 
     def __str__(self) -> str:
@@ -102,8 +100,7 @@ class RouteMaster(Master):
         columns = list(dict.fromkeys((0, *route, 0) for route in routes))
         # The incumbent's routes may use fixed arcs, but they spare the first LP its artificials.
         columns = list(itertools.compress(columns, np.isfinite(self.costs(columns))))
-        node = Node(self._run.bound, 0, tuple(rows), tuple(columns), None, self.state)
-        return node if self._edge_root is None else self._edge_root.warmed(node)
+        return Node(self._run.bound, 0, tuple(rows), tuple(columns), None, self.state)
 
     def _rows(self, rows: tuple[Row, ...]) -> RowTable:
         if self._table.rows is not rows:
@@ -253,7 +250,7 @@ class RouteMaster(Master):
         options = self._run.options
         return options.partition_search and options.enumeration and not options.root_only
 
-    def probe(self, certificate: Certificate, node_work: float, *, last: bool) -> float:
+    def probe(self, certificate: Certificate, node_work: float, occasion: Occasion) -> float:
         run, state, duals = self._run, self.state, certificate.duals
         if state.memory is None or self._instance.gamma or not self._searches_partitions:
             return -math.inf
@@ -273,7 +270,7 @@ class RouteMaster(Master):
             return self._enumerator.pool(reduction, budget + margin, steps)
 
         with run.statistics.timing("partition"):
-            return self._deepening.bound(certificate, problem, lister, node_work, last)
+            return self._deepening.bound(certificate, problem, lister, node_work, occasion)
 
     def allowed(self, columns: Sequence[Column]) -> Sequence[bool]:
         return list(self.state.allows(columns).tolist())

@@ -10,8 +10,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from cnrp.capacity_cuts import vehicles_needed
 from cvrp_bcp import _native
-from cvrp_bcp.engine.master import Certificate, Duals
+from cvrp_bcp.engine.master import Certificate, Duals, Occasion
 from cvrp_bcp.routes.arc_rows import ArcRow
 from cvrp_bcp.run import SECONDS_PER, Run
 from instances.arrays import Flags, Floats
@@ -32,10 +33,10 @@ DEEPEN = 1.4
 """The most that a budget grows from one pass to the next, unless that pass was trivial."""
 SHARE = 0.25
 """Of the other work, for passes that cannot close the node."""
-STAKE = 0.4
-"""Of the node's work so far, for a pass that can."""
-LAST_STAKE = 1.5
-"""The same, where the node would otherwise be branched on."""
+SPARE_SHARE = 0.2
+"""Of all work so far, for each call on a thread that has nothing else to do."""
+STAKES = {Occasion.BETWEEN_CUTS: 0.4, Occasion.BEFORE_BRANCHING: 1.2, Occasion.SPARE_THREAD: 0.8}
+"""Of the node's work so far, for a pass that can close it."""
 OVERRUN = 1.7
 """A pass is given up at this multiple of its planned work."""
 LEAST_SECONDS = 0.03
@@ -103,10 +104,14 @@ def search_partitions(
 
 
 class Deepening:
-    """Chooses the budgets. A pass's work grows like a high power of its budget."""
+    """Chooses the budgets. A pass's work grows like a high power of its budget.
 
-    def __init__(self, run: Run, routes: float) -> None:
-        self._run = run
+    Threads share one of these. A race can only spoil a plan, never a bound.
+    """
+
+    def __init__(self, run: Run) -> None:
+        self._run, instance = run, run.instance
+        routes = vehicles_needed(instance, list(range(instance.size)))
         self._power = 3 + min(routes, 30) / 4
         self.budget = self._seconds = 0.0
         """Of the last pass that told something about the cost of passes."""
@@ -142,11 +147,13 @@ class Deepening:
         problem: PricingProblem,
         lister: Lister,
         node_work: float,
-        last: bool,
+        occasion: Occasion,
     ) -> float:
         run, done, listed = self._run, 0.0, None
         self._credit += SHARE * (run.work - self._earned_until)
-        stake = (LAST_STAKE if last else STAKE) * node_work
+        if occasion is Occasion.SPARE_THREAD:
+            self._credit = SPARE_SHARE * run.work
+        stake = STAKES[occasion] * node_work
         while done < (gap := run.incumbent.cutoff - certificate.bound):
             budget, seconds = self._plan(gap, certificate.bound, stake)
             if budget < gap and (seconds < LEAST_SECONDS or budget <= 1.15 * done):
@@ -180,5 +187,7 @@ class Deepening:
         if listed is not None and done < gap:
             self._hunt(certificate, problem, *listed)
         self._earned_until = run.work
+        if occasion is Occasion.SPARE_THREAD:
+            self._credit = 0
         closed = done >= run.incumbent.cutoff - certificate.bound
         return math.inf if closed else certificate.bound + done

@@ -48,4 +48,5 @@ class RowTable:
             if instance.gamma
             else None,
             name=instance.name,
+            forbidden=np.inf,
         )

@@ -112,6 +112,7 @@ class TreeMaster(Master):
                 weights=weights,
                 target=customer,
                 name=instance.name,
+                forbidden=np.inf,
             )
             # No arc is negative, so a path is no worse without the cycles that a relaxation allows.
             request = run.request(

@@ -7,7 +7,7 @@ namespace {
 // Lets a label dominate one that differs from it only by the order of a sum.
 constexpr double kTie = 1e-11;
 // A level with fewer steps is done before a second thread has started.
-constexpr uint64_t kStepsWorthAThread = 3000;
+constexpr uint64_t kStepsWorthAThread = 15000;
 
 }  // namespace
 

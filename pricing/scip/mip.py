@@ -120,6 +120,8 @@ class _Search:
     def _optimize(self) -> None:
         try:
             self._scip.optimizeNogil()
+        except MemoryError as error:
+            self._error = self._error or error
         except Exception as error:
             self._error = self._error or SolverError(f"SCIP failed: {error}")
         self._finished.set()
@@ -151,7 +153,7 @@ class _Search:
         self._rules.report(bound, scip.getNTotalNodes())
 
     def free(self) -> None:
-        """A model with plug-ins is never collected, so it is freed once its search has ended."""
+        """Plug-ins keep a model in a reference cycle, so it is freed once its search has ended."""
 
         def free() -> None:
             if self._thread.ident is not None:

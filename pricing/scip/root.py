@@ -88,7 +88,6 @@ class Root:
         bound = float((duals * sides).sum() + (np.minimum(reduced, 0) * model.upper).sum())
         self.bound = max(self.bound, bound)
         self._last_bound, self.reduced_costs = bound, reduced
-        self.duals = dict(zip(self._rows, duals.tolist(), strict=True))
         return reduced
 
     def eliminate(self) -> None:

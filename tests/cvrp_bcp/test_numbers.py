@@ -66,3 +66,21 @@ def test_simple_infeasibility_is_explained(rules, reason):
 def test_unrounded_distances(shared):
     result = cvrp_bcp.solve(shared / "data/CMT/CMT1.vrp", rounding="none")
     assert (result.status, round(result.objective, 2)) == ("optimal", 524.61)
+
+
+@pytest.mark.parametrize("problem", ["cvrp", "cstp"])
+def test_a_huge_rate_forbids_no_arc(problem):
+    instance = hard_instance(2, 7, problem=problem)
+    instance = changed(instance, instance.costs * 1e4).with_rules(tau=1e6)
+    result = cvrp_bcp.solve(instance, method="bcp", heuristic=False)
+    assert (result.status, result.objective) == ("optimal", optimum(instance))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_huge_entries_do_not_blur_the_order_of_listed_routes(seed, monkeypatch):
+    monkeypatch.setattr("cvrp_bcp.routes.partition_search.SHARE", 20)
+    rng = np.random.default_rng(seed)
+    costs = np.where(rng.random((11, 11)) < 0.05, 1e11, rng.uniform(0.1, 0.101, (11, 11)))
+    instance = changed(hard_instance(seed, 10), costs)
+    result = cvrp_bcp.solve(instance, heuristic=False)
+    assert result.status.proven and result.bound == pytest.approx(optimum(instance), rel=1e-7)

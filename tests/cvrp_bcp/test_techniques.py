@@ -84,13 +84,13 @@ def test_partitions_are_searched_under_the_prices_of_cuts(monkeypatch, first_bud
     """With no search before the cuts are in, their slacks' prices decide what is pruned."""
     probe, priced = master.RouteMaster.probe, Counter()
 
-    def late(self, certificate, work, *, last):
+    def late(self, certificate, *others):
         duals = certificate.duals
         kinds = {type(row) for row, y in zip(duals.rows, duals.values, strict=True) if y < 0}
         if master.Rank1Row not in kinds:
             return -np.inf
         priced.update(kinds)
-        return probe(self, certificate, work, last=last)
+        return probe(self, certificate, *others)
 
     monkeypatch.setattr(master.RouteMaster, "probe", late)
     monkeypatch.setattr(partition_search, "FIRST_BUDGET", first_budget)
@@ -106,15 +106,14 @@ def test_hunts_and_roundings_only_find_solutions(monkeypatch):
     assert counts["partition_hunts"] and counts["pyvrp_iterations"]
 
 
-@pytest.mark.parametrize("method", ["auto", "bcp"])
 @pytest.mark.parametrize("on", [True, False])
-def test_the_edge_root(monkeypatch, method, on):
+def test_the_edge_root(monkeypatch, on):
     monkeypatch.setattr(edge_root, "SHORTEST_ROUTES", 0)
     monkeypatch.setattr(edge_root, "PAR_LENGTH", 1.5)
     monkeypatch.setattr(edge_root, "GAP_PER_CUSTOMER", 0.2)
-    counts = counters(method=method, edge_root=on, **LABELS)
+    counts = counters(edge_root=on, **LABELS)
     assert bool(counts["variables_fixed"]) == on and counts["pricing_calls"]
-    assert bool(counts["scip_nodes"]) == (on and method == "auto")
+    assert bool(counts["scip_nodes"]) == on
 
 
 @pytest.mark.parametrize("others", [{}, LISTS, TREE])
