@@ -13,7 +13,9 @@ from instances.instance import Instance
 from instances.text import Lines, PathLike
 
 COLUMNS = ("x", "y", "demand")
-LABELS = ("", "id", "no", "nr", "number", "index", "name", "node", "customer", "label", "comment")
+LABELS = re.compile(
+    r"|id|no|nr|number|index|name|node|customer|label|address|city|(comment|note|remark)s?"
+)
 """Columns that are skipped. Any other might be a constraint."""
 DELIMITERS = ";\t,|"
 TITLE_LINES = 10
@@ -63,7 +65,7 @@ def _rows(path: PathLike, lines: Lines) -> Iterator[tuple[int, list[str]]]:
     for name in COLUMNS:
         if names.count(name) != 1:
             raise file_error(path, header, f"there must be one column {name}")
-    for name in sorted(set(names) - {*COLUMNS, *LABELS}):
+    for name in (name for name in names if name not in COLUMNS and not LABELS.fullmatch(name)):
         cause = f"the column {name[:30]!r} is not understood, and it may be a constraint"
         raise file_error(path, header, f"{cause}; remove it if not")
     places = [names.index(name) for name in COLUMNS]
@@ -72,6 +74,8 @@ def _rows(path: PathLike, lines: Lines) -> Iterator[tuple[int, list[str]]]:
         if any(cells[len(names) :]):
             cause = "the row has too many cells; decimal commas need quotes or semicolons"
             raise file_error(path, number, cause)
+        if any(cell.lower().rstrip(":") in ("total", "totals", "sum") for cell in cells):
+            raise file_error(path, number, "the row is a total, not a customer; remove it")
         if any(cells):
             yield number, [cells[place] if place < len(cells) else "" for place in places]
 

@@ -30,6 +30,7 @@ def price(
     quiet: shared.Quiet = False,
 ) -> None:
     """Solve one pricing problem: an SPPRCLIB file, or one with a PROFIT_SECTION."""
+    reading = pricing.Budget(time_limit)
     problem = pricing.read(shared.locate(file), capacity=capacity, rounding=rounding)
     pricer = pricer or "auto"
     result = pricing.solve(
@@ -38,7 +39,7 @@ def price(
         threshold=math.inf if threshold is None else threshold,
         max_paths=paths,
         stop_early=stop_early,
-        time_limit=time_limit,
+        time_limit=None if time_limit is None else reading.remaining,
         memory_limit=memory_limit,
         threads=threads,
         seed=seed,

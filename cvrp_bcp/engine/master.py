@@ -5,14 +5,16 @@ import enum
 import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
 from instances.arrays import Floats
 from instances.solution import Solution
 from pricing.protocol import Effort
-from pricing.scip.lp import Basis, Entries
+
+if TYPE_CHECKING:  # SCIP is loaded only when a solve needs it.
+    from pricing.scip.lp import Basis, Entries
 
 Column = tuple[int, ...]
 
@@ -69,7 +71,7 @@ class Node:
     depth: int
     rows: tuple[Row, ...]
     columns: tuple[Column, ...]
-    basis: Basis | None
+    basis: "Basis | None"
     state: Any
     centre: Certificate | None = None
     """Good duals to smooth towards. Nothing is proven from them."""
@@ -134,7 +136,7 @@ class Master(abc.ABC):
     def costs(self, columns: Sequence[Column]) -> Floats: ...
 
     @abc.abstractmethod
-    def entries(self, rows: tuple[Row, ...], columns: Sequence[Column]) -> Entries: ...
+    def entries(self, rows: tuple[Row, ...], columns: Sequence[Column]) -> "Entries": ...
 
     @abc.abstractmethod
     def price(self, duals: Duals, effort: Effort) -> Priced: ...

@@ -1,11 +1,14 @@
 import itertools
 
 import numpy as np
+import pytest
 from hypothesis import given
 from randoms import random_instance, seeds
 
 from cnrp.capacity_cuts import vehicles_needed, violated_sets
 from pricing import Budget
+
+pytestmark = pytest.mark.native
 
 
 def shortfall(instance, flows, customers):

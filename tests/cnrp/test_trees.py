@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 from brute import optimum
 from hypothesis import given
 from randoms import random_instance, seeds
@@ -13,6 +14,8 @@ from instances import Instance, Solution, check
 from instances.checker import arc_loads
 from pricing import Budget
 from pricing.statistics import Statistics
+
+pytestmark = pytest.mark.native
 
 
 def context_of(instance):

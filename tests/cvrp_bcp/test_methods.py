@@ -63,6 +63,7 @@ def test_agrees_with_brute_force(problem, method, rates, seed, options):
         ("cstp", "bcp", "load", ["strong_branches", "linking_rows", "capacity_cuts"]),
     ],
 )
+@pytest.mark.native
 def test_each_technique_fires(problem, method, rates, counters):
     counts = Counter()
     for seed in range(6):

@@ -7,6 +7,8 @@ from cnrp import _native as cnrp
 from cvrp_bcp import _native as master
 from pricing import _native as pricing
 
+pytestmark = pytest.mark.native
+
 COSTS, FLAGS, DEMANDS = np.ones((3, 3)), np.ones((3, 3), dtype=bool), np.array([0, 1, 1])
 ARC, ONE, BYTES = np.array([1]), np.ones(1), np.ones((3, 1), dtype=np.uint8)
 NODES, STARTS = np.array([1, 2], dtype=np.int16), np.array([0, 2])

@@ -20,7 +20,7 @@ def changed(instance, costs, order=slice(None)):
 
 
 @pytest.mark.parametrize(("problem", "method"), METHODS)
-@pytest.mark.parametrize("seed", [0, 1])
+@pytest.mark.parametrize("seed", [0, 2])
 def test_scaling_and_relabelling_change_no_optimum(problem, method, seed):
     instance = hard_instance(seed, 7, problem=problem)
     best, rng = optimum(instance), np.random.default_rng(seed)

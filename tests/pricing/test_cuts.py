@@ -32,6 +32,7 @@ def cuts_at(family, graph, point):
 
 
 @pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.native
 def test_cuts_hold_for_every_path_and_cut_off_the_point(family):
     count = 0
     for seed in range(120):

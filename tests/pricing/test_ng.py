@@ -12,6 +12,8 @@ from pricing.labelling.labeller import nearest_neighbours
 from pricing.labelling.reduction import Reduction
 from pricing.statistics import Statistics
 
+pytestmark = pytest.mark.native
+
 
 def ng_case(seed):
     """A tour problem with few enough ng-routes to list, and its memories."""
