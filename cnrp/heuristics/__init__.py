@@ -13,6 +13,7 @@ from instances.arrays import Floats
 FIRST_SECONDS = 1.5e-5
 """Per pair of nodes."""
 SHARE = 0.2
+RESCUE_SHARE = 0.04
 GROWTH = 1.3
 ROUNDED_SHARE = 0.6
 GUIDED_SHARE = 0.6
@@ -46,6 +47,18 @@ class Schedule:
     def keep_up(self, work: float, flows: Floats, routes: Shares | None = None) -> None:
         if self.heuristic is not None and (due := SHARE * work) >= GROWTH * self.heuristic.spent:
             self.spend(due - self.heuristic.spent, flows, routes)
+
+    def restart(self, seconds: float) -> None:
+        if isinstance(self.heuristic, RouteHeuristic) and self._busy.acquire(blocking=False):
+            try:
+                self.heuristic.restart(seconds)
+            finally:
+                self._busy.release()
+
+    def rescue(self, work: float) -> None:
+        """For a relaxation that takes so long that `keep_up` is not called."""
+        if self.heuristic is not None and RESCUE_SHARE * work > max(0.3, self.heuristic.spent):
+            self.restart(RESCUE_SHARE * work)
 
     def spend(self, seconds: float, flows: Floats, routes: Shares | None = None) -> None:
         """The search is drawn to a relaxation's arc values, and starts from its routes."""

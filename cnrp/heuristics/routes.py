@@ -19,6 +19,7 @@ ROUNDING_MOVES = 250
 """Per node, in one search from a rounded relaxation."""
 HEAT = 0.3
 """The first temperature, in mean arcs."""
+RESTART_HEAT = 2.0
 PYVRP_FROM_SECONDS = 1.0
 PYVRP_SHARE = 0.25
 
@@ -48,13 +49,17 @@ class RouteHeuristic:
         )
 
     def _anneal(
-        self, annealing: _native.RouteSearch, seconds: float, heat: float, start: Routes = ()
+        self,
+        annealing: _native.RouteSearch,
+        seconds: float,
+        heat: float,
+        start: Routes | None = None,
     ) -> Routes:
         context, moves = self._context, int(seconds / self._seconds_per_move)
         self.spent += seconds
         context.statistics["annealing_moves"] += moves
         best = context.incumbent.solution
-        start = start or (best and best.routes) or ()
+        start = ((best and best.routes) or ()) if start is None else start
         with context.statistics.timing("heuristic"):
             if routes := annealing.anneal(start, moves, heat, context.budget.check):
                 context.incumbent.offer(Solution(routes))
@@ -62,7 +67,12 @@ class RouteHeuristic:
 
     def search_with(self, costs: Floats, seconds: float) -> None:
         start = self._anneal(self._search_on(costs), seconds / 2, HEAT)
-        self._anneal(self._annealing, seconds / 2, HEAT / 4, start)
+        self._anneal(self._annealing, seconds / 2, HEAT / 4, start or None)
+
+    def restart(self, seconds: float) -> None:
+        """From nothing, and hot enough to leave a deep local optimum."""
+        seconds = min(seconds, self._context.budget.remaining / 2)
+        self._anneal(self._search_on(self._context.instance.costs), seconds, RESTART_HEAT, ())
 
     def search_from(self, shares: Shares, seconds: float) -> None:
         """Round at random, with the incumbent's routes in the draw, and anneal at a low heat."""

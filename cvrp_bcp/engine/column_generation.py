@@ -13,6 +13,9 @@ REDUCED_COST_TOLERANCE = 1e-6
 """In the LP's unit. The bounds allow for the columns that this leaves unpriced."""
 
 COLUMNS_PER_ROW = 2
+STALLED_CLEAN_UPS = 25
+"""After this many at one LP value, each keeps more columns; or the same ones could come and go
+for ever."""
 
 
 class ColumnGeneration:
@@ -29,6 +32,7 @@ class ColumnGeneration:
         self._master, self._restricted, self._run = master, restricted, run
         self._on_bound = on_bound
         self._smoothing = Smoothing()
+        self._stalls, self._cleaned_at = 0, math.inf
         self.bound = node.bound
         self.centre = node.centre
         self.certificate: Certificate | None = None
@@ -42,7 +46,15 @@ class ColumnGeneration:
 
     @property
     def column_target(self) -> int:
-        return 100 + int(COLUMNS_PER_ROW * len(self._restricted.rows))
+        growth = 1 + max(0, self._stalls - STALLED_CLEAN_UPS) / 4
+        return 100 + int(growth * COLUMNS_PER_ROW * len(self._restricted.rows))
+
+    def _clean_up(self) -> None:
+        objective = self._restricted.objective
+        stalled = abs(objective - self._cleaned_at) <= 1e-6 * abs(objective)
+        self._stalls, self._cleaned_at = self._stalls + 1 if stalled else 0, objective
+        self._run.statistics["stalled_clean_ups"] += self._stalls > STALLED_CLEAN_UPS
+        self._restricted.clean_up(self.column_target, rows=False)
 
     def _price(self, duals: Duals, effort: Effort) -> Priced:
         priced = self._master.price(duals, effort)
@@ -90,7 +102,7 @@ class ColumnGeneration:
         if self.closed or not restricted.lacks(priced.columns):
             return False
         if len(restricted.columns) > 2 * self.column_target:
-            restricted.clean_up(self.column_target, rows=False)
+            self._clean_up()
         restricted.add_rows(priced.rows)
         self._run.statistics["columns"] += restricted.add_columns(priced.columns)
         return True

@@ -16,8 +16,8 @@ SHORTEST_ROUTES = 9.5
 """With fewer customers to a route, pricing is cheaper than the edge model's many cuts."""
 PAR_LENGTH = 7.0
 """The edge model's stake is a second at this route length, and grows with its fourth power."""
-GAP_PER_CUSTOMER = 0.08
-"""The largest gap to branch on, in mean arcs of the incumbent, per customer on a route."""
+LARGEST_GAP = 0.006
+"""To branch on, in mean arcs of the incumbent per square of the route length."""
 HEURISTIC_SECONDS = 1e-5
 """Per node and square of the route length. The gap says little until the incumbent is good."""
 
@@ -36,7 +36,7 @@ class EdgeRoot(Formulation):
 
     def _gap_is_small(self, bound: float) -> bool:
         to_beat = self._run.incumbent.to_beat
-        return (to_beat - bound) * self.instance.size <= GAP_PER_CUSTOMER * self._length * to_beat
+        return (to_beat - bound) * self.instance.size <= LARGEST_GAP * self._length**2 * to_beat
 
     def report(self, bound: float, nodes: int) -> bool:
         return super().report(bound, nodes) or self.work > self._work_limit
@@ -49,6 +49,10 @@ class EdgeRoot(Formulation):
         if not over:
             seconds = HEURISTIC_SECONDS * self.instance.size * self._length**2
             self._schedule.spend(seconds, self.flows(self.root.values))
+            if not self._gap_is_small(run.bound):
+                self._schedule.restart(seconds)
+            if run.options.arc_fixing:
+                self.root.eliminate()
             if not run.closed and self._gap_is_small(run.bound):
                 self._work_limit = 2 * self.work + self._stake
                 self.branch()

@@ -128,6 +128,7 @@ class RouteMaster(Master):
 
     def price(self, duals: Duals, effort: Effort) -> Priced:
         run, listing = self._run, self.state.listing
+        self._schedule.rescue(run.work)
         if listing is None and effort > Effort.QUICK and self._exact_steps < CHEAP_STEPS:
             effort = Effort.OPTIMAL
         problem = self._rows(duals.rows).pricing_problem(duals, self.state.arcs)

@@ -91,6 +91,7 @@ def test_one_seed_repeats_exactly():
     [
         ("A/A-n32-k5.vrp", 784),
         ("E/E-n30-k3.vrp", 534),
+        ("F/F-n72-k4.vrp", 237),
         ("P/P-n22-k8.vrp", 603),
         ("V/gr-n17-k3.vrp", 2685),
     ],

@@ -12,6 +12,7 @@ from randoms import hard_instance
 import cvrp_bcp
 from cnrp.heuristics import routes as route_heuristic
 from cvrp_bcp import SolverError
+from cvrp_bcp.engine import column_generation
 from cvrp_bcp.routes import arc_rows, edge_root, enumeration, master, partition_search
 from instances import generate_cvrp
 
@@ -71,6 +72,15 @@ def test_cuts_that_make_pricing_too_dear_are_rolled_back(monkeypatch):
     assert counters(pricer="ng:2", **LABELS)["roll_backs"]
 
 
+def test_column_generation_ends_however_hard_it_cleans_up(monkeypatch):
+    generation = column_generation.ColumnGeneration
+    target = generation.column_target.fget
+    monkeypatch.setattr(generation, "column_target", property(lambda self: target(self) - 100))
+    monkeypatch.setattr(column_generation, "COLUMNS_PER_ROW", 0.1)
+    monkeypatch.setattr(column_generation, "STALLED_CLEAN_UPS", 0)
+    assert counters(pricer="ng:2", smoothing=False, heuristic=True)["stalled_clean_ups"]
+
+
 def test_failed_listings_and_searches_prove_nothing(monkeypatch):
     monkeypatch.setattr(enumeration, "MOST_ROUTES", 15)
     assert counters(partition_search=False)["failed_enumerations"]
@@ -111,7 +121,7 @@ def test_hunts_and_roundings_only_find_solutions(monkeypatch):
 def test_the_edge_root(monkeypatch, on):
     monkeypatch.setattr(edge_root, "SHORTEST_ROUTES", 0)
     monkeypatch.setattr(edge_root, "PAR_LENGTH", 1.5)
-    monkeypatch.setattr(edge_root, "GAP_PER_CUSTOMER", 0.2)
+    monkeypatch.setattr(edge_root, "LARGEST_GAP", 0.06)
     counts = counters(edge_root=on, **LABELS)
     assert bool(counts["variables_fixed"]) == on and counts["pricing_calls"]
     assert bool(counts["scip_nodes"]) == on
