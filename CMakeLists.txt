@@ -20,7 +20,8 @@ foreach(package pricing cnrp cvrp_bcp)
   file(GLOB sources CONFIGURE_DEPENDS ${package}/native/*.cpp)
   nanobind_add_module(${package}_native NOMINSIZE ${sources})
   set_target_properties(${package}_native PROPERTIES
-    OUTPUT_NAME _native LIBRARY_OUTPUT_DIRECTORY ${package})
+    OUTPUT_NAME _native LIBRARY_OUTPUT_DIRECTORY ${package}
+    UNITY_BUILD ${SANITIZE} UNITY_BUILD_BATCH_SIZE 0)
   target_include_directories(${package}_native PRIVATE ${PROJECT_SOURCE_DIR})
   target_link_libraries(${package}_native PRIVATE Threads::Threads)
   if(NOT MSVC)

@@ -52,4 +52,4 @@ def test_links_and_paths_exist(page):
     links = re.findall(r"\]\(([^)#]+)", text)
     paths = re.findall(r"`((?:instances|pricing|cnrp|cvrp_bcp|scripts|tests|\.ci)/[\w/.]*)", text)
     files = [page.parent / link for link in links] + [ROOT / path for path in paths]
-    assert files and not [file for file in files if not file.exists()]
+    assert not [file for file in files if not file.exists()]

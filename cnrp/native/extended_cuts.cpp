@@ -18,9 +18,9 @@ struct LoadedArc {
 // The violation, a, b and the set.
 using Cut = std::tuple<double, Load, Load, std::vector<int>>;
 
-class Separator {
+class LoadSeparator {
  public:
-  Separator(std::vector<LoadedArc> arcs, std::vector<Load> demands)
+  LoadSeparator(std::vector<LoadedArc> arcs, std::vector<Load> demands)
       : size_(int(demands.size())), arcs_(std::move(arcs)), demands_(std::move(demands)) {}
 
   // The left side is a weight per node of S less a weight per arc inside S, so a tabu search can
@@ -133,7 +133,7 @@ std::vector<Cut> extended_cuts(Vector<int64_t> tails, Vector<int64_t> heads, Vec
     require(size_t(demands(node)) < 1 << 20, "a demand is out of range");
   for (const auto& [a, b] : multipliers)
     require(0 < a && a < b && b < 1 << 20, "a multiplier is out of range");
-  Separator separator(std::move(arcs), checked_demands(demands, 0));
+  LoadSeparator separator(std::move(arcs), checked_demands(demands, 0));
   return watched(poll, [&](Watchdog& watchdog) {
     for (const auto& [a, b] : multipliers) separator.search(a, b, least_violation, watchdog);
     return separator.best(count);

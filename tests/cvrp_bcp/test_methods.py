@@ -1,3 +1,4 @@
+import functools
 import json
 import math
 from collections import Counter
@@ -15,6 +16,7 @@ from cvrp_bcp import InputError, Instance
 from instances import generate_cvrp
 
 fewer = settings(max_examples=settings().max_examples // 3)
+native = functools.partial(pytest.param, marks=pytest.mark.native)
 SWITCHES = ["heuristic", "arc_fixing", "capacity_cuts", "edge_cuts", "lazy_linking", "linking_cuts"]
 switches = st.fixed_dictionaries(dict.fromkeys(SWITCHES, st.booleans()))
 RATES = {"fixed": {}, "load": {"tau": 3, "gamma": 1}, "decimal": {"tau": 0.7, "gamma": 0.25}}
@@ -58,12 +60,13 @@ def test_agrees_with_brute_force(problem, method, rates, seed, options):
     [
         ("cvrp", "edge", "fixed", ["capacity_cuts", "edge_cuts", "variables_fixed", "scip_nodes"]),
         ("cvrp", "flow", "load", ["linking_rows", "linking_cuts", "scip_nodes"]),
-        ("cstp", "load-indexed", "fixed", ["extended_cuts", "variables_fixed"]),
-        ("cstp", "multicommodity", "load", ["lagrangian_steps", "arcs_fixed", "linking_rows"]),
+        native("cstp", "load-indexed", "fixed", ["extended_cuts", "variables_fixed"]),
+        native(
+            "cstp", "multicommodity", "load", ["lagrangian_steps", "arcs_fixed", "linking_rows"]
+        ),
         ("cstp", "bcp", "load", ["strong_branches", "linking_rows", "capacity_cuts"]),
     ],
 )
-@pytest.mark.native
 def test_each_technique_fires(problem, method, rates, counters):
     counts = Counter()
     for seed in range(6):

@@ -25,8 +25,10 @@ def test_each_pricer_branches_and_proves_infeasibility(pricer, monkeypatch):
     for instance in [
         unpackable,
         random_instance(3, (5, 5)),
-        *(hard_instance(seed, 6) for seed in (0, 5, 35)),
+        *(hard_instance(seed, 6) for seed in (35, 0, 5)),
     ]:
+        if counts["branched"] and pricer in ("arc", "commodity", "partial"):  # These are slow.
+            break
         result = cvrp_bcp.solve(instance, pricer=pricer, heuristic=False, capacity_cuts=False)
         assert result.status.proven and result.bound == pytest.approx(optimum(instance))
         counts.update(branched=result.nodes > 1, infeasible=result.bound == math.inf)

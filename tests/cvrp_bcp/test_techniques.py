@@ -89,7 +89,6 @@ def test_failed_listings_and_searches_prove_nothing(monkeypatch):
     assert counters()["partition_searches"]
 
 
-@pytest.mark.native
 @pytest.mark.parametrize("first_budget", [1e-3, 1])
 def test_partitions_are_searched_under_the_prices_of_cuts(monkeypatch, first_budget):
     """With no search before the cuts are in, their slacks' prices decide what is pruned."""
@@ -127,8 +126,7 @@ def test_the_edge_root(monkeypatch, on):
     assert bool(counts["scip_nodes"]) == on
 
 
-@pytest.mark.native
-@pytest.mark.parametrize("others", [{}, LISTS, TREE])
+@pytest.mark.parametrize("others", [pytest.param({}, marks=pytest.mark.native), LISTS, TREE])
 def test_threads(others):
     assert counters(threads=3, **others)["branched"] or others is not TREE
 

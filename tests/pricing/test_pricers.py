@@ -188,3 +188,11 @@ def test_paths_of_a_graph_hold_its_nodes():
 def test_refusals(pricer, extras, message):
     with pytest.raises(InputError, match=message):
         pricing.solve(PricingProblem(np.ones((3, 3)), **extras), pricer)
+
+
+@pytest.mark.native
+@pytest.mark.parametrize("pricer", ["label", "partial:subset_rows:heuristic=off"])
+def test_a_few_larger_graphs(pricer):
+    for seed in range(4):
+        problem = random_pricing(seed, (7, 8))
+        assert_exact(problem, pricer, all_paths(problem))
