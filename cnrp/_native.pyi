@@ -55,7 +55,14 @@ class TreeSearch:
 
 class TreeRelaxation:
     def __init__(
-        self, tails: Ints, heads: Ints, lengths: Floats, tau: float, rates: Floats, /
+        self,
+        tails: Ints,
+        heads: Ints,
+        lengths: Floats,
+        tau: float,
+        rates: Floats,
+        rounding: float,
+        /,
     ) -> None: ...
     def ascend(self, steps: int, target: float, poll: _Poll, /) -> float: ...
     def eliminate(self, cutoff: float, most: int, poll: _Poll, /) -> list[list[int]]: ...

@@ -6,15 +6,12 @@ from collections.abc import Callable
 
 import numpy as np
 
+from instances import tolerances
 from instances.arrays import Floats
 from instances.checker import check
 from instances.instance import Instance
 from instances.solution import Solution
-
-RELATIVE_TOLERANCE = 1e-8
-"""With fractional costs, a solution must be this much cheaper to count as better."""
-ROUNDING_MARGIN = 1e-11
-"""The relative error allowed for in a bound that is a sum of floats."""
+from pricing.scale import Scale
 
 
 def dearest_arcs(instance: Instance) -> Floats:
@@ -40,7 +37,7 @@ def typical_cost(instance: Instance) -> float:
 
 def cost_step(instance: Instance) -> int:
     """An integer that divides every solution's cost, or 0 if none is known."""
-    if not instance.integral or dearest_arcs(instance).max() >= 2**53:
+    if not instance.integral:
         return 0
     step = 0
     for row in instance.costs:
@@ -62,11 +59,11 @@ class Incumbent:
         self.instance = instance
         self.solution: Solution | None = None
         self._lock = threading.Lock()
-        self.step = cost_step(instance)
-        self._scale = instance.size * typical_cost(instance)
+        self.scale = Scale(instance.size, cost_step(instance), tolerances.SOLUTION_GAP)
         self._on_improvement = on_improvement
         dearest = dearest_arcs(instance)
-        self.ceiling = float(dearest[1:].sum() + instance.size * dearest[0]) * 1.01 + 1 + self.step
+        most = float(dearest[1:].sum() + instance.size * dearest[0])
+        self.ceiling = 1.01 * most + 2 * self.scale.step or 1.0
         """No solution costs this much, so a bound above it proves that there is none."""
         self.to_beat = min(upper_bound, self.ceiling)
 
@@ -80,17 +77,7 @@ class Incumbent:
                 self._on_improvement(self.solution)
         return verdict.valid
 
-    def _margin(self, value: float) -> float:
-        return min(self.step / 2, 1e-3 * self.step + ROUNDING_MARGIN * abs(value))
-
     @property
     def cutoff(self) -> float:
-        """A bound above this rules out any better solution."""
-        if not self.step:
-            return self.to_beat - RELATIVE_TOLERANCE * max(abs(self.to_beat), self._scale)
-        return (math.ceil(self.to_beat / self.step) - 1) * self.step + self._margin(self.to_beat)
-
-    def rounded_up(self, bound: float) -> float:
-        if not self.step or not math.isfinite(bound):
-            return bound
-        return float(math.ceil((bound - self._margin(bound)) / self.step) * self.step)
+        """A bound above this rules out any better solution. No cost is negative."""
+        return self.scale.cutoff(self.to_beat) if self.to_beat > 0 else -self.ceiling

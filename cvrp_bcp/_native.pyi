@@ -43,6 +43,7 @@ def search_partitions(
     prices: Floats,
     budget: float,
     head_start: float,
+    rounding: float,
     step_limit: float,
     offer: Callable[[list[int]], float],
     poll: Callable[[], None],

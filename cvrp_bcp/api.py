@@ -13,6 +13,7 @@ from cvrp_bcp.infeasibility import simple_reason
 from cvrp_bcp.options import Options
 from cvrp_bcp.result import Result
 from cvrp_bcp.run import Run
+from instances import tolerances
 from instances.checker import check
 from instances.errors import InputError
 from instances.instance import Instance
@@ -64,7 +65,9 @@ def _for_debugging(options: Options, instance: Instance) -> Options:
     if instance.problem.is_tree or options.method not in ("auto", "bcp"):
         raise InputError("a debug solution is watched by the route master; use routes and bcp")
     solution = _costed(instance, options.debug_solution, "debug")
-    above = (solution.cost or 0) * (1 + 1e-6) + 1e-6 * typical_cost(instance) * instance.size
+    above = (solution.cost or 0) + tolerances.DEBUG_MARGIN * (
+        solution.cost or typical_cost(instance)
+    )
     upper_bound = above if options.upper_bound is None else options.upper_bound
     return dataclasses.replace(
         options, debug_solution=solution, method="bcp", heuristic=False, upper_bound=upper_bound

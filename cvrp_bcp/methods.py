@@ -15,6 +15,7 @@ def _solve_routes(run: Run) -> None:
     from cnrp.heuristics import Schedule
     from cvrp_bcp.engine.search import Search
     from cvrp_bcp.routes.edge_root import SHORTEST_ROUTES, EdgeRoot, route_length
+    from cvrp_bcp.routes.enumeration import Ranks
     from cvrp_bcp.routes.master import RouteMaster
     from cvrp_bcp.routes.partition_search import Deepening
 
@@ -29,8 +30,8 @@ def _solve_routes(run: Run) -> None:
         if (edge_root := EdgeRoot(run, schedule)).attempt():
             return
         run.method, arcs = "bcp", edge_root.arcs
-    deepening = Deepening(run)
-    Search(lambda: RouteMaster(run, schedule, deepening, arcs), run).run()
+    deepening, ranks = Deepening(run), Ranks(run)
+    Search(lambda: RouteMaster(run, schedule, deepening, ranks, arcs), run).run()
 
 
 def _branch_cut_and_price(run: Run) -> None:

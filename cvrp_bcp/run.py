@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from cnrp.context import Context
-from cnrp.incumbent import Incumbent, typical_cost
+from cnrp.incumbent import Incumbent
 from cvrp_bcp.engine.master import Duals
 from cvrp_bcp.hooks import Hooks, PricingCall, Progress
 from cvrp_bcp.options import Options
@@ -72,11 +72,6 @@ class Run:
         self.nodes = max(self.nodes, nodes)
         self.prove(bound)
 
-    def cost_unit(self) -> float:
-        """A master LP's unit of cost, so that its absolute tolerances suit any scale of costs."""
-        unit = float(2.0 ** round(math.log2(typical_cost(self.instance) / 512)))
-        return min(unit, 1024.0 * self.incumbent.step) if self.incumbent.step else unit
-
     def _announce(self, solution: Solution) -> None:
         self.statistics["incumbents"] += 1
         self.call(self.hooks.on_incumbent, solution)
@@ -95,7 +90,7 @@ class Run:
     def progress(self) -> Progress:
         closed = self.closed  # First, since another thread may lower `to_beat`.
         solution, to_beat = self.incumbent.solution, self.incumbent.to_beat
-        bound = to_beat if closed else min(self.incumbent.rounded_up(self.bound), to_beat)
+        bound = to_beat if closed else min(self.incumbent.scale.rounded_up(self.bound), to_beat)
         return Progress(self.budget.elapsed, self.nodes, bound, solution.cost if solution else None)
 
     def report(self) -> None:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from instances.errors import InputError
+from instances.tolerances import FORBIDDEN_COST, LARGEST_LOAD
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -16,10 +17,6 @@ Array = TypeVar("Array", bound=NDArray[Any])
 
 MAX_NODES = 10_000
 """Costs are held as a dense matrix, 800 MB at this size."""
-MAX_LOAD = 2**53
-"""Loads stay exact as floats and far from overflow as integers."""
-MAX_COST = 1e12
-"""Costs this large mark a forbidden arc: sums of them would not be exact."""
 
 
 def frozen(array: Array) -> Array:
@@ -48,7 +45,7 @@ def finite_array(values: ArrayLike, shape: tuple[int, ...], what: str) -> Floats
     return frozen(array)
 
 
-def cost_matrix(values: ArrayLike, forbidden: float = MAX_COST) -> Floats:
+def cost_matrix(values: ArrayLike, forbidden: float = FORBIDDEN_COST) -> Floats:
     """A read-only square matrix with infinity on the diagonal and on forbidden arcs."""
     costs = as_floats(values, "costs")
     if costs.ndim != 2 or costs.shape[0] != costs.shape[1]:
@@ -84,7 +81,10 @@ def integer_loads(
         decimals = [Decimal(f"{value:.15g}") for value in values]
         scale = 10 ** max(0, *(-int(value.as_tuple().exponent) for value in decimals))
         values = np.array([float(value * scale) for value in decimals])
-    if values.max() > MAX_LOAD or values[:-1].sum() > MAX_LOAD:
-        raise InputError("demands and capacity have too many digits to add exactly; round them")
+    if (most := max(sum(map(int, values[:-1])), int(values[-1]))) > LARGEST_LOAD:
+        raise InputError(
+            f"demands and capacity have too many digits to add exactly: they reach {most:.6g} "
+            f"steps of {1 / scale:g}, over the limit of 2^53; round them"
+        )
     whole = values.astype(np.int64)
     return frozen(whole[:-1]), None if capacity is None else int(whole[-1]), scale

@@ -4,6 +4,7 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 
+from instances import tolerances
 from instances.instance import Instance
 from instances.solution import Solution, format_number
 
@@ -94,12 +95,14 @@ def _rule_faults(instance: Instance, solution: Solution, loads: Loads) -> list[s
     return faults
 
 
-def _claim_holds(claim: float, cost: float) -> bool:
+def _claim_holds(claim: float, cost: float, integral: bool) -> bool:
     """A claim may be a fractional cost rounded to two or more decimals."""
-    slack = 1e-11 * abs(cost)
-    if abs(cost - round(cost)) <= slack:
-        return abs(claim - cost) <= slack
-    return any(abs(claim - round(cost, digits)) <= slack for digits in range(2, 16))
+    if integral and cost <= tolerances.EXACT_TOTAL:
+        return abs(claim - cost) <= min(tolerances.STATED_COST_SLACK * cost, tolerances.STEP_MARGIN)
+    forms = [cost]
+    if abs(cost - round(cost)) > tolerances.STATED_COST_SLACK * cost:
+        forms += [round(cost, digits) for digits in range(2, 16)]
+    return any(abs(claim - form) <= tolerances.STATED_COST_SLACK * cost for form in forms)
 
 
 def check(instance: Instance, solution: Solution) -> Verdict:
@@ -121,6 +124,7 @@ def check(instance: Instance, solution: Solution) -> Verdict:
     )
     if not math.isfinite(cost):
         return Verdict(None, tuple(faults))
-    if solution.cost is not None and not _claim_holds(solution.cost, cost):
-        faults.append(f"the stated cost {solution.cost:.12g} is not the true {format_number(cost)}")
+    if solution.cost is not None and not _claim_holds(solution.cost, cost, instance.integral):
+        stated, true = format_number(solution.cost), format_number(cost)
+        faults.append(f"the stated cost {stated} is not the true {true}")
     return Verdict(cost, tuple(faults))

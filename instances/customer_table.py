@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from instances import arrays
+from instances import arrays, tolerances
 from instances.errors import InputError, file_error
 from instances.instance import Instance
 from instances.text import Lines, PathLike
@@ -105,7 +105,7 @@ def parse(path: PathLike, lines: Lines, rounding: str | None) -> Instance:
     table = np.array([[float(cell.replace(",", ".")) for cell in cells] for _, cells in rows])
     points, demands = table[:, :2], table[:, 2]
     faults = {
-        "a number is too large": np.abs(table).max(axis=1) >= arrays.MAX_COST / 4,
+        "a number is too large": np.abs(table).max(axis=1) >= tolerances.FORBIDDEN_COST / 4,
         "the demand is negative": demands < 0,
         "the first row is the depot, so its demand must be 0": demands[:1] != 0,
     }

@@ -4,15 +4,17 @@ import dataclasses
 import functools
 import itertools
 import math
+import operator
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import cached_property
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from instances import arrays, graphs
+from instances import arrays, graphs, tolerances
 from instances.arrays import Floats, Ints
 from instances.errors import InputError
 
@@ -36,9 +38,13 @@ class Resource:
         shape = matrix.shape[:1] * 2
         self.__dict__.update(usage=arrays.finite_array(matrix, shape, "usage"), limit=limit)
 
+    @property
+    def most(self) -> float:
+        return self.limit + tolerances.RESOURCE_SLACK * abs(self.limit)
+
     def admits(self, path: Sequence[int]) -> bool:
         used = math.fsum(self.usage[arc] for arc in itertools.pairwise(path))
-        return used <= self.limit + 1e-12 * abs(self.limit)
+        return used <= self.most
 
 
 @dataclass(frozen=True)
@@ -132,7 +138,7 @@ class PricingProblem:
         load_costs: ArrayLike | None = None,
         name: str = "pricing",
         labels: Sequence[Hashable] | None = None,
-        forbidden: float = arrays.MAX_COST,
+        forbidden: float = tolerances.FORBIDDEN_COST,
     ) -> None:
         matrix = arrays.cost_matrix(costs, forbidden)
         size = len(matrix)
@@ -155,6 +161,15 @@ class PricingProblem:
             if load_costs.min() < 0:
                 raise InputError("load costs must be zero or more")
         weights = arrays.finite_array(zeros if weights is None else weights, (size,), "weights")
+        for what, largest in (
+            ("a weight", float(np.abs(weights).max())),
+            ("a penalty", max((row.penalty for row in subset_rows), default=0)),
+            ("a load cost", 0 if load_costs is None else float(load_costs.max())),
+        ):
+            if largest > tolerances.LARGEST_TOTAL:
+                raise InputError(
+                    f"{what} of size {largest:g} is over the limit of {tolerances.LARGEST_TOTAL:g}"
+                )
         if labels is not None and len(labels) != size:
             raise InputError("there must be one label per node")
         self.__dict__.update(
@@ -224,13 +239,16 @@ class PricingProblem:
         return list(path[:-1] if self.source == self.target else path)
 
     def cost(self, path: Sequence[int]) -> float:
+        """The true cost, rounded once."""
         arcs = list(path[:-1]), list(path[1:])
         terms = [*self.costs[arcs].tolist(), *self.weights[self.visits(path)].tolist()]
-        terms += [row.penalty * row.coefficient(path) for row in self.subset_rows]
-        if self.load_costs is not None:
-            beyond = np.append(self.demands[list(path[-2:0:-1])].cumsum()[::-1], 0)
-            terms += (self.load_costs[arcs] * beyond).tolist()
-        return math.fsum(terms)
+        for row in self.subset_rows:
+            terms += [row.penalty] * row.coefficient(path)
+        if self.load_costs is None or math.inf in terms:
+            return math.fsum(terms)
+        beyond = [*self.demands[list(path[-2:0:-1])].cumsum()[::-1].tolist(), 0]
+        rates = map(Fraction, self.load_costs[arcs].tolist())
+        return float(sum(map(Fraction, terms)) + sum(map(operator.mul, rates, beyond)))
 
     def is_feasible(self, path: Sequence[int], *, elementary: bool = True) -> bool:
         ends = self.source, self.target

@@ -1,5 +1,6 @@
 """Routes or a tree, and their files."""
 
+import math
 import re
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -42,7 +43,11 @@ class Solution:
 
 
 def format_number(value: float) -> str:
-    return f"{value:.0f}" if value == round(value) else f"{value:.12g}"
+    """All digits of a whole number; else twelve, or as many more as show three decimals."""
+    if abs(value) >= 1e18 or not math.isfinite(value):
+        return repr(float(value))
+    digits = min(17, max(12, len(f"{abs(value):.0f}") + 3))
+    return f"{value:.0f}" if value == round(value) else f"{value:.{digits}g}"
 
 
 def format_solution(solution: Solution) -> str:
@@ -64,7 +69,7 @@ def write_solution(solution: Solution, path: PathLike) -> None:
 
 _NODES = re.compile(r"(route\s*#?\s*\d*|parents)\s*:(.*)", re.IGNORECASE)
 _COST = re.compile(r"cost\b\s*[:=]?\s*(.*)", re.IGNORECASE)
-_NUMBER = re.compile(r"[+-]?\d{1,18}(\.\d*)?(e[+-]?\d{1,2})?", re.IGNORECASE)
+_NUMBER = re.compile(r"[+-]?\d{1,300}(\.\d*)?(e[+-]?\d{1,3})?", re.IGNORECASE)
 
 
 def read_solution(path: PathLike) -> Solution:
@@ -83,7 +88,7 @@ def read_solution(path: PathLike) -> Solution:
             else:
                 raise file_error(path, number, "Parents is given twice")
         elif found := _COST.match(line):
-            if not _NUMBER.fullmatch(found[1]):
+            if not _NUMBER.fullmatch(found[1]) or math.isinf(float(found[1])):
                 raise file_error(path, number, f"the cost {found[1][:30]!r} is not a number")
             cost, open_list = float(found[1]), None
         elif re.match(r"route\s*(#|\d)", line, re.IGNORECASE):

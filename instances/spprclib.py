@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from instances import arrays
+from instances import tolerances
 from instances.arrays import Floats
 from instances.distances import Rounding
 from instances.errors import InputError, choose
@@ -82,7 +82,7 @@ def format_pricing(problem: PricingProblem, scale: float = 1, comment: str = "")
     known = np.where(np.isfinite(costs), costs, 0)
     spread = (known.max(axis=0) - known.min(axis=0)).sum() + np.abs(weights).sum()
     forbidden = 10.0 ** len(f"{2 * spread + 1:.0f}")
-    if forbidden > 1e14 or np.abs(known).max() >= arrays.MAX_COST:
+    if forbidden > 1e14 or np.abs(known).max() >= tolerances.FORBIDDEN_COST:
         raise InputError(f"the costs times {scale:g} are too large to add exactly; lower the scale")
     np.fill_diagonal(costs, 0)
     if np.isinf(costs).any():

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from instances import arrays, distances
+from instances import arrays, distances, tolerances
 from instances.arrays import Floats
 from instances.errors import InputError, file_error
 from instances.text import Lines, PathLike
@@ -250,7 +250,7 @@ class Document:
                 raise self.error("EDGE_WEIGHT_SECTION", cause)
             metric = distances.METRICS[kind]
             points = self.table("NODE_COORD_SECTION", metric.dimensions)
-            if np.abs(points).max() >= arrays.MAX_COST / 4:
+            if np.abs(points).max() >= tolerances.FORBIDDEN_COST / 4:
                 raise self.error("NODE_COORD_SECTION", "a coordinate is too large; scale them down")
             matrix, rule = metric.distance(points), rounding or metric.rounding
             points = points[:, ::-1] if kind == "GEO" else points[:, :2]

@@ -27,6 +27,7 @@ class Labelling:
         arc_cap: int,
         threads: int,
         vectorize: bool,
+        tie: float,
         work_limit: float,
     ) -> None: ...
     def start(self, threshold: float, guide: Labelling | None, poll: _Poll) -> None: ...
@@ -53,6 +54,7 @@ def improve_tour(
     start: Sequence[int],
     iterations: int,
     seed: int,
+    rounding: float,
     poll: _Poll,
     /,
 ) -> list[int]: ...

@@ -5,12 +5,14 @@ import math
 import os
 import time
 
+from instances import tolerances
 from instances.errors import InputError
 from instances.pricing_problem import PricingProblem
 from instances.spprclib import read_pricing
 from instances.text import PathLike
 from pricing.findings import Search
 from pricing.limits import Budget, SolverError, Status
+from pricing.path_sums import PathSums
 from pricing.protocol import (
     Effort,
     Feature,
@@ -39,7 +41,8 @@ def checked(
     status, bound = Status(result.status), result.bound
     if bound == -math.inf and status.proven:
         bound = math.inf if status is Status.INFEASIBLE else min(best, request.threshold)
-    if not bound <= best + 1e-6 * max(1, abs(best)):
+    slack = tolerances.FOREIGN_ERROR * PathSums(problem).magnitude(best) + request.tolerance
+    if not bound <= best + slack:
         raise SolverError(f"{culprit} claims the bound {bound}, but has a path that costs {best}")
     paths = sorted(
         (path for path in costs if costs[path] < request.threshold), key=costs.__getitem__
@@ -52,7 +55,7 @@ def checked(
         paths=tuple(paths),
         costs=tuple(costs[path] for path in paths),
         bound=best
-        if status is Status.OPTIMAL and bound >= best - 1e-9 * max(1, abs(best))
+        if status is Status.OPTIMAL and bound >= best - tolerances.PATH_GAP * abs(best)
         else min(bound, best),
     )
 

@@ -5,14 +5,14 @@ import math
 from collections.abc import Iterable
 from typing import ClassVar
 
+from instances import tolerances
 from instances.arrays import Flags
 from instances.pricing_problem import Path, PricingProblem
 from pricing.limits import STOPS, Status, status_of
+from pricing.path_sums import PathSums
 from pricing.protocol import Effort, Feature, PricingResult, Request, require_features
+from pricing.scale import Scale
 from pricing.statistics import Statistics
-
-RELATIVE_TOLERANCE = 1e-9
-"""With fractional costs, a path must be this much cheaper to count as better."""
 
 
 class Findings:
@@ -21,6 +21,10 @@ class Findings:
     def __init__(self, problem: PricingProblem, request: Request) -> None:
         self.problem = problem
         self.request = request
+        self.scale = Scale(
+            problem.size, int(problem.integral), tolerances.PATH_GAP, request.tolerance
+        )
+        self.sums = PathSums(problem)
         self.paths: dict[Path, float] = {}
         self.best = request.threshold
         """The cost to beat."""
@@ -29,35 +33,59 @@ class Findings:
         """The arcs that a better path may still use, in the numbering of `Tours`; None for all."""
         self.statistics = Statistics()
 
-    def add(self, found: Iterable[tuple[Path, float]]) -> None:
+    def add(self, path: Path, cost: float) -> None:
+        if cost < self.request.threshold:
+            self.paths[path] = cost
+            self.best = min(self.best, cost)
+            if cost == 0 and not self.sums.gains:
+                self.bound = 0.0
+
+    def add_computed(self, found: Iterable[tuple[Path, float]]) -> None:
+        """Add feasible paths whose costs may hold rounding errors."""
         for path, cost in found:
-            if cost < self.request.threshold:
-                self.paths[path] = cost
-                self.best = min(self.best, cost)
+            close = self.sums.error(cost) <= self.request.tolerance
+            self.add(path, cost if close else self.problem.cost(path))
 
     def offer(self, path: Path) -> bool:
         """Add a path that has not been checked yet. Returns whether it is feasible."""
         if feasible := self.problem.is_feasible(path):
-            self.add([(path, self.problem.cost(path))])
+            self.add(path, self.problem.cost(path))
         return feasible
 
     @property
+    def error(self) -> float:
+        """The most by which the computed cost of a better path is off."""
+        return self.sums.error(self.best)
+
+    @property
     def cutoff(self) -> float:
-        """Every better path costs less than this."""
-        if self.best < math.inf and self.problem.integral:
-            return math.ceil(self.best) - 0.5
-        return self.best - RELATIVE_TOLERANCE * abs(self.best) if self.paths else self.best
+        """A computed bound above this rules out any better path."""
+        cutoff = self.scale.cutoff(self.best) + self.error
+        if self.paths or self.scale.step or self.best == math.inf:
+            return cutoff
+        return max(cutoff, math.nextafter(self.best, -math.inf))
+
+    @property
+    def threshold(self) -> float:
+        """The computed cost of every better path is less. Integer sums with it are exact."""
+        cutoff = self.cutoff
+        if self.scale.step and abs(cutoff) < tolerances.EXACT_SUM:
+            return math.floor(cutoff) + 0.5 if not self.error else cutoff + 0.5
+        return math.nextafter(cutoff, math.inf)
 
     def prove(self, bound: float) -> None:
-        """Record that no better path costs less than `bound`."""
-        self.bound = self.best if bound >= self.cutoff else max(self.bound, bound)
+        """Record that no better path has a computed cost below `bound`."""
+        if bound > self.cutoff or bound == math.inf:
+            self.bound = self.best
+        else:
+            self.bound = max(self.bound, bound - self.sums.error(bound))
 
     def keep_only(self, arcs: Flags) -> None:
         self.arcs = arcs if self.arcs is None else self.arcs & arcs
 
     @property
     def proven(self) -> bool:
-        return self.bound >= min(self.best, self.cutoff)
+        return self.bound >= self.best or self.bound > self.scale.cutoff(self.best)
 
     @property
     def finished(self) -> bool:

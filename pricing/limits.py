@@ -2,6 +2,7 @@
 
 import enum
 import math
+import sys
 import time
 
 from instances.errors import InputError
@@ -9,6 +10,7 @@ from instances.errors import InputError
 MEGABYTE = 2**20
 DEFAULT_MEMORY_SHARE = 0.75
 """Of the machine's or the container's memory."""
+ADDRESS_SPACE_SHARE = 0.95
 _SECONDS_BETWEEN_MEMORY_CHECKS = 0.02
 
 
@@ -22,6 +24,8 @@ class Status(enum.StrEnum):
     NODE_LIMIT = "node_limit"
     """Stopped short of a proof on request: at the root, at the first paths, or at a relaxation."""
     INTERRUPTED = "interrupted"
+    PRECISION_LIMIT = "precision_limit"
+    """Floating point cannot close the gap that is left."""
 
     @property
     def proven(self) -> bool:
@@ -34,8 +38,13 @@ class LimitReached(Exception):
         self.status = status
 
 
+class PrecisionLimit(LimitReached):
+    def __init__(self) -> None:
+        super().__init__(Status.PRECISION_LIMIT)
+
+
 class SolverError(RuntimeError):
-    """The solver cannot vouch for an answer: numerical trouble, or a fault of ours."""
+    """The solver cannot vouch for an answer, through a fault of ours or of a user's pricer."""
 
 
 STOPS = (LimitReached, KeyboardInterrupt, MemoryError)
@@ -48,10 +57,16 @@ def status_of(stop: BaseException) -> Status:
     return Status.MEMORY_LIMIT if isinstance(stop, MemoryError) else Status.INTERRUPTED
 
 
-def _resident_megabytes() -> float:
+def _free_megabytes(limit: float) -> float:
+    """Also under `ulimit -v`, at which the LP solver may not survive a refused allocation."""
     import psutil
 
-    return psutil.Process().memory_info().rss / MEGABYTE
+    process = psutil.Process()
+    used = process.memory_info()
+    free = limit - used.rss / MEGABYTE
+    if sys.platform == "linux" and (space := process.rlimit(psutil.RLIMIT_AS)[0]) > 0:
+        free = min(free, (ADDRESS_SPACE_SHARE * space - used.vms) / MEGABYTE)
+    return free
 
 
 def default_memory_limit() -> float:
@@ -94,7 +109,7 @@ class Budget:
     def free_megabytes(self) -> float:
         if self._memory_limit is None:
             self._memory_limit = default_memory_limit()
-        return self._memory_limit - _resident_megabytes()
+        return _free_megabytes(self._memory_limit)
 
     def stop(self) -> None:
         """End the solve as interrupted. Any thread may call this."""

@@ -2,9 +2,21 @@
 
 from collections.abc import Sequence
 
+from instances import tolerances
+from instances.arrays import Floats
 from pricing import _native
 from pricing.findings import Findings
+from pricing.limits import Budget
 from pricing.tours import Tours
+
+
+def improved_tour(
+    tours: Tours, costs: Floats, start: Sequence[int], iterations: int, seed: int, budget: Budget
+) -> list[int]:
+    rounding = tolerances.ROUNDINGS_PER_ARC * tolerances.ROUNDOFF
+    return _native.improve_tour(
+        costs, tours.demands, tours.capacity, start, iterations, seed, rounding, budget.check
+    )
 
 
 def improve(
@@ -22,8 +34,6 @@ def improve(
     request = findings.request
     seed = request.seed + int(findings.statistics["local_search_moves"])
     findings.statistics["local_search_moves"] += iterations + 1
-    tour = _native.improve_tour(
-        tours.costs, tours.demands, tours.capacity, start, iterations, seed, request.budget.check
-    )
+    tour = improved_tour(tours, tours.costs, start, iterations, seed, request.budget)
     if tour:
         findings.offer(tours.path(tour))

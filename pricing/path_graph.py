@@ -5,6 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
+from instances import tolerances
 from instances.arrays import Flags, Floats, Ints
 from instances.pricing_problem import Path
 from pricing.scip.rows import Row, grouped
@@ -68,7 +69,7 @@ class PathGraph:
         for resource in self.tours.problem.resources:
             usage = self.tours.square(resource.usage)[self.tails, self.heads]
             scale = float(np.abs(usage).max(initial=0)) or 1.0
-            rows.append(Row.of((self.x, usage / scale), upper=resource.limit / scale))
+            rows.append(Row.of((self.x, usage / scale), upper=resource.most / scale))
         return rows
 
     @cached_property
@@ -77,7 +78,7 @@ class PathGraph:
         return np.minimum(self.tours.demands / max(1, self.tours.capacity), 2.0)
 
     def support(self, values: Floats) -> Support:
-        used = np.flatnonzero(values[: self.count] > 1e-7)
+        used = np.flatnonzero(values[: self.count] > tolerances.SUPPORT)
         return Support(self.tails[used], self.heads[used], values[used], values[self.y])
 
     def members(self, nodes: list[int]) -> Flags:
@@ -113,6 +114,13 @@ class PathGraph:
             left.remove(ways[0])
             walk.append(sum(ways[0]) - walk[-1])
         return self.tours.path(walk[1:-1]), not left
+
+    def cover(self, path: Path) -> Row | None:
+        """If this path is too heavy, the row by which every path misses one of its customers."""
+        nodes = [self.tours.tails.index(node) for node in path[1:-1]]
+        if self.tours.demands[nodes].sum() <= self.tours.capacity:
+            return None
+        return Row(self.y[nodes], 1.0, upper=len(nodes) - 1)
 
     def as_matrix(self, arcs: Flags) -> Flags:
         """A choice of this graph's arcs or edges, as the arcs of `tours` that they stand for."""

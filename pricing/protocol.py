@@ -60,6 +60,8 @@ class Request:
     """The master's bucket-level arc fixing, in the labeller's own terms. A pricer may ignore it."""
     work_limit: float = math.inf
     """The labelling steps after which the ng pricer raises WorkLimitReached."""
+    tolerance: float = 0.0
+    """The caller takes this off the bound, so the pricer need not tell closer costs apart."""
 
     def __post_init__(self) -> None:
         if not self.threshold > -math.inf:

@@ -10,11 +10,11 @@ from cnrp.capacity_cuts import vehicles_needed, violated_sets
 from cnrp.context import Context
 from cnrp.heuristics import Schedule
 from cnrp.models.rules import IncumbentRules
+from instances import tolerances
 from instances.arrays import Flags, Floats, Ints
-from instances.checker import check
 from instances.errors import InputError
 from pricing.labelling.labeller import nearest_neighbours
-from pricing.scip.mip import branch_and_cut
+from pricing.scip.branch_and_cut import branch_and_cut
 from pricing.scip.model import Stage, TailingOff
 from pricing.scip.root import Root
 from pricing.scip.rows import Row, grouped
@@ -89,7 +89,7 @@ class Formulation(IncumbentRules):
 
     def flows(self, values: Floats) -> Floats:
         """The arc values as a matrix; an edge's value is split between its two directions."""
-        used, size = np.flatnonzero(values[self.x] > 1e-9), self.instance.size
+        used, size = np.flatnonzero(values[self.x] > tolerances.ZERO), self.instance.size
         matrix = np.zeros((size, size))
         np.add.at(matrix, (self.tails[used], self.heads[used]), values[self.x[used]])
         return (matrix + matrix.T) / 2 if self.undirected else matrix
@@ -139,17 +139,9 @@ class Formulation(IncumbentRules):
             rows += self.counted("edge_cuts", [self.capacity_cut(pair) for pair in pairs.tolist()])
         return rows if stage.integral else rows + self.further_cuts(values, stage)
 
-    def accept(self, values: Floats) -> bool:
+    def offer(self, values: Floats) -> bool:
         flows = self.flows(values) * (2 if self.undirected else 1)
-        solution = trace(self.instance, flows, undirected=self.undirected)
-        if not self.context.incumbent.offer(solution):
-            return False
-        # SCIP takes the point's objective for the solution's cost, so it must not be too low.
-        cost, objective = (
-            check(self.instance, solution).cost or 0,
-            float((self.model.costs * values).sum()),
-        )
-        return cost <= objective + (0.4 * self.model.unit if self.model.whole else 1e-9 * cost)
+        return self.context.incumbent.offer(trace(self.instance, flows, undirected=self.undirected))
 
     def core(self) -> Ints:
         """The variables that the root starts with: those of short arcs and of the incumbent."""

@@ -8,6 +8,7 @@ from cnrp import _native
 from cnrp.context import Context
 from cnrp.heuristics import Schedule
 from cnrp.models.base import MEGABYTES_PER_VARIABLE, Formulation
+from instances import tolerances
 from instances.arrays import Flags, Floats, Ints
 from instances.instance import Instance
 from pricing.scip.model import Stage
@@ -81,7 +82,7 @@ class LoadIndexed(Formulation):
     def further_cuts(self, values: Floats, stage: Stage) -> list[Row]:
         if not self.context.switches.extended_cuts:
             return []
-        used = np.flatnonzero(values[self.x] > 1e-6)
+        used = np.flatnonzero(values[self.x] > tolerances.SUPPORT)
         found = _native.extended_cuts(
             self.tails[used],
             self.heads[used],

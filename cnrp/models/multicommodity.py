@@ -10,6 +10,7 @@ from cnrp.context import Context
 from cnrp.heuristics import Schedule
 from cnrp.heuristics.trees import TreeHeuristic
 from cnrp.models.base import MEGABYTES_PER_VARIABLE, Formulation
+from instances import tolerances
 from instances.arrays import Flags, Floats, Ints
 from pricing.scip.rows import Row, grouped
 
@@ -71,9 +72,11 @@ class MultiCommodity(Formulation):
     def model_cuts(self, values: Floats) -> list[Row]:
         flows, used = values[self._flows], values[self.x]
         loads = np.bincount(self._arcs, flows * self._shares, len(self.x))
-        rows = self._linking(np.flatnonzero(flows - used[self._arcs] > 1e-5))
+        rows = self._linking(np.flatnonzero(flows - used[self._arcs] > tolerances.ROW_VIOLATION))
         return self.counted(
-            "linking_rows", rows + self._bundles(np.flatnonzero(loads - self._room * used > 1e-5))
+            "linking_rows",
+            rows
+            + self._bundles(np.flatnonzero(loads - self._room * used > tolerances.ROW_VIOLATION)),
         )
 
 
@@ -94,21 +97,22 @@ def relax_tree(
         instance.costs[tails, heads],
         instance.tau,
         np.multiply(instance.load_rate, instance.demands, dtype=np.float64),
+        tolerances.ROUNDINGS_PER_ARC * instance.size * tolerances.ROUNDOFF,
     )
     bounds: list[float] = []
     for round_ in range(MAX_ROUNDS):
         steps = STEPS_PER_ROUND if round_ else 1
-        target = min(incumbent.to_beat, 1.1 * bounds[-1] + 1e-9 if bounds else math.inf)
+        target = min(incumbent.to_beat, 1.1 * bounds[-1] if bounds and bounds[-1] > 0 else math.inf)
         with context.statistics.timing("lagrangian"):
             bounds.append(relaxation.ascend(steps, target, poll))
         context.statistics["lagrangian_steps"] += steps
         if bounds[-1] < math.inf and isinstance(schedule.heuristic, TreeHeuristic):
             schedule.heuristic.polish(relaxation.parents())
         context.report(bounds[-1], 1)
-        if bounds[-1] > incumbent.cutoff:
+        if max(bounds[-1], 0) > incumbent.cutoff:
             return None
         with context.statistics.timing("lagrangian"):
-            usable = relaxation.eliminate(incumbent.cutoff + 1e-10 * incumbent.to_beat, most, poll)
+            usable = relaxation.eliminate(incumbent.cutoff, most, poll)
         gap = min(incumbent.to_beat - bounds[-1], bounds[-1])
         stalled = round_ > 4 and bounds[-1] - bounds[-5] <= 0.03 * gap
         if stalled or 0 < sum(map(len, usable)) < FEW_FLOWS_PER_CUSTOMER * instance.size:

@@ -24,9 +24,9 @@ class Network {
         lengths_(checked_costs(costs, size)),
         neighbours_(size) {
     require(size >= 2 && tau >= 0 && gamma >= 0, "a network needs a customer and rates from zero");
-    double longest = 1e-9;
+    double longest = 0;
     for (double length : lengths_) longest = std::max(longest, std::isinf(length) ? 0 : length);
-    forbidden = 10 * size * longest;
+    forbidden = longest ? 10 * size * longest : 1;
     for (double& length : lengths_) length = std::min(length, forbidden);
     for (int node = 0; node < size; ++node) lengths_[size_t(node) * size + node] = 0;
   }

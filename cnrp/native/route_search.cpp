@@ -31,8 +31,7 @@ class RouteSearch {
       const Totals before = totals();
       if (before.excess == 0 && before.missing == 0) {
         ++feasible;
-        if (before.cost < best_cost - 1e-9 * typical_)
-          best_cost = before.cost, best = used_routes();
+        if (before.cost < best_cost) best_cost = before.cost, best = used_routes();
       }
       if (iteration == iterations) return best;
       if (iteration % 100 == 99) {
@@ -85,7 +84,8 @@ class RouteSearch {
       }
     }
     const double load = double(std::reduce(network_.demands.begin(), network_.demands.end()));
-    rate_ = network_.tau + network_.gamma * std::min(load, double(network_.capacity)) / 2 + 1e-12;
+    rate_ = network_.tau + network_.gamma * std::min(load, double(network_.capacity)) / 2;
+    if (rate_ == 0) rate_ = 1;
     penalty_ = 1e3 * network_.forbidden * rate_;
     removed_.clear();
     for (int node = 1; node < size; ++node) {
@@ -104,7 +104,8 @@ class RouteSearch {
     std::sort(gaps.begin(), gaps.end());
     const double mean = std::reduce(gaps.begin(), gaps.end()) / double(gaps.size());
     const double high = gaps[gaps.size() * 3 / 4];
-    typical_ = rate_ * (high > 0 ? std::min(mean, 3 * high) : mean) + 1e-12;
+    typical_ = rate_ * (high > 0 ? std::min(mean, 3 * high) : mean);
+    if (typical_ == 0) typical_ = rate_ * network_.forbidden / (size * size);
     penalty_ = base_ = 3 * typical_ * size / (load + 1);
   }
 

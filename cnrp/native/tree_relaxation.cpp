@@ -3,6 +3,7 @@
 // Pricing "customer k's path uses arc a only if the tree does" leaves a minimum arborescence and
 // one shortest path per customer. The prices are found by the volume algorithm (Barahona and Anbil
 // 2000); any prices give a valid bound, and reduced costs that rule out arcs and flows.
+#include <numeric>
 #include <queue>
 
 #include "cnrp/native/arborescence.hpp"
@@ -17,11 +18,13 @@ constexpr double kFar = std::numeric_limits<double>::infinity();
 
 class TreeRelaxation {
  public:
-  // `rates[k]` is what customer k pays per unit of its path's length.
+  // `rates[k]` is what customer k pays per unit of its path's length. `rounding` is the relative
+  // error of a sum over the nodes.
   TreeRelaxation(Vector<int64_t> tails, Vector<int64_t> heads, Vector<double> lengths, double tau,
-                 Vector<double> rates)
+                 Vector<double> rates, double rounding)
       : size_(int(rates.size())),
         tau_(tau),
+        rounding_(rounding),
         rates_(rates.data(), rates.data() + size_),
         prices_(size_) {
     require(tails.size() == heads.size() && tails.size() == lengths.size() && size_ >= 2,
@@ -75,7 +78,7 @@ class TreeRelaxation {
     for (auto& own : prices_) {
       for (Price& price : own) price.trial = price.best;
     }
-    const double gap = cutoff - evaluate(0, watchdog);
+    const double gap = cutoff + rounding_ * std::abs(cutoff) - evaluate(0, watchdog);
     std::vector<double> reduced(arcs_.size());
     for (size_t k = 0; k < live_.size(); ++k) reduced[live_[k]] = tree_.reduced_cost(int(k));
     live_.erase(
@@ -156,11 +159,18 @@ class TreeRelaxation {
     return distance_;
   }
 
-  // The bound of the trial prices. Their subgradient is blended into the direction.
+  // The bound of the trial prices, less its rounding errors. Their subgradient is blended into the
+  // direction.
   double evaluate(double blend, Watchdog& watchdog) {
     for (const auto& own : prices_) {
       for (const Price& price : own) surcharge_[price.arc] += price.trial;
     }
+    // No tree, and no set of paths on one, pays more than the dearest prices into each node.
+    std::vector<double> dearest(size_);
+    for (int arc : live_) {
+      dearest[arcs_[arc].head] = std::max(dearest[arcs_[arc].head], surcharge_[arc]);
+    }
+    const double prices = std::reduce(dearest.begin(), dearest.end());
     std::vector<WeightedArc> priced;
     for (int arc : live_) {
       priced.push_back(
@@ -199,11 +209,11 @@ class TreeRelaxation {
                                }),
                 own.end());
     }
-    return value;
+    return value - rounding_ * (std::abs(value) + 2 * prices);
   }
 
   int size_;
-  double tau_;
+  double tau_, rounding_;
   std::vector<double> rates_;
   std::vector<WeightedArc> arcs_;
   std::vector<int> live_, via_, parents_;
@@ -219,7 +229,8 @@ class TreeRelaxation {
 
 void bind_tree_relaxation(nb::module_& module) {
   nb::class_<TreeRelaxation>(module, "TreeRelaxation")
-      .def(nb::init<Vector<int64_t>, Vector<int64_t>, Vector<double>, double, Vector<double>>())
+      .def(nb::init<Vector<int64_t>, Vector<int64_t>, Vector<double>, double, Vector<double>,
+                    double>())
       .def("ascend",
            [](TreeRelaxation& self, int steps, double target, nb::callable poll) {
              require(std::isfinite(target), "the target must be finite");

@@ -58,7 +58,7 @@ class Exchange {
     auto hanging = [&](int parent, int node) {
       return arc(parent, node, load) + net_.gamma * double(load) * depth_[parent];
     };
-    double best = hanging(parents_[cut], cut) * (1 - 1e-9);
+    double best = hanging(parents_[cut], cut);
     int best_node = 0, best_parent = 0;
     turning_.resize(net_.size);
     for (int k = begin; k < end; ++k) {
@@ -71,17 +71,28 @@ class Exchange {
         if (parent && top_[parent] != top_[cut] && load_[top_[parent]] + load > net_.capacity)
           continue;
         const double cost = turning_[node] + hanging(parent, node);
-        if (cost < best - 1e-12 * std::abs(turning_[node]))
-          best = cost, best_node = node, best_parent = parent;
+        if (cost < best) best = cost, best_node = node, best_parent = parent;
       }
     }
     if (!best_node) return false;
+    const Parents before = parents_;
+    const double cost_before = total();
     for (int node = best_node, parent = best_parent; parent != cut;) {
       std::swap(parents_[node], parent);
       std::swap(node, parent);
     }
     measure();
-    return true;
+    if (total() < cost_before) return true;
+    // The gain was a rounding error, and such moves could go in circles.
+    parents_ = before;
+    measure();
+    return false;
+  }
+
+  double total() const {
+    double sum = 0;
+    for (int node = 1; node < net_.size; ++node) sum += arc(parents_[node], node, load_[node]);
+    return sum;
   }
 
   const Network& net_;
@@ -113,7 +124,7 @@ class Regrouping {
       const double temperature = hottest * std::pow(0.03, double(iteration) / double(iterations));
       const double change = rebuild(watchdog);
       if (change < -temperature * std::log(random_.uniform())) {
-        if ((cost += change) < best_cost * (1 - 1e-12)) best_cost = cost, best = group_of_;
+        if ((cost += change) < best_cost) best_cost = cost, best = group_of_;
         continue;
       }
       for (auto& [index, group] : backups_) {

@@ -15,6 +15,7 @@ from instances import samples
 from instances.distances import Rounding
 from instances.errors import InputError
 from instances.instance import Problem
+from instances.solution import format_number
 from instances.text import check_writable
 from pricing.limits import Status
 from pricing.registry import PRICERS
@@ -96,7 +97,7 @@ def plain(text: str) -> str:
 
 
 def shown(value: float | None) -> str:
-    return "-" if value is None or not math.isfinite(value) else f"{value:.12g}"
+    return "-" if value is None or not math.isfinite(value) else format_number(value)
 
 
 def percent(share: float | None) -> str:

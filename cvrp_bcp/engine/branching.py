@@ -12,6 +12,8 @@ LP_CANDIDATES = 16
 PRICED_CANDIDATES = 3
 LP_ITERATIONS = 100
 PRICING_ROUNDS = 6
+LEAST_GAIN = 1e-3
+"""In the LP's units."""
 
 
 class Brancher:
@@ -48,7 +50,7 @@ class Brancher:
         score = 1.0
         for row in (branch.down, branch.up):
             gain = self._value(row, basis, priced) - objective
-            score *= max(min(gain, cap) / self._master.unit, 1e-3)
+            score *= max(min(gain, cap) / (self._restricted.unit or 1), LEAST_GAIN)
         return score
 
     def _value(self, row: Row, basis: Basis, priced: bool) -> float:

@@ -9,10 +9,8 @@ from cvrp_bcp.engine.smoothing import Smoothing
 from cvrp_bcp.run import Run
 from pricing.protocol import Effort
 
-REDUCED_COST_TOLERANCE = 1e-6
-"""In the LP's unit. The bounds allow for the columns that this leaves unpriced."""
-
 COLUMNS_PER_ROW = 2
+STALLED_SHARE = 1e-6
 STALLED_CLEAN_UPS = 25
 """After this many at one LP value, each keeps more columns; or the same ones could come and go
 for ever."""
@@ -51,7 +49,7 @@ class ColumnGeneration:
 
     def _clean_up(self) -> None:
         objective = self._restricted.objective
-        stalled = abs(objective - self._cleaned_at) <= 1e-6 * abs(objective)
+        stalled = abs(objective - self._cleaned_at) <= STALLED_SHARE * abs(objective)
         self._stalls, self._cleaned_at = self._stalls + 1 if stalled else 0, objective
         self._run.statistics["stalled_clean_ups"] += self._stalls > STALLED_CLEAN_UPS
         self._restricted.clean_up(self.column_target, rows=False)
@@ -71,7 +69,6 @@ class ColumnGeneration:
 
     def _price_smoothed(self, effort: Effort, multiplicity: float) -> Sequence[Column]:
         duals, misses = self._restricted.duals(), 0
-        tolerance = REDUCED_COST_TOLERANCE * self._master.unit
         while True:
             mixed = self._smoothing.mix(duals, misses)
             priced = self._price(
@@ -86,7 +83,9 @@ class ColumnGeneration:
             ascends = not len(reduced) or duals.objective + multiplicity * reduced[0] > estimate
             self._smoothing.learn(mixed, estimate, ascends)
             useful = [
-                c for c, cost in zip(priced.columns, reduced, strict=True) if cost < -tolerance
+                c
+                for c, cost in zip(priced.columns, reduced, strict=True)
+                if cost < -duals.tolerance
             ]
             if self._restricted.lacks(useful):
                 return useful

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Protocol
 
 import numpy as np
 
+from instances import tolerances
 from instances.arrays import Floats
 from instances.solution import Solution
 from pricing.protocol import Effort
@@ -34,13 +35,16 @@ class Row(Protocol):
 
 @dataclass(frozen=True)
 class Duals:
-    """One value per row, each with a sign that its row allows, and their dual objective."""
+    """One value per row, each with a sign that its row allows, and their dual objective less its
+    rounding errors."""
 
     rows: tuple[Row, ...]
     lower: Floats
     upper: Floats
     values: Floats
     objective: float
+    tolerance: float = 0.0
+    """The LP takes no notice of a column whose reduced cost is closer to zero."""
 
     @classmethod
     def of(cls, rows: tuple[Row, ...], values: Floats) -> "Duals":
@@ -48,11 +52,14 @@ class Duals:
         upper = np.array([row.upper for row in rows], dtype=np.float64)
         return cls(rows, lower, upper, values, 0).with_values(values)
 
-    def with_values(self, values: Floats) -> "Duals":
+    def with_values(self, values: Floats, tolerance: float | None = None) -> "Duals":
         sides = np.where(values > 0, self.lower, self.upper)
         bounded = np.isfinite(sides)
-        objective = float((values[bounded] * sides[bounded]).sum())
-        return Duals(self.rows, self.lower, self.upper, np.where(bounded, values, 0), objective)
+        terms = values[bounded] * sides[bounded]
+        objective = math.fsum(terms.tolist()) - 4 * tolerances.ROUNDOFF * float(np.abs(terms).sum())
+        values = np.where(bounded, values, 0)
+        tolerance = self.tolerance if tolerance is None else tolerance
+        return Duals(self.rows, self.lower, self.upper, values, objective, tolerance)
 
 
 @dataclass(frozen=True)
@@ -122,8 +129,6 @@ class TooDear(Exception):
 class Master(abc.ABC):
     state: Any
     """Immutable; the master replaces it when it rules something out."""
-    unit: float
-    """The LP's unit of cost."""
     multiplicity: float | None = None
     """About how many columns make a solution, if they all come from one pricing problem."""
     can_roll_back = False
@@ -157,6 +162,11 @@ class Master(abc.ABC):
     @abc.abstractmethod
     def branches(self, point: Point) -> Sequence[Branch]:
         """The candidates, most promising first."""
+
+    @abc.abstractmethod
+    def branch_at_solution(self, point: Point) -> Branch | None:
+        """For a whole point whose bound is too blunt to close its node: a branch that leaves the
+        point in one child only, or None if the node holds nothing else."""
 
     @abc.abstractmethod
     def improve(self, point: Point) -> None:

@@ -10,7 +10,6 @@ from cvrp_bcp.engine.column_generation import ColumnGeneration
 from cvrp_bcp.engine.master import Master, Node, Occasion, Point, TooDear
 from cvrp_bcp.engine.restricted import Restricted
 from cvrp_bcp.run import Run
-from pricing.limits import SolverError
 
 log = logging.getLogger(__name__)
 
@@ -156,10 +155,13 @@ class NodeSolver:
             restricted.add_rows(cuts)
             master.audit(restricted.rows, relaxation.bound)
 
-    def _branch(self, point: Point, relaxation: ColumnGeneration, depth: int) -> list[Node]:
+    def _branch(self, point: Point, relaxation: ColumnGeneration, depth: int) -> list[Node] | None:
         branches = self._master.branches(point)
         if not branches:
-            raise SolverError("a node's bound stays below its solution; scale the costs down")
+            if (branch := self._master.branch_at_solution(point)) is None:
+                return None
+            self._run.statistics["solution_branches"] += 1
+            branches = [branch]
         self._restricted.solve()
         parent = self._restricted.save(relaxation.bound, depth + 1, relaxation.centre)
         self._run.probing = True

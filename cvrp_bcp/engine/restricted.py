@@ -11,16 +11,17 @@ from contextlib import contextmanager
 
 import numpy as np
 
+from cnrp.incumbent import typical_cost
 from cvrp_bcp.engine.master import Certificate, Column, Duals, Master, Node, Point, Row
 from cvrp_bcp.run import Run
+from instances import tolerances
 from instances.arrays import Flags, Floats
-from pricing.limits import SolverError
+from pricing.limits import PrecisionLimit
 from pricing.scip.lp import BASIC, Basis, Entries, LinearProgram
 
-ZERO = 1e-7
-"""A column's value counts as zero up to here."""
 PENALTY_GROWTH = 8
-LARGEST_PENALTY = 1e24
+FIRST_PENALTY = 4
+"""In typical columns."""
 
 
 class Restricted:
@@ -32,21 +33,27 @@ class Restricted:
         ]
         self._artificials = len(self._covered) + 1
         costs = master.costs(root.columns)
-        self._first_penalty = (
-            max(4 * float(np.median(costs)) / master.unit, 1e3) if len(costs) else 1e4
-        )
+        typical = float(np.median(costs)) if len(costs) else 0.0
+        self._typical = max(typical, typical_cost(run.instance) / 2)
+        self.unit: float | None = None
 
     def load(self, node: Node) -> None:
         self._master.state, self._cleaned_for = node.state, None
-        self._penalty = self._first_penalty
+        self._penalty = FIRST_PENALTY * min(self._typical, self._span)
         self._build(node.rows, node.columns, node.basis)
+
+    @property
+    def _span(self) -> float:
+        """No column of a better solution costs more. Positive."""
+        return max(0.0, self._run.incumbent.to_beat) or self._typical
 
     def save(self, bound: float, depth: int, centre: Certificate | None) -> Node:
         basis = self._lp.basis()
         return Node(bound, depth, self.rows, tuple(self.columns), basis, self._master.state, centre)
 
     def _build(self, rows: tuple[Row, ...], columns: Sequence[Column], basis: Basis | None) -> None:
-        self._lp = LinearProgram(self._run.budget, self._run.statistics)
+        run = self._run
+        self._lp = LinearProgram(run.incumbent.scale, run.budget, run.statistics, self.unit)
         self._set_rows(())
         self.columns: list[Column] = []
         self._known: set[Column] = set()
@@ -83,7 +90,7 @@ class Restricted:
         """Returns how many were new."""
         new = [column for column in dict.fromkeys(columns) if column not in self._known]
         if new:
-            costs = self._master.costs(new) / self._master.unit
+            costs = np.minimum(self._master.costs(new), tolerances.COST_CAP * self._span)
             self._lp.add_columns(costs, self._master.entries(self.rows, new))
             self.columns += new
             self._known.update(new)
@@ -91,15 +98,16 @@ class Restricted:
         return len(new)
 
     def solve(self) -> float:
-        self.objective = self._lp.solve(dual=self._dual) * self._master.unit
+        self.objective = self._lp.solve(dual=self._dual)
+        self.unit = self._lp.unit
         self._run.master_objective = self.objective
         return self.objective
 
     def estimate(self, iterations: int) -> float:
-        return self._lp.estimate(iterations) * self._master.unit
+        return self._lp.estimate(iterations)
 
     def duals(self) -> Duals:
-        return self._no_duals.with_values(self._lp.duals() * self._master.unit)
+        return self._no_duals.with_values(self._lp.duals(), self._lp.tolerance)
 
     def reduced_costs(self, columns: Sequence[Column], duals: Duals) -> Floats:
         entries = self._master.entries(self.rows, columns)
@@ -111,15 +119,15 @@ class Restricted:
     def point(self) -> Point | None:
         """The LP solution, unless it leans on an artificial column."""
         values = self._lp.primal()
-        if values[: self._artificials].max() > ZERO:
+        if values[: self._artificials].max() > tolerances.ARTIFICIAL_ZERO:
             return None
         values = values[self._artificials :]
-        used = np.flatnonzero(values > ZERO / 100)
+        used = np.flatnonzero(values > tolerances.ZERO)
         return Point(self.rows, [self.columns[k] for k in used], values[used], self.objective)
 
     def raise_penalty(self) -> None:
-        if self._penalty > LARGEST_PENALTY:
-            raise SolverError("cannot tell whether a subproblem is feasible; scale the costs")
+        if self._penalty > tolerances.LARGEST_PENALTY * self._span:
+            raise PrecisionLimit
         self._penalty *= PENALTY_GROWTH
         self._run.statistics["penalty_raises"] += 1
         for column in range(self._artificials):

@@ -16,6 +16,7 @@ from cvrp_bcp.experiments.table import ResultTable, Row, as_frame
 from cvrp_bcp.hooks import Hooks, PricingCall, Progress
 from cvrp_bcp.options import BEYOND_ARC_COSTS, switched_off
 from cvrp_bcp.result import json_number
+from instances import tolerances
 from instances.errors import InputError
 from instances.text import PathLike
 from pricing.protocol import Pricer, name_of
@@ -24,7 +25,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 TRACE_POINTS = 300
-ROOT_TOLERANCE = 1e-4
 
 
 def _root_row(path: Path, keywords: dict[str, Any], cuts: bool) -> Row:
@@ -85,8 +85,17 @@ def _disagreements(rows: Sequence[Row], relaxed: Sequence[bool], cuts: bool) -> 
     flags = [False] * len(rows)
     for first, second in itertools.permutations(range(len(rows)), 2):
         reached = intervals[second][1]
-        slack = 1e-6 if rows[second].get("problem") == "espp" else ROOT_TOLERANCE
-        if intervals[first][0] > reached + slack + 1e-8 * abs(reached):
+        if math.isinf(reached):
+            continue
+        if rows[second].get("problem") != "espp":
+            slack = tolerances.ROOT_AGREEMENT * abs(reached)
+        elif reached.is_integer():
+            slack = (
+                tolerances.LARGE_TOTAL_GAP * abs(reached) * (abs(reached) > tolerances.EXACT_TOTAL)
+            )
+        else:
+            slack = tolerances.PATH_GAP * abs(reached)
+        if intervals[first][0] > reached + slack:
             flags[first] = flags[second] = True
     return flags
 

@@ -6,9 +6,11 @@ import math
 import os
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from instances import tolerances
 from instances.customer_table import is_table
 from instances.errors import InputError, file_error
 from instances.instance import parse_vehicles
@@ -32,8 +34,12 @@ class Expected:
         value = float(text)
         if not math.isfinite(value):
             raise ValueError(text)
-        decimals = 6 if value == int(value) else max(2, len(text.partition(".")[2]))
-        return cls(value, 0.5 * 10**-decimals + 1e-11 * abs(value))
+        slack = tolerances.STATED_COST_SLACK * abs(value)
+        if value == int(value):
+            exact = abs(value) <= tolerances.EXACT_TOTAL and text.lstrip("+-").isdigit()
+            return cls(value, 5e-7 + (min(slack, 0.5) if exact else slack))
+        decimals = max(2, -int(Decimal(text).as_tuple().exponent))
+        return cls(value, 0.5 * 10.0**-decimals + slack)
 
     def contradicted_by(self, status: str, objective: float | None, bound: float | None) -> bool:
         if status == "infeasible":

@@ -26,11 +26,11 @@ class SeenSets {
   SeenSets(int words, size_t slots) : words_(words), sets_(slots * words), seen_(slots) {}
 
   // Only a lower cost beats, so no part of an optimal solution is ever beaten.
-  bool beats(const Word* set, int routes, double cost) {
+  bool beats(const Word* set, int routes, double cost, double rounding) {
     const size_t slot = (hash_words(set, words_) + routes) % seen_.size();
     Word* held = &sets_[slot * words_];
     const bool same = seen_[slot].routes == routes && std::equal(set, set + words_, held);
-    if (same && seen_[slot].cost < cost * (1 - 1e-12)) return true;
+    if (same && seen_[slot].cost < cost * (1 - rounding)) return true;
     std::copy_n(set, words_, held);
     seen_[slot] = {routes, cost};
     return false;
@@ -51,14 +51,16 @@ class PartitionSearch {
   // Takes the routes of a partition within the budget, and returns the new budget.
   using Offer = std::function<double(const std::vector<int>&)>;
 
+  // `rounding` is the relative error of a sum over a solution's arcs and cuts.
   PartitionSearch(const TourProblem& problem, EntryRows rows, double budget, double head_start,
-                  double step_limit)
+                  double rounding, double step_limit)
       : size_(problem.size),
         space_(problem),
         words_(space_.words()),
         rows_(rows),
-        budget_(budget),
+        budget_(budget * (1 + rounding)),
         head_start_(head_start),
+        rounding_(rounding),
         step_limit_(step_limit),
         seen_(space_.memory_words(), size_t(std::clamp(step_limit / 500, 1e2, 1e6))),
         levels_(size_ + 1) {}
@@ -126,7 +128,6 @@ class PartitionSearch {
     double cost = 0, spent = 0;
     std::vector<Option> options, children;  // Options stay in order of reduced cost.
   };
-  static constexpr double kNoise = 1e-9;
 
   const Word* state_of(size_t route) const { return &states_[route * words_]; }
   const double* wastes_of(size_t route) const { return wastes_.data() + route * rows_.count; }
@@ -137,8 +138,9 @@ class PartitionSearch {
     level.options.clear();
     choice_.assign(size_, 0);
     rooms_.clear();
+    const double noise = rounding_ * size_;
     for (double excess : level.excess)
-      rooms_.push_back(std::max(0.0, std::ceil(excess - kNoise)) - excess + kNoise);
+      rooms_.push_back(std::max(0.0, std::ceil(excess - noise)) - excess + noise);
     const Word served = level.state[0];
     steps += 30 + options.size() / 3;
     for (const Option& option : options) {
@@ -168,9 +170,12 @@ class PartitionSearch {
 
   bool expand(const std::vector<Option>& options, const Offer& offer, Watchdog& watchdog) {
     Level &level = levels_[chosen_.size()], &next = levels_[chosen_.size() + 1];
-    if (level.left == 0) return budget_ = std::min(budget_, offer(chosen_)), true;
+    if (level.left == 0) {
+      budget_ = std::min(budget_, offer(chosen_) * (1 + rounding_));
+      return true;
+    }
     if (double(steps) > step_limit_) return false;
-    if (seen_.beats(level.state.data(), int(chosen_.size()), level.cost)) return true;
+    if (seen_.beats(level.state.data(), int(chosen_.size()), level.cost, rounding_)) return true;
     if (steps > next_check_) watchdog.check(), next_check_ = steps + 100000;
     const int customer = filter(level, options);
     level.children.clear();
@@ -204,7 +209,7 @@ class PartitionSearch {
   int words_;
   EntryRows rows_;
   // Below a head start of 1, the budget is released as customers are served: a heuristic.
-  double budget_, head_start_, step_limit_;
+  double budget_, head_start_, rounding_, step_limit_;
   uint64_t next_check_ = 0;
   SeenSets seen_;
   std::vector<Route> routes_;
@@ -218,8 +223,8 @@ class PartitionSearch {
 auto search_partitions(Vector<int16_t> nodes, Vector<int64_t> starts, Matrix<double> costs,
                        Matrix<double> reduced_costs, const std::vector<RowTuple>& cuts,
                        Matrix<bool> members, Vector<double> shares, Vector<double> entries,
-                       Vector<double> prices, double budget, double head_start, double step_limit,
-                       nb::callable offer, nb::callable poll) {
+                       Vector<double> prices, double budget, double head_start, double rounding,
+                       double step_limit, nb::callable offer, nb::callable poll) {
   const size_t size = shares.size(), count = prices.size();
   require(size >= 2 && size < 32768 && starts.size() >= 1 && step_limit >= 0,
           "an argument is out of range");
@@ -233,7 +238,7 @@ auto search_partitions(Vector<int16_t> nodes, Vector<int64_t> starts, Matrix<dou
   return watched(poll, [&](Watchdog& watchdog) {
     PartitionSearch search(problem,
                            {count, members.data(), shares.data(), entries.data(), prices.data()},
-                           budget, head_start, step_limit);
+                           budget, head_start, rounding, step_limit);
     std::vector<size_t> last_seen(size, starts.size());
     for (size_t k = 0; k + 1 < starts.size(); ++k) {
       require(starts(k) >= 0 && starts(k) < starts(k + 1) && size_t(starts(k + 1)) <= nodes.size(),

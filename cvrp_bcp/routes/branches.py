@@ -1,15 +1,15 @@
 """What to branch on: edges, and the arcs inside clusters of customers. Pricing respects both."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
-from cvrp_bcp.engine.master import Branch
+from cvrp_bcp.engine.master import Branch, Row
 from cvrp_bcp.routes.arc_rows import ArcRow, node_set
 from instances.arrays import Flags, Floats
+from instances.tolerances import INTEGRALITY
 
-INTEGRALITY = 1e-5
 EDGE_CANDIDATES = 60
 CLUSTER_CANDIDATES = 6
 
@@ -23,6 +23,27 @@ def _split(key: Hashable, tails: Flags, heads: Flags, value: float) -> Branch:
     return Branch(key, down, ArcRow(tails, heads, lower=math.ceil(value)))
 
 
+def _edge(size: int, tail: int, head: int, symmetric: bool) -> tuple[Flags, Flags]:
+    ends = [[tail, head]] * 2 if symmetric else [[tail], [head]]
+    return node_set(size, ends[0]), node_set(size, ends[1])
+
+
+def unfixed_edge_branch(flows: Floats, rows: Sequence[Row], symmetric: bool) -> Branch | None:
+    """A branch on an edge of these whole flows that no row forces yet. If all are forced, the
+    degrees leave no other solution."""
+    forced = {
+        (row.tails.tobytes(), row.heads.tobytes(), row.lower)
+        for row in rows
+        if isinstance(row, ArcRow)
+    }
+    values = np.rint(np.triu(flows) if symmetric else flows)
+    for tail, head in np.argwhere(values).tolist():
+        starts, stops = _edge(len(flows), tail, head, symmetric)
+        if (starts.tobytes(), stops.tobytes(), values[tail, head]) not in forced:
+            return _split((tail, head), starts, stops, values[tail, head] - 0.5)
+    return None
+
+
 def edge_branches(flows: Floats, costs: Floats, symmetric: bool) -> list[Branch]:
     """With symmetric costs, `flows` holds each edge's value in both directions."""
     values = np.triu(flows) if symmetric else flows
@@ -34,8 +55,7 @@ def edge_branches(flows: Floats, costs: Floats, symmetric: bool) -> list[Branch]
     branches = []
     for k in np.argsort(-scores, kind="stable")[:EDGE_CANDIDATES]:
         tail, head = int(tails[k]), int(heads[k])
-        ends = [[tail, head]] * 2 if symmetric else [[tail], [head]]
-        starts, stops = (node_set(len(flows), nodes) for nodes in ends)
+        starts, stops = _edge(len(flows), tail, head, symmetric)
         branches.append(_split((tail, head), starts, stops, values[tail, head]))
     return branches
 

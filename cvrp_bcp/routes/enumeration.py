@@ -1,23 +1,25 @@
 """Route enumeration, pricing by inspection, and the closing set-partitioning MIP."""
 
 import math
+import threading
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from cnrp.incumbent import typical_length
 from cnrp.models.rules import IncumbentRules
 from cvrp_bcp.engine.master import Column, Duals
 from cvrp_bcp.routes.state import Listing
 from cvrp_bcp.routes.table import RowTable
 from cvrp_bcp.run import Run
+from instances import tolerances
 from instances.arrays import Floats, Ints, is_whole
 from instances.pricing_problem import PricingProblem
 from instances.solution import Solution
 from pricing._native import WorkLimitReached
 from pricing.labelling.reduction import Pool, Reduction
 from pricing.protocol import Effort, Request
-from pricing.scip.mip import branch_and_cut
+from pricing.scale import power_of_two
+from pricing.scip.branch_and_cut import branch_and_cut
 from pricing.scip.model import Stage
 from pricing.scip.rows import Row, grouped
 
@@ -27,29 +29,49 @@ FIRST_STEPS = 1e6
 STEPS_PER_SECOND = 1e6
 """An attempt's budget grows with the work so far, of which this makes it about a tenth."""
 SHORTLIST = 4000
-RANK_RANGE = 1e5
-"""In typical arcs. Its 2^46 steps are finer than the tolerance of an optimum."""
+RANK_STEPS = 2**46
 
 
-class Enumerator:
-    def __init__(self, run: Run, symmetric: bool) -> None:
-        self._run, instance = run, run.instance
+class Ranks:
+    """Integer costs and tie-breakers for the arcs. All threads must rank routes by the same."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._lock = run, threading.Lock()
+        self._layers: Ints | None = None
+        self.weights: Floats = np.zeros(0)
+        """Random, so that their sum tells a route from all others."""
+
+    def layers(self) -> Ints | None:
+        """None while the incumbent is too far above the bound to round the costs finely enough."""
+        with self._lock:
+            if self._layers is None:
+                self._layers = self._made()
+            return self._layers
+
+    def _made(self) -> Ints | None:
+        run, instance = self._run, self._run.instance
+        cap = float(instance.costs.max(initial=0, where=np.isfinite(instance.costs)))
+        if is_whole(instance.costs):
+            step = 1.0
+        else:
+            cap = min(cap, 2 * run.incumbent.to_beat / (instance.tau or 1))
+            step = power_of_two(cap / RANK_STEPS)
+            allowed = tolerances.RANKING_SHARE * tolerances.SOLUTION_GAP * run.bound
+            if 2 * instance.size * step * instance.tau > allowed:
+                return None
         ties = np.random.default_rng(0).integers(1, 2**36, instance.costs.shape)
-        ties = ties + ties.T if symmetric else ties
-        self._weights = ties.astype(np.float64)
+        ties = ties + ties.T if instance.symmetric else ties
+        self.weights = ties.astype(np.float64)
         if run.options.debug_solution is not None:
             for tail, head in run.options.debug_solution.arcs():  # It must win every tie.
                 ties[tail, head] = 0
-                ties[head, tail] *= not symmetric
-        # Ranks depend on the instance alone, so all threads agree on them. Fractional costs need
-        # fine steps, which leave no room for huge entries; these are capped.
-        dearest = cap = float(instance.costs.max(initial=1e-9, where=np.isfinite(instance.costs)))
-        if not is_whole(instance.costs):
-            cap = min(dearest, RANK_RANGE * typical_length(instance))
-        self._ranked_below = math.inf if cap == dearest else cap * instance.tau
-        scale = 2.0 ** math.floor(math.log2(2**46 / cap))
-        costs = np.rint(np.minimum(instance.costs, cap) * scale).astype(np.int64)
-        self._ranks = np.stack([costs, ties])
+                ties[head, tail] *= not instance.symmetric
+        return np.stack([np.rint(np.minimum(instance.costs, cap) / step).astype(np.int64), ties])
+
+
+class Enumerator:
+    def __init__(self, run: Run, ranks: Ranks) -> None:
+        self._run, self._ranks = run, ranks
         self._last: tuple[Duals, Reduction] | None = None
 
     def reduction(
@@ -69,10 +91,10 @@ class Enumerator:
         return self._last[1]
 
     def pool(self, reduction: Reduction, threshold: float, steps: float) -> Pool | None:
-        if self._run.incumbent.to_beat > self._ranked_below:  # A capped arc may yet be needed.
+        if (ranks := self._ranks.layers()) is None:
             return None
         most = int(min(MOST_ROUTES, steps / STEPS_PER_ROUTE))
-        return reduction.enumerate(self._ranks, threshold, most, min(steps, 2e8))
+        return reduction.enumerate(ranks, threshold, most, min(steps, 2e8))
 
     def listing(self, reduction: Reduction) -> Listing | None:
         run = self._run
@@ -83,8 +105,9 @@ class Enumerator:
                 run.statistics["failed_enumerations"] += 1
                 return None
             run.statistics.add({"enumerations": 1, "enumerated_routes": len(pool)})
-            codes = pool.costs(PricingProblem(self._weights), run.request(math.inf))
-            return Listing(pool, codes, self._weights).take(np.argsort(codes))
+            weights = self._ranks.weights
+            codes = pool.costs(PricingProblem(weights), run.request(math.inf))
+            return Listing(pool, codes, weights).take(np.argsort(codes))
 
 
 def _least(costs: Floats, count: int) -> Ints:
@@ -123,7 +146,7 @@ class _Partition(IncumbentRules):
     def separate(self, values: Floats, stage: Stage) -> Sequence[Row]:
         return []
 
-    def accept(self, values: Floats) -> bool:
+    def offer(self, values: Floats) -> bool:
         routes = [self._columns[k][1:-1] for k in np.flatnonzero(values > 0.5)]
         return self.context.incumbent.offer(Solution(routes))
 

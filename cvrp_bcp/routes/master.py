@@ -12,7 +12,6 @@ from cnrp.arcs import trace
 from cnrp.capacity_cuts import vehicles_needed
 from cnrp.heuristics import Schedule
 from cvrp_bcp import _native
-from cvrp_bcp.engine.column_generation import REDUCED_COST_TOLERANCE
 from cvrp_bcp.engine.master import (
     Branch,
     Certificate,
@@ -28,15 +27,17 @@ from cvrp_bcp.engine.master import (
 )
 from cvrp_bcp.routes import rank1_cuts
 from cvrp_bcp.routes.arc_rows import ArcRow, capacity_cuts, node_set
-from cvrp_bcp.routes.branches import Clusters, edge_branches, is_whole
-from cvrp_bcp.routes.enumeration import Enumerator, Inspector, solve_partition
+from cvrp_bcp.routes.branches import Clusters, edge_branches, is_whole, unfixed_edge_branch
+from cvrp_bcp.routes.enumeration import Enumerator, Inspector, Ranks, solve_partition
 from cvrp_bcp.routes.partition_search import Deepening
 from cvrp_bcp.routes.rank1_cuts import Rank1Row
 from cvrp_bcp.routes.state import RouteState
 from cvrp_bcp.routes.table import RowTable
 from cvrp_bcp.routes.watch import Watch
 from cvrp_bcp.run import SECONDS_PER, Run
+from instances import tolerances
 from instances.arrays import Flags, Floats
+from instances.pricing_problem import PricingProblem
 from instances.solution import Solution
 from pricing._native import WorkLimitReached
 from pricing.labelling.labeller import nearest_neighbours, remember_cycles
@@ -65,14 +66,17 @@ MIP_ROUTES = 300
 class RouteMaster(Master):
     state: RouteState
 
-    def __init__(self, run: Run, schedule: Schedule, deepening: Deepening, arcs: Flags) -> None:
+    def __init__(
+        self, run: Run, schedule: Schedule, deepening: Deepening, ranks: Ranks, arcs: Flags
+    ) -> None:
+        self._enumerator = Enumerator(run, ranks)
         self._run, self._schedule, self._deepening = run, schedule, deepening
         self._instance = instance = run.instance
         self._symmetric = instance.symmetric and not instance.gamma
         self._most_routes = min(instance.fleet.size or instance.size, instance.size - 1)
         fewest = vehicles_needed(instance, list(range(instance.size)))
         self._fewest_routes = self._most_routes if instance.fleet.exact else fewest
-        self.unit, self.multiplicity = run.cost_unit(), self._fewest_routes
+        self.multiplicity = self._fewest_routes
         self._table = RowTable((), instance)
         self._inspector: Inspector | None = None
         self._exact_steps = math.inf
@@ -116,11 +120,14 @@ class RouteMaster(Master):
     def entries(self, rows: tuple[Row, ...], columns: Sequence[Column]) -> Entries:
         return self._rows(rows).entries(columns)
 
-    def _request(self, threshold: float, effort: Effort = Effort.OPTIMAL) -> Request:
+    def _request(
+        self, threshold: float, effort: Effort = Effort.OPTIMAL, tolerance: float = 0
+    ) -> Request:
         return self._run.request(
             threshold,
             max_paths=COLUMNS_PER_ROUND,
             effort=effort,
+            tolerance=tolerance,
             memory=self.state.memory,
             windows=self.state.windows,
             work_limit=ROLL_BACK_STEPS if self.can_roll_back else math.inf,
@@ -132,25 +139,34 @@ class RouteMaster(Master):
         if listing is None and effort > Effort.QUICK and self._exact_steps < CHEAP_STEPS:
             effort = Effort.OPTIMAL
         problem = self._rows(duals.rows).pricing_problem(duals, self.state.arcs)
-        request = self._request(-REDUCED_COST_TOLERANCE * self.unit, effort)
+        error = self._table.error(duals, problem)
+        request = self._request(
+            -max(duals.tolerance, 2 * error), effort, max(duals.tolerance / 2, 2 * error)
+        )
         if listing is not None:
             if self._inspector is None or self._inspector.pool is not listing.pool:
                 self._inspector = Inspector(listing.pool)
             with run.statistics.timing("inspection"):
                 columns, least, exact = self._inspector.price(run, problem, request)
-            return Priced(
-                columns,
-                duals.objective + self._most_routes * least if exact else -math.inf,
-                least=least,
-            )
+            bound = self._bound(duals, least, request) if exact else -math.inf
+            return Priced(columns, bound, least=least)
         try:
             result = run.price(problem, request, duals)
         except WorkLimitReached:
             run.statistics["label_steps"] += ROLL_BACK_STEPS
             raise TooDear from None
         self._exact_steps = result.statistics.get("exact_steps", self._exact_steps)
-        bound = duals.objective + self._most_routes * min(0.0, result.bound)
+        bound = self._bound(duals, result.bound, request)
         return Priced(result.paths, bound, least=result.objective or 0.0)
+
+    def _bound(self, duals: Duals, least: float, request: Request) -> float:
+        """The Lagrangian bound, less the pricer's tolerance and the rounding of its costs."""
+        least = min(0.0, least) * (1 + tolerances.PATH_GAP) - 2 * request.tolerance
+        return duals.objective + self._most_routes * least
+
+    def _reach(self, duals: Duals, problem: PricingProblem, gap: float) -> float:
+        """A threshold below which the labeller finds all routes within this reduced cost."""
+        return gap + duals.tolerance + self._rows(duals.rows).error(duals, problem, gap)
 
     def _flows(self, point: Point) -> Floats:
         """Each arc's value; with symmetric costs, each edge's is split between its directions."""
@@ -202,10 +218,6 @@ class RouteMaster(Master):
             self._run.statistics["ng_growths"] += added
             self.state = dataclasses.replace(self.state, memory=memory)
 
-    @cached_property
-    def _enumerator(self) -> Enumerator:
-        return Enumerator(self._run, self._symmetric)
-
     def tighten(self, duals: Duals, gap: float) -> None:
         run, options, state = self._run, self._run.options, self.state
         if (
@@ -215,7 +227,7 @@ class RouteMaster(Master):
         ):
             return
         problem = self._rows(duals.rows).pricing_problem(duals, state.arcs)
-        request = self._request(gap + REDUCED_COST_TOLERANCE * self.unit)
+        request = self._request(self._reach(duals, problem, gap))
         if state.listing is not None:
             with run.statistics.timing("inspection"):
                 kept = np.flatnonzero(
@@ -256,7 +268,8 @@ class RouteMaster(Master):
         if state.memory is None or self._instance.gamma or not self._searches_partitions:
             return -math.inf
         problem = self._rows(duals.rows).pricing_problem(duals, state.arcs)
-        margin = REDUCED_COST_TOLERANCE * self.unit
+        gap = run.incumbent.cutoff - certificate.bound
+        margin = self._reach(duals, problem, gap) - gap
 
         def lister(budget: float, seconds: float) -> Pool | None:
             if state.listing is not None:
@@ -298,6 +311,9 @@ class RouteMaster(Master):
     def branches(self, point: Point) -> Sequence[Branch]:
         edges = edge_branches(self._edges(point), self._instance.costs, self._symmetric)
         return self._clusters.branches(self._flows(point)) + edges
+
+    def branch_at_solution(self, point: Point) -> Branch | None:
+        return unfixed_edge_branch(self._edges(point), point.rows, self._symmetric)
 
     def improve(self, point: Point) -> None:
         shares = zip(point.columns, point.values.tolist(), strict=True)

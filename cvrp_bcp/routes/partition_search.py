@@ -15,6 +15,7 @@ from cvrp_bcp import _native
 from cvrp_bcp.engine.master import Certificate, Duals, Occasion
 from cvrp_bcp.routes.arc_rows import ArcRow
 from cvrp_bcp.run import SECONDS_PER, Run
+from instances import tolerances
 from instances.arrays import Flags, Floats
 from instances.pricing_problem import PricingProblem
 from instances.solution import Solution
@@ -95,6 +96,9 @@ def search_partitions(
         prices,
         budget,
         head_start,
+        tolerances.ROUNDINGS_PER_ARC
+        * tolerances.ROUNDOFF
+        * (instance.size + len(certificate.duals.rows)),
         seconds / SECONDS_PER["partition_steps"],
         offer,
         run.budget.check,
@@ -124,7 +128,7 @@ class Deepening:
     def _plan(self, gap: float, bound: float, stake: float) -> tuple[float, float]:
         """The next pass's budget and seconds."""
         if not self.budget:
-            return min(gap, FIRST_BUDGET * abs(bound) + 1e-9 * gap), self._credit
+            return min(gap, FIRST_BUDGET * (abs(bound) or gap)), self._credit
         if self._affordable(self._credit + stake) >= gap:
             return gap, self._credit + stake
         return self._affordable(self._credit), self._credit

@@ -10,9 +10,11 @@ import numpy as np
 from cvrp_bcp.engine.master import Column, Duals, Row
 from cvrp_bcp.routes.arc_rows import ArcRow, ArcRows
 from cvrp_bcp.routes.rank1_cuts import Rank1Row, Rank1Rows
+from instances import tolerances
 from instances.arrays import Flags
 from instances.instance import Instance
 from instances.pricing_problem import PricingProblem
+from pricing.path_sums import PathSums
 from pricing.scip.lp import Entries
 
 
@@ -50,3 +52,9 @@ class RowTable:
             name=instance.name,
             forbidden=np.inf,
         )
+
+    def error(self, duals: Duals, problem: PricingProblem, reduced_cost: float = 0.0) -> float:
+        """The most by which a route's reduced cost, up to this size, is off after pricing."""
+        sums, cuts = PathSums(problem), duals.values[self._arc_places[self._instance.size :]]
+        magnitude = sums.magnitude(reduced_cost) + 2 * sums.arcs * float(cuts[cuts > 0].sum())
+        return (sums.roundings + int(np.count_nonzero(cuts))) * tolerances.ROUNDOFF * magnitude

@@ -6,6 +6,7 @@ from cvrp_bcp.engine.master import Column, Row
 from cvrp_bcp.routes.state import RouteState
 from cvrp_bcp.routes.table import RowTable
 from cvrp_bcp.run import Run
+from instances import tolerances
 from instances.solution import Solution
 from pricing.limits import SolverError
 
@@ -46,7 +47,7 @@ class Watch:
             "a cut": bool(broken),
             "enumeration" if state.listing else "arc fixing": not state.allows(self._columns).all(),
             "bucket-level arc fixing": self._outside_windows(state),
-            f"the bound {bound}": bound > self._cost + 1e-6 + 1e-9 * self._cost,
+            f"the bound {bound}": bound > self._cost * (1 + tolerances.LARGE_TOTAL_GAP),
         }
         for culprit in (name for name, lost in faults.items() if lost):
             raise SolverError(f"{culprit} lost the debug solution at node {self._run.nodes}")

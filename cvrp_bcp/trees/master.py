@@ -10,19 +10,18 @@ import numpy as np
 from cnrp.arcs import trace, usable_arcs
 from cnrp.heuristics import Schedule
 from cvrp_bcp import _native
-from cvrp_bcp.engine.column_generation import REDUCED_COST_TOLERANCE
 from cvrp_bcp.engine.master import Branch, Column, Duals, Master, Node, Point, Priced, Row
 from cvrp_bcp.routes.arc_rows import ArcRow, capacity_cuts, node_set
-from cvrp_bcp.routes.branches import edge_branches, is_whole
+from cvrp_bcp.routes.branches import edge_branches, is_whole, unfixed_edge_branch
 from cvrp_bcp.run import Run
 from cvrp_bcp.trees.rows import ARC, Link, OnePath, TreeRows
+from instances import tolerances
 from instances.arrays import Flags, Floats
 from instances.pricing_problem import PricingProblem
 from instances.solution import Solution
+from pricing.path_sums import PathSums
 from pricing.protocol import Effort
 from pricing.scip.lp import Entries
-
-VIOLATION = 1e-6
 
 
 class TreeMaster(Master):
@@ -32,7 +31,6 @@ class TreeMaster(Master):
         self._run, self._instance = run, run.instance
         self._schedule = schedule
         self._table: tuple[tuple[Row, ...], TreeRows] | None = None
-        self.unit = run.cost_unit()
         self.state = usable_arcs(run.instance, dominance=run.options.arc_fixing)
 
     def root(self) -> Node:
@@ -75,11 +73,13 @@ class TreeMaster(Master):
         return self._rows(rows).entries(columns)
 
     def _prices(self, duals: Duals) -> tuple[Floats, list[list[tuple[int, int, float]]]]:
-        """The arcs' reduced costs, and each customer's links with their prices."""
+        """The arcs' reduced costs less their errors, and each customer's links with prices."""
         instance, table = self._instance, self._rows(duals.rows)
         costs = np.full(self.state.shape, np.inf)
         np.multiply(instance.costs, instance.tau, out=costs, where=self.state)
-        reduced = table.arc_rows.reduce(costs, duals.values[table.on_arcs])
+        on_arcs = duals.values[table.on_arcs]
+        reduced = table.arc_rows.reduce(costs, on_arcs)
+        terms = table.arc_rows.reduce(costs, -np.abs(on_arcs))
         links: list[list[tuple[int, int, float]]] = [[] for _ in range(instance.size)]
         for (tail, head), rows in table.links.items():
             for customer, row in rows.items():
@@ -87,7 +87,10 @@ class TreeMaster(Master):
                 links[customer].append((tail, head, price))
                 room = 1 if customer else 1 - instance.demands[tail] / instance.load_limit
                 reduced[tail, head] -= price * room
-        return reduced, links
+                terms[tail, head] += price
+        roundings = tolerances.ROUNDINGS_PER_ARC + instance.size + int(np.count_nonzero(on_arcs))
+        errors = roundings * tolerances.ROUNDOFF * np.where(self.state, terms, 0)
+        return reduced - errors, links
 
     def _paths(
         self, duals: Duals, links: list[list[tuple[int, int, float]]], tolls: Floats, effort: Effort
@@ -115,19 +118,22 @@ class TreeMaster(Master):
                 forbidden=np.inf,
             )
             # No arc is negative, so a path is no worse without the cycles that a relaxation allows.
+            error = 2 * PathSums(problem).error(duals.tolerance)
             request = run.request(
-                -REDUCED_COST_TOLERANCE * self.unit, effort=effort, memory=forgetful
+                -max(duals.tolerance, error),
+                effort=effort,
+                memory=forgetful,
+                tolerance=max(duals.tolerance / 2, error),
             )
             result = run.price(problem, request, duals)
             paths += [_without_cycles(path) for path in result.paths]
-            total += min(0.0, result.bound)
+            total += min(0.0, result.bound) * (1 + tolerances.PATH_GAP) - 2 * request.tolerance
         return paths, total
 
     def price(self, duals: Duals, effort: Effort) -> Priced:
         reduced, links = self._prices(duals)
         least = np.minimum(reduced[:, 1:].min(axis=0), 0)
-        tolerance = REDUCED_COST_TOLERANCE * self.unit
-        heads = (np.flatnonzero(least < -tolerance) + 1).tolist()
+        heads = (np.flatnonzero(least < -duals.tolerance) + 1).tolist()
         arcs: list[Column] = [(ARC, int(reduced[:, head].argmin()), head) for head in heads]
         # An arc's slack may go to the links' prices. All of it, for each customer, points to the
         # paths that are worth their arcs; only an equal share leaves duals that prove a bound.
@@ -164,7 +170,8 @@ class TreeMaster(Master):
         links = [
             Link(customer, tail, head)
             for (customer, tail, head), value in use.items()
-            if value > values[tail, head] * (1 if customer else 1 - shares[tail]) + VIOLATION
+            if value
+            > values[tail, head] * (1 if customer else 1 - shares[tail]) + tolerances.ROW_VIOLATION
             and customer not in known.get((tail, head), ())
         ]
         self._run.statistics["linking_rows"] += len(links)
@@ -175,6 +182,9 @@ class TreeMaster(Master):
 
     def branches(self, point: Point) -> Sequence[Branch]:
         return edge_branches(self._flows(point), self._instance.costs, symmetric=False)
+
+    def branch_at_solution(self, point: Point) -> Branch | None:
+        return unfixed_edge_branch(self._flows(point), point.rows, symmetric=False)
 
     def improve(self, point: Point) -> None:
         self._schedule.keep_up(self._run.work, self._flows(point))

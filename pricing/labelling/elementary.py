@@ -12,6 +12,7 @@ import numpy as np
 
 from pricing import _native
 from pricing.findings import Findings, Search
+from pricing.labelling import near_ties
 from pricing.labelling.labeller import (
     FEATURES,
     Labeller,
@@ -41,9 +42,9 @@ def beam_search(
     tours, request = labeller.tours, findings.request
     everything = np.ones((tours.size, tours.size), dtype=np.bool_)
     with labeller.labelling(everything, bucket_cap=width, arc_cap=arc_cap) as labelling:
-        labelling.start(findings.cutoff, guide, request.budget.check)
-        found = labelling.best_tours(findings.cutoff, request.max_paths, request.budget.check)
-    findings.add((tours.path(tour), cost) for cost, tour in found)
+        labelling.start(findings.threshold, guide, request.budget.check)
+        found = labelling.best_tours(findings.threshold, request.max_paths, request.budget.check)
+    findings.add_computed((tours.path(tour), cost) for cost, tour in found)
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,9 @@ class LabelPricer(Search):
     def search(self, findings: Findings) -> None:
         tours = Tours(findings.problem, findings.arcs)
         limit = findings.statistics["label_steps"] + self.work_limit
-        labeller = Labeller(tours, findings.request, findings.statistics, self.vectorize, limit)
+        labeller = Labeller(
+            tours, findings.request, findings.statistics, findings.sums.tie, self.vectorize, limit
+        )
         try:
             if not self.plain or findings.request.effort < Effort.FIRST_PATHS:
                 beam_search(labeller, findings, 2, arc_cap=12)
@@ -78,15 +81,17 @@ class LabelPricer(Search):
         guide, beam_width = None, 2
         while True:
             findings.statistics["rounds"] += 1
-            with labeller.labelling(memory, half_levels=HALF_LEVELS) as labelling:
-                labelling.start(findings.cutoff, guide, poll)
-                found = labelling.best_tours(findings.cutoff, count, poll)
-                findings.add(
+            with labeller.labelling(used := memory.copy(), half_levels=HALF_LEVELS) as labelling:
+                labelling.start(findings.threshold, guide, poll)
+                found = labelling.best_tours(findings.threshold, count, poll)
+                findings.add_computed(
                     (tours.path(tour), cost)
                     for cost, tour in found
                     if not remember_cycles(memory, tour)
                 )
                 findings.prove(found[0][0] if found else math.inf)
+                if found and near_ties.is_near_tie(findings, found[0][0]):
+                    near_ties.settle(labeller, findings, used, labelling, elementary=True)
                 if not findings.finished and labelling.steps > STEPS_PER_MOVE * tours.size:
                     moves = labelling.steps // (STEPS_PER_MOVE * tours.size)
                     improve(
@@ -99,8 +104,10 @@ class LabelPricer(Search):
                     return
                 if tours.problem.load_costs is not None:
                     continue
-                labelling.complete(findings.cutoff, poll)
-                findings.keep_only(useful := useful_arcs(labelling.windows(findings.cutoff, poll)))
+                labelling.complete(findings.threshold, poll)
+                findings.keep_only(
+                    useful := useful_arcs(labelling.windows(findings.threshold, poll))
+                )
             tours.costs[~useful] = np.inf
             guide = labelling
             # The heuristic gets a fixed share of the effort.

@@ -50,6 +50,8 @@ class Labeller:
     tours: Tours
     request: Request
     statistics: Statistics
+    tie: float = 0.0
+    """A label dominates one that is cheaper by up to this; if negative, it must be cheaper."""
     vectorize: bool = True
     work_limit: float = math.inf
     """On the steps in `statistics`; passing it raises WorkLimitReached."""
@@ -93,6 +95,7 @@ class Labeller:
             arc_cap,
             self.request.threads,
             self.vectorize,
+            self.tie,
             self.work_limit - self.statistics["label_steps"],
         )
         try:

@@ -9,6 +9,7 @@ import numpy as np
 from instances.arrays import Flags
 from instances.errors import InputError
 from pricing.findings import Findings, Search
+from pricing.labelling import near_ties
 from pricing.labelling.labeller import FEATURES, Labeller, nearest_neighbours
 from pricing.protocol import Effort, Request
 from pricing.tours import Tours
@@ -57,7 +58,10 @@ class NgPricer(Search):
     def search(self, findings: Findings) -> None:
         request, tours = findings.request, Tours(findings.problem)
         memory, poll = self._memory(tours, request), request.budget.check
-        labeller = Labeller(tours, request, findings.statistics, work_limit=request.work_limit)
+        labeller = Labeller(
+            tours, request, findings.statistics, findings.sums.tie, work_limit=request.work_limit
+        )
+        threshold = max(request.threshold, findings.threshold)
         for stage in STAGES if request.effort < Effort.OPTIMAL else STAGES[-1:]:
             # A handful of paths is not worth another round of the caller's LP.
             enough = findings.finished and len(findings.paths) > ENOUGH * request.max_paths
@@ -69,12 +73,15 @@ class NgPricer(Search):
                 bucket_cap=stage.bucket_cap,
                 arc_cap=stage.arc_cap,
             ) as labelling:
-                labelling.start(request.threshold, None, poll)
-                found = labelling.best_tours(request.threshold, request.max_paths, poll)
-            findings.add(
+                labelling.start(threshold, None, poll)
+                found = labelling.best_tours(threshold, request.max_paths, poll)
+            findings.add_computed(
                 (tours.path(tour), cost)
                 for cost, tour in found
                 if request.memory is not None or len(set(tour)) == len(tour)
             )
         findings.statistics.add({"exact_labellings": 1, "exact_steps": labelling.steps})
         findings.prove(found[0][0] if found else math.inf)
+        if found and near_ties.is_near_tie(findings, found[0][0]):
+            elementary = request.memory is None
+            near_ties.settle(labeller, findings, memory, labelling, elementary=elementary)

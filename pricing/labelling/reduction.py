@@ -9,6 +9,7 @@ from instances.arrays import Flags, Floats, Ints
 from instances.pricing_problem import Path, PricingProblem
 from pricing import _native
 from pricing.labelling.labeller import Labeller, useful_arcs
+from pricing.path_sums import PathSums
 from pricing.protocol import Request
 from pricing.statistics import Statistics
 from pricing.tours import Tours
@@ -52,9 +53,10 @@ class Reduction:
         self.threshold = request.threshold
         threshold, poll = request.threshold, request.budget.check
         limit = statistics["label_steps"] + request.work_limit
-        with Labeller(self._tours, request, statistics, work_limit=limit).labelling(
-            memory
-        ) as self._labelling:
+        labeller = Labeller(
+            self._tours, request, statistics, PathSums(problem).tie, work_limit=limit
+        )
+        with labeller.labelling(memory) as self._labelling:
             self._labelling.start(threshold, None, poll)
             self._labelling.complete(threshold, poll)
             windows = self._labelling.windows(threshold, poll)

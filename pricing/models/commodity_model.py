@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from instances import tolerances
 from instances.arrays import Floats, Ints
 from pricing.cuts.rule import CutRule
 from pricing.cuts.subtours import cut_off_nodes
@@ -15,8 +16,6 @@ from pricing.path_graph import PathGraph, Support
 from pricing.scip.model import Stage
 from pricing.scip.rows import Row, grouped
 from pricing.tours import Tours
-
-VIOLATION = 1e-4
 
 
 class CommodityModel(PathModel):
@@ -43,10 +42,12 @@ class CommodityModel(PathModel):
             supply = (node == 0) - (node == commodity)
             terms = (flows[leaving[node]], 1.0), (flows[entering[node]], -1.0)
             row = Row.of(*terms, (graph.y[[commodity]], -supply), lower=0, upper=0)
-            if values is None or row.violation(values) > VIOLATION:
+            if values is None or row.violation(values) > tolerances.ROW_VIOLATION:
                 yield row
         pairs, signs = np.column_stack([flows, arcs]), np.array([1.0, -1.0])
-        for pair in pairs if values is None else pairs[values[pairs] @ signs > VIOLATION]:
+        for pair in (
+            pairs if values is None else pairs[values[pairs] @ signs > tolerances.ROW_VIOLATION]
+        ):
             yield Row(pair, signs, upper=0)
 
     def _cut_off(self, values: Floats, violation: float) -> list[int]:
@@ -63,17 +64,22 @@ class CommodityModel(PathModel):
         elif self._mode is Mode.LAZY and stage.integral and self._cut_off(values, 0.1):
             rows = [row for node in self._nodes for row in self._rows(node, values)]
         self.findings.statistics["commodity_rows"] += len(rows)
-        return rows
+        return rows or self.overload_cuts(values, stage)
 
-    def accept(self, values: Floats) -> bool:
+    def offer(self, values: Floats) -> bool:
         traced = self.graph.trace(values)
         if traced is not None and self.findings.offer(traced[0]) and traced[1]:
             return True
         if traced is None or traced[1] or self._cut_off(values, 0.1):
             return False
-        cost = float(self.graph.costs @ np.rint(values[: self.graph.count]))
+        cost = math.fsum((self.graph.costs * np.rint(values[: self.graph.count])).tolist())
         self._relaxed = min(self._relaxed, cost)
         return True
 
+    def cutoff(self) -> float:
+        return min(super().cutoff(), self.model.scale.cutoff(self._relaxed))
+
     def report(self, bound: float, nodes: int) -> bool:
-        return super().report(min(bound, self._relaxed), nodes)
+        scale = self.model.scale
+        relaxed = scale.rounded_up(scale.cutoff(self._relaxed) + scale.step / 2)
+        return super().report(min(bound, relaxed), nodes)

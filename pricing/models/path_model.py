@@ -10,7 +10,7 @@ from pricing.cuts import FAMILIES
 from pricing.cuts.rule import CutRule
 from pricing.findings import Findings
 from pricing.path_graph import PathGraph
-from pricing.scip.mip import branch_and_cut
+from pricing.scip.branch_and_cut import branch_and_cut
 from pricing.scip.model import Model, Rules, Stage
 from pricing.scip.rows import Row
 
@@ -30,7 +30,7 @@ class PathModel(Rules):
             if rule.on and (name == "gsec" or graph.tours.capacitated)
         }
         self.budget = findings.request.budget
-        self.model = model = Model(self._unit(), findings.problem.integral)
+        self.model = model = Model(findings.scale)
         model.add(graph.costs, graph.upper, integer=True)
         model.add(np.zeros(graph.size), integer=True)
         model.rows += graph.rows()
@@ -49,13 +49,19 @@ class PathModel(Rules):
 
     def separate(self, values: Floats, stage: Stage) -> Sequence[Row]:
         families = {"gsec": ALL_SUBTOURS} if stage.integral else self.families
-        return self.cuts(values, families, every=False)
+        return self.cuts(values, families, every=False) or self.overload_cuts(values, stage)
 
-    def accept(self, values: Floats) -> bool:
+    def overload_cuts(self, values: Floats, stage: Stage) -> list[Row]:
+        """An integer point can pass the capacity by less than the LP's tolerance."""
+        traced = self.graph.trace(values) if stage.integral else None
+        cover = traced and self.graph.cover(traced[0])
+        return [cover] if cover else []
+
+    def offer(self, values: Floats) -> bool:
         traced = self.graph.trace(values)
         return traced is not None and self.findings.offer(traced[0]) and traced[1]
 
-    def to_beat(self) -> float:
+    def cutoff(self) -> float:
         return self.findings.cutoff
 
     def report(self, bound: float, nodes: int) -> bool:
@@ -63,16 +69,6 @@ class PathModel(Rules):
             self.findings.statistics["root_bound"] = min(bound, self.findings.best)
         self.findings.prove(bound)
         return self.findings.finished
-
-    def _unit(self) -> float:
-        """SCIP's tolerances are absolute, so fractional costs are brought to about a thousand."""
-        sizes = np.abs(self.graph.costs[self.graph.costs != 0])
-        if self.findings.problem.integral or not len(sizes):
-            return 1.0
-        sizes = sizes[
-            sizes > 1e-12 * sizes.max()
-        ]  # Reduced costs of zero come with rounding noise.
-        return float(2.0 ** round(math.log2(np.quantile(sizes, 0.1) / 1000)))
 
     def solve(self, *, root_only: bool = False) -> None:
         statistics = self.findings.statistics

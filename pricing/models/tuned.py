@@ -12,7 +12,7 @@ from pricing.cuts.rule import CutRule
 from pricing.findings import Findings
 from pricing.labelling.elementary import beam_search
 from pricing.labelling.labeller import Labeller, nearest_neighbours, useful_arcs
-from pricing.local_search import improve
+from pricing.local_search import improve, improved_tour
 from pricing.models.path_model import PathModel
 from pricing.path_graph import PathGraph
 from pricing.scip.model import Stage, TailingOff
@@ -53,7 +53,7 @@ class TunedModel(PathModel):
         if stage.integral:
             return super().separate(values, stage)
         rows = []
-        stalled = self._tailing_off.stalled(stage, self.to_beat())
+        stalled = self._tailing_off.stalled(stage, self.cutoff())
         if not stalled and (stage.depth == 0 or stage.round < ROUNDS_BELOW_ROOT):
             rows = self.cuts(values, self.families, every=True)
             rows += self._pair_cuts(values) if "gsec" in self.families else []
@@ -83,9 +83,7 @@ class TunedModel(PathModel):
         visited = values[graph.y] > 0.3
         costs = np.where(near | np.outer(visited, visited), tours.costs, np.inf)
         start = np.argsort(-values[graph.y], kind="stable")[: visited.sum()].tolist()
-        tour = _native.improve_tour(
-            costs, tours.demands, tours.capacity, start, 200, self._calls, request.budget.check
-        )
+        tour = improved_tour(tours, costs, start, 200, self._calls, request.budget)
         improve(self.findings, tours, 0, tour)
         improve(self.findings, tours, 50, tour)
 
@@ -94,12 +92,14 @@ def _eliminate(findings: Findings) -> None:
     """Drop the arcs that not even an ng-route below the cutoff can use."""
     tours, poll = Tours(findings.problem, findings.arcs), findings.request.budget.check
     limit = findings.statistics["label_steps"] + ELIMINATION_STEPS
-    labeller = Labeller(tours, findings.request, findings.statistics, work_limit=limit)
+    labeller = Labeller(
+        tours, findings.request, findings.statistics, findings.sums.tie, work_limit=limit
+    )
     memory = nearest_neighbours(tours.square(tours.problem.costs), 6)
     with contextlib.suppress(_native.WorkLimitReached), labeller.labelling(memory) as labelling:
-        labelling.start(findings.cutoff, None, poll)
-        labelling.complete(findings.cutoff, poll)
-        findings.keep_only(useful_arcs(labelling.windows(findings.cutoff, poll)))
+        labelling.start(findings.threshold, None, poll)
+        labelling.complete(findings.threshold, poll)
+        findings.keep_only(useful_arcs(labelling.windows(findings.threshold, poll)))
 
 
 def search(

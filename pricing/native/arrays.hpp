@@ -57,7 +57,7 @@ inline std::vector<int64_t> checked_demands(const Vector<int64_t>& demands, int6
 inline std::vector<double> checked_costs(const Matrix<double>& costs, size_t size) {
   require_square(costs, size);
   const double *begin = costs.data(), *end = begin + costs.size();
-  require(std::all_of(begin, end, [](double cost) { return cost > -1e30; }),
+  require(std::all_of(begin, end, [](double cost) { return cost > -HUGE_VAL; }),
           "a cost is NaN or minus infinity");
   return {begin, end};
 }

@@ -19,7 +19,7 @@ void construct(Labelling* self, Matrix<double> costs, Vector<int64_t> demands, i
                Matrix<bool> memory, std::optional<Matrix<double>> load_costs,
                const std::vector<RowTuple>& rows, std::optional<Layers> windows,
                std::optional<Layers> ranks, int half_levels, int bucket_cap, int arc_cap,
-               int threads, bool vectorize, double work_limit) {
+               int threads, bool vectorize, double tie, double work_limit) {
   const size_t size = demands.size();
   TourProblem problem;
   problem.size = int(size);
@@ -31,7 +31,7 @@ void construct(Labelling* self, Matrix<double> costs, Vector<int64_t> demands, i
   problem.memory.assign(memory.data(), memory.data() + memory.size());
   if (load_costs) problem.load_costs = checked_costs(*load_costs, size);
   for (double cost : problem.load_costs) {
-    require(cost >= 0 && cost < 1e30, "a load cost must be finite and not negative");
+    require(cost >= 0 && cost < kInfinity, "a load cost must be finite and not negative");
   }
   // Nothing else would end a negative cycle through customers without demand.
   for (size_t i = 1; i < size; ++i) {
@@ -51,10 +51,10 @@ void construct(Labelling* self, Matrix<double> costs, Vector<int64_t> demands, i
     problem.memory.assign(size * size, true);
   }
   require(half_levels >= 1 && half_levels <= 4096 && bucket_cap >= 0 && arc_cap >= 0 &&
-              threads >= 1 && threads <= 1024,
+              threads >= 1 && threads <= 1024 && std::isfinite(tie),
           "a labelling setting is out of range");
   new (self) Labelling(std::move(problem),
-                       {half_levels, bucket_cap, arc_cap, threads, vectorize, work_limit});
+                       {half_levels, bucket_cap, arc_cap, threads, vectorize, tie, work_limit});
 }
 
 void start(Labelling& self, double threshold, const Labelling* guide, nb::callable poll) {
@@ -151,7 +151,7 @@ void bind_labelling(nb::module_& module) {
   nb::class_<Labelling>(module, "Labelling")
       .def("__init__", construct, "costs"_a, "demands"_a, "capacity"_a, "memory"_a,
            "load_costs"_a.none(), "rows"_a, "windows"_a.none(), "ranks"_a.none(), "half_levels"_a,
-           "bucket_cap"_a, "arc_cap"_a, "threads"_a, "vectorize"_a, "work_limit"_a)
+           "bucket_cap"_a, "arc_cap"_a, "threads"_a, "vectorize"_a, "tie"_a, "work_limit"_a)
       .def("start", start, "threshold"_a, "guide"_a.none(), "poll"_a)
       .def("best_tours", best_tours)
       .def("complete", complete)

@@ -18,7 +18,7 @@ inline std::vector<SubsetRow> checked_rows(const std::vector<RowTuple>& tuples, 
     for (int numerator : numerators) {
       require(numerator > 0 && numerator < denominator, "a multiplier must be between 0 and 1");
     }
-    require(penalty >= 0 && penalty < 1e30, "a penalty must be finite and not negative");
+    require(penalty >= 0 && penalty < kInfinity, "a penalty must be finite and not negative");
     rows.push_back({nodes, numerators, denominator, memory, penalty});
   }
   return rows;

@@ -91,7 +91,13 @@ std::vector<PricedTour> Labelling::best_tours(double threshold, size_t count,
            [&](const Label* front, int head, const Word* carried, double cost, Load room,
                uint64_t& steps) {
              double limit = best.threshold() - cost;
-             if (const Label* back = second().completion(head, carried, room, limit, true, steps)) {
+             if (settings_.tie < 0) {
+               second().each_completion(head, carried, room, limit, steps,
+                                        [&](const Label& back, double price) {
+                                          best.offer(cost + price, front, &back);
+                                          ++steps;
+                                        });
+             } else if (auto* back = second().completion(head, carried, room, limit, true, steps)) {
                best.offer(cost + limit, front, back);
              }
            },

@@ -240,7 +240,8 @@ class StateSpace {
 
   // One byte spans the six dearest penalties, about what two labels ever differ by.
   static void weigh(std::vector<double>& penalties, KeyWeights& weights) {
-    if (penalties.empty() || penalties[0] < 1e-20) return;
+    // Outside the range of single precision, the filter goes without penalties.
+    if (penalties.empty() || penalties[0] < 1e-20 || penalties[0] > 1e20) return;
     weights.bytes = int(penalties.size() + 7) / 8;
     penalties.resize(64);
     double span = 0;

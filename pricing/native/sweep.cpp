@@ -4,8 +4,6 @@ namespace pricing {
 
 namespace {
 
-// Lets a label dominate one that differs from it only by the order of a sum.
-constexpr double kTie = 1e-11;
 // A level with fewer steps is done before a second thread has started.
 constexpr uint64_t kStepsWorthAThread = 15000;
 
@@ -126,7 +124,7 @@ class Sweep::Puller {
 
   bool is_dominated(const Candidate& candidate, size_t begin) {
     const LabelIndex& index = sweep_.index_[node_];
-    const double limit = candidate.label.cost + kTie;
+    const double limit = candidate.label.cost + sweep_.settings_.tie;
     return index.any_of(begin, index.size(), limit, ~candidate.key, steps_, [&](const Label& old) {
       return old.position <= candidate.label.position &&
              space_.dominates(old.state(), &states_[candidate.state], limit - old.cost);
@@ -283,7 +281,7 @@ void Sweep::close_level() {
     counts_[here] = index_[node].size();
     labels += bucket.size();
     for (const Entry& entry : bucket) {
-      if (entry.cost >= ceilings_[node] || enumerating()) break;
+      if (entry.cost >= ceilings_[node] || enumerating() || settings_.tie < 0) break;
       const Word* state = entry.label->state();
       if (settings_.bucket_cap == 1) {
         ceilings_[node] = entry.cost;  // The fastest heuristic compares costs alone.

@@ -15,6 +15,8 @@ struct Settings {
   int arc_cap = 0;       // Heuristic: enter each node only by this many of its cheapest arcs.
   int threads = 1;
   bool vectorize = true;
+  // A label dominates one that is cheaper by up to this. A negative tie keeps all near ties.
+  double tie = 0;
   double work_limit = kInfinity;
 };
 

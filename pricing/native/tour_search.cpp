@@ -10,16 +10,17 @@ namespace {
 
 class TourSearch {
  public:
-  TourSearch(std::vector<double> costs, std::vector<Load> demands, Load capacity, unsigned seed)
+  TourSearch(std::vector<double> costs, std::vector<Load> demands, Load capacity, unsigned seed,
+             double rounding)
       : size_(int(demands.size())),
         costs_(std::move(costs)),
         demands_(std::move(demands)),
         capacity_(capacity),
         random_(seed) {
-    double largest = 1;
-    for (double cost : costs_) largest = std::max(largest, cost < kInfinity ? std::abs(cost) : 0);
-    for (double& cost : costs_) cost = std::min(cost, 4 * largest * size_);
-    noise_ = 1e-9 * largest;
+    for (double cost : costs_) largest_ = std::max(largest_, cost < kInfinity ? std::abs(cost) : 0);
+    const double missing = largest_ ? 4 * largest_ * size_ : 1;
+    for (double& cost : costs_) cost = std::min(cost, missing);
+    noise_ = rounding * missing;
     for (int i = 0; i < size_; ++i) {
       for (int j = 0; j < i; ++j) symmetric_ &= cost(i, j) == cost(j, i);
     }
@@ -45,7 +46,7 @@ class TourSearch {
       if (cost < best_cost) best = tour_, best_cost = cost;
       // The temperature follows the typical loss of a move, and falls to nothing.
       if (cost > current_cost)
-        heat += 0.05 * (std::min(cost - current_cost, 3 * heat + noise_ * 1e7) - heat);
+        heat += 0.05 * (std::min(cost - current_cost, 3 * heat + largest_ / 100) - heat);
       const double temperature = 0.4 * heat * (1 - double(iteration) / iterations);
       if (cost < current_cost - temperature * std::log(uniform()))
         current = tour_, current_cost = cost;
@@ -196,7 +197,8 @@ class TourSearch {
   std::vector<Load> demands_;
   Load capacity_, load_ = 0;
   std::mt19937 random_;
-  double noise_;
+  double largest_ = 0;
+  double noise_;  // A move must gain more than its rounding error, or moves could go in circles.
   bool symmetric_ = true;
   Tour tour_;  // With the depot at both ends.
   std::vector<uint8_t> member_;
@@ -204,11 +206,13 @@ class TourSearch {
 };
 
 Tour improve_tour(Matrix<double> costs, Vector<int64_t> demands, int64_t capacity,
-                  const Tour& start, int iterations, unsigned seed, nb::callable poll) {
+                  const Tour& start, int iterations, unsigned seed, double rounding,
+                  nb::callable poll) {
   require(demands.size() >= 2 && demands(0) == 0, "a tour needs a customer and an empty depot");
+  require(rounding > 0, "the rounding error must be positive");
   require_nodes(start, demands.size());
   TourSearch search(checked_costs(costs, demands.size()), checked_demands(demands, capacity),
-                    capacity, seed);
+                    capacity, seed, rounding);
   return watched(poll, [&](Watchdog& watchdog) { return search.run(start, iterations, watchdog); });
 }
 

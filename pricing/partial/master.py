@@ -11,9 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from instances import tolerances
 from instances.arrays import Floats
 from pricing import _native
 from pricing.findings import Findings
+from pricing.limits import PrecisionLimit
 from pricing.path_graph import PathGraph
 from pricing.scip.lp import Entries, LinearProgram
 from pricing.scip.rows import Row
@@ -22,7 +24,9 @@ Piece = tuple[int, ...]
 Triple = tuple[int, int, int]
 PIECES_PER_START = 3
 PIECES_PER_ROUND = 60
-TOLERANCE = 1e-6
+STAND_IN_SURCHARGE = 1e-3
+SURCHARGE_GROWTH = 64
+LARGEST_STAND_IN = 0.9
 
 
 @dataclass(frozen=True)
@@ -61,21 +65,24 @@ def _entries(dense: Floats, first_column: int = 0) -> Entries:
 class PieceMaster:
     """Rows: a balance per node, the number of pieces, then the constraints.
 
-    Column 0 is a stand-in for a path that costs `stand_in` and meets each row's bound exactly. It
-    keeps the LP feasible without weakening it: the other columns, scaled up, meet the rows alone.
+    Column 0 is a stand-in for a path that costs a little over the cutoff and meets each row's
+    bound exactly. It keeps the LP feasible without weakening it: the other columns, scaled up, meet
+    the rows alone.
     """
 
     def __init__(
-        self, graph: PathGraph, shape: Shape, findings: Findings, unit: float, stand_in: float
+        self, graph: PathGraph, shape: Shape, findings: Findings, cutoff: float, span: float
     ) -> None:
-        self._graph, self._shape, self._findings, self._unit = graph, shape, findings, unit
+        """`span` is about the most that the terms of a path below `cutoff` come to."""
+        self._graph, self._shape, self._findings, self._span = graph, shape, findings, span
+        self._cutoff, self._surcharge = cutoff, STAND_IN_SURCHARGE * span
         self._size = size = graph.size
         self._costs = np.where(graph.tours.usable_arcs(), graph.tours.costs, np.inf)
         self.constraints: list[Constraint] = []
         self.pieces: list[Piece] = []
         self._arcs = np.zeros((0, size * size))
-        self._lp = LinearProgram(findings.request.budget, findings.statistics)
-        self._lp.add_columns(np.array([stand_in / unit]), _entries(np.zeros((0, 1))))
+        self._lp = LinearProgram(findings.scale, findings.request.budget, findings.statistics)
+        self._lp.add_columns(np.array([cutoff + self._surcharge]), _entries(np.zeros((0, 1))))
         self._lower, self._upper = [0.0] * size + [-math.inf], [0.0] * size + [shape.count]
         self._lp.add_rows(self._lower, self._upper, _entries(np.array([self._upper]).T))
         self._dual = True
@@ -118,7 +125,8 @@ class PieceMaster:
         arcs, starts = self._arc_indices(new)
         costs = np.add.reduceat(self._costs.ravel()[arcs], starts)
         self._lp.add_columns(
-            costs / self._unit, _entries(np.vstack([ends, self._coefficients(0, new)]))
+            np.minimum(costs, tolerances.COST_CAP * self._span),
+            _entries(np.vstack([ends, self._coefficients(0, new)])),
         )
         self.pieces += new
         self._dual = False
@@ -128,7 +136,7 @@ class PieceMaster:
         """Solve and price once. Returns the Lagrangian bound, and whether there are new pieces."""
         size, shape = self._size, self._shape
         self._lp.solve(dual=self._dual)
-        duals = self._lp.duals() * self._unit
+        duals = self._lp.duals()
         sides = np.where(duals > 0, self._lower, self._upper)
         duals[np.isinf(sides)] = sides[np.isinf(sides)] = 0
         own = duals[size + 1 :].copy()
@@ -141,7 +149,12 @@ class PieceMaster:
         costs = self._costs - np.einsum("r,ra->a", own[active], self._arcs[active]).reshape(
             size, size
         )
-        threshold = -TOLERANCE * self._unit
+        # A piece's terms: its arcs, each row's dual on them, and the duals of its ends.
+        paid = float(np.abs(duals[size + 1 :]) @ np.abs(self._arcs).max(axis=1))
+        terms = (shape.most_arcs + 2) * (paid + np.abs(duals).max()) + self._findings.sums.gains
+        roundings = tolerances.ROUNDINGS_PER_ARC * shape.most_arcs + len(active) + len(triples)
+        error = tolerances.ROUNDOFF * roundings * 2 * float(terms)
+        threshold = -max(self._lp.tolerance, 2 * error)
         found = _native.best_pieces(
             costs,
             -duals[:size] - duals[size],
@@ -156,14 +169,24 @@ class PieceMaster:
             self._findings.request.budget.check,
         )
         self._findings.statistics["iterations"] += 1
-        bound = float(duals @ sides) + shape.count * (found[0][0] if found else threshold)
+        least = found[0][0] if found else threshold
+        parts = np.append(duals * sides, shape.count * (least - error))
+        bound = math.fsum(parts.tolist()) - 4 * tolerances.ROUNDOFF * float(np.abs(parts).sum())
         return bound, self.add_pieces([tuple(piece) for _, piece in found[:PIECES_PER_ROUND]])
 
-    def used(self) -> dict[Piece, float]:
-        """The pieces of the LP solution, scaled up to make good the stand-in's share."""
+    def used(self) -> dict[Piece, float] | None:
+        """The pieces of the LP solution, scaled up to make good the stand-in's share. If that is
+        nearly all, rounding errors have kept the bound too low, and the stand-in is made dearer."""
         stand_in, *values = self._lp.primal().tolist()
-        scale = max(1 - stand_in, 1e-6)
-        return {p: v / scale for p, v in zip(self.pieces, values, strict=True) if v > 1e-9}
+        if stand_in > LARGEST_STAND_IN:
+            if self._surcharge > tolerances.LARGEST_PENALTY * self._span:
+                raise PrecisionLimit
+            self._surcharge *= SURCHARGE_GROWTH
+            self._lp.set_cost(0, self._cutoff + self._surcharge)
+            self._dual = False
+            return None
+        shares = zip(self.pieces, values, strict=True)
+        return {piece: v / (1 - stand_in) for piece, v in shares if v > tolerances.ZERO}
 
     def point(self, used: dict[Piece, float]) -> Floats:
         """The same solution in the variables of the arc model."""
@@ -176,5 +199,5 @@ class PieceMaster:
         """The constraints with a dual, and the pieces of least reduced cost."""
         duals = self._lp.duals()[self._size + 1 :]
         order = np.argsort(self._lp.reduced_costs()[1:], kind="stable")[:count]
-        binding = [c for c, dual in zip(self.constraints, duals, strict=True) if abs(dual) > 1e-9]
+        binding = [c for c, dual in zip(self.constraints, duals, strict=True) if dual]
         return binding, [self.pieces[index] for index in order]

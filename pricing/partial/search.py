@@ -8,10 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from instances.arrays import Floats
+from instances.tolerances import INTEGRALITY
 from pricing.cuts import subtours
 from pricing.cuts.rule import CutRule
 from pricing.findings import Findings
-from pricing.limits import SolverError
+from pricing.limits import PrecisionLimit
 from pricing.local_search import improve
 from pricing.partial.master import Constraint, Piece, PieceMaster, Shape
 from pricing.partial.pricer import Bounded, PartialPricer
@@ -22,7 +23,6 @@ from pricing.tours import Tours
 SUBTOURS = CutRule(violation=0.05, cap=20)
 TRIPLES_PER_ROUND = 10
 KEPT_PIECES = 300
-INTEGRALITY = 1e-5
 
 
 @dataclass(frozen=True)
@@ -79,10 +79,7 @@ class _Search:
     def __init__(self, options: PartialPricer, findings: Findings, graph: PathGraph) -> None:
         self._options, self._findings, self._graph = options, findings, graph
         self._shape = _shape(options, graph.tours)
-        sizes = np.abs(graph.costs[graph.costs != 0])
-        typical = float(np.quantile(sizes, 0.1)) if len(sizes) else 1.0
-        self._unit = min(typical / 1000, 100 if findings.problem.integral else math.inf)
-        self._ceiling = float(np.abs(graph.costs).max()) * graph.size + 1
+        self._ceiling = 2 * float(np.abs(graph.costs).max()) * graph.size or 1.0
         # The arc model's degree rows hold by the balances; its other rows stay.
         rows = graph.rows()
         rows = [rows[0], *rows[1 + 2 * graph.size :]]
@@ -96,7 +93,7 @@ class _Search:
 
     def run(self) -> None:
         findings, tickets = self._findings, itertools.count(1)
-        while self._open and self._open[0][0] < self._cutoff and not findings.finished:
+        while self._open and self._open[0][0] <= self._cutoff and not findings.finished:
             bound, _, node = heapq.heappop(self._open)
             findings.statistics["nodes"] += 1
             bound, children = self._solve(node, bound)
@@ -108,7 +105,7 @@ class _Search:
                 findings.prove(self._open[0][0])
                 if self._options.root_only:
                     return
-        if not self._open or self._open[0][0] >= self._cutoff:
+        if not self._open or self._open[0][0] > self._cutoff:
             findings.prove(math.inf)
 
     def _cuts(self, used: dict[Piece, float], point: Floats) -> list[Constraint]:
@@ -125,8 +122,8 @@ class _Search:
 
     def _solve(self, node: _Node, bound: float) -> tuple[float, list[_Node]]:
         graph, findings = self._graph, self._findings
-        stand_in = self._cutoff + 1000 * self._unit
-        master = PieceMaster(graph, self._shape, findings, self._unit, stand_in)
+        span = findings.sums.magnitude(self._cutoff) or self._ceiling
+        master = PieceMaster(graph, self._shape, findings, self._cutoff, span)
         kept = [*self._model, *node.decisions]
         master.add_constraints([*kept, *node.cuts])
         master.add_pieces(node.pieces)
@@ -134,24 +131,25 @@ class _Search:
             lagrangian, grown = master.price()
             bound = max(bound, lagrangian)
             findings.prove(min(bound, self._open[0][0] if self._open else math.inf, self._ceiling))
-            if bound >= self._cutoff:
+            if bound > self._cutoff:
                 return bound, []
-            if grown:
+            if grown or (used := master.used()) is None:
                 continue
-            used = master.used()
             point = master.point(used)
             if cuts := self._cuts(used, point):
                 master.add_constraints(cuts)
             elif (variables := _branching_variables(graph, point)) is not None:
                 break
             elif (traced := graph.trace(point)) is None:
-                raise SolverError("the partial-path master lost its way in rounding errors")
-            elif findings.offer(traced[0]):
-                return findings.best, []
+                raise PrecisionLimit
             else:
-                # The path breaks a row by less than the LP's tolerance.
+                findings.offer(traced[0])
+                if bound > self._cutoff or findings.proven:
+                    return bound, []
+                # The path breaks a row by less than the LP's tolerance, or the bound is too blunt.
                 arcs = np.flatnonzero(point[graph.x] > 0.5)
-                master.add_constraints([Constraint.of(graph, Row(arcs, 1.0, upper=len(arcs) - 1))])
+                row = graph.cover(traced[0]) or Row(arcs, 1.0, upper=len(arcs) - 1)
+                master.add_constraints([Constraint.of(graph, row)])
         binding, pieces = master.worth_keeping(KEPT_PIECES)
         cuts = [constraint for constraint in binding if constraint not in kept]
         sides = Row(np.array(variables), 1.0, upper=0), Row(np.array(variables), 1.0, lower=1)

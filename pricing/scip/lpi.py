@@ -5,6 +5,7 @@ while it solves.
 """
 
 import ctypes
+import errno
 import functools
 import sys
 import weakref
@@ -15,10 +16,11 @@ from typing import Any
 import numpy as np
 import pyscipopt.scip
 
-from pricing.limits import SolverError
+from pricing.limits import PrecisionLimit, SolverError
 
 INFINITY = 1e100
-_MINIMIZE, _OKAY, _NO_MEMORY = 1, 1, -1
+_MINIMIZE = 1
+_OKAY, _NO_MEMORY, _LP_ERROR = 1, -1, -6
 
 
 @functools.cache
@@ -26,8 +28,8 @@ def _library() -> ctypes.CDLL:
     extension = Path(pyscipopt.scip.__file__)
     if sys.platform == "win32":  # Only here does a library hide the symbols of those it needs.
         bundled = extension.parent.with_suffix(".libs").glob("libscip*.dll")
-        return ctypes.CDLL(str(next(bundled, "libscip.dll")))
-    return ctypes.CDLL(str(extension))
+        return ctypes.CDLL(str(next(bundled, "libscip.dll")), use_errno=True)
+    return ctypes.CDLL(str(extension), use_errno=True)
 
 
 @functools.cache
@@ -42,11 +44,19 @@ def _argument(value: Any) -> Any:
     return ctypes.c_double(value) if isinstance(value, float) else value
 
 
+def _allocation_failed() -> bool:
+    return ctypes.get_errno() == errno.ENOMEM
+
+
 def _check(name: str, code: int) -> None:
-    if code == _NO_MEMORY:
+    if code == _OKAY:
+        return
+    # SoPlex has one code for all its exceptions. Adding to an LP throws for no other reason.
+    if code == _NO_MEMORY or _allocation_failed() or (code == _LP_ERROR and name.startswith("Add")):
         raise MemoryError
-    if code != _OKAY:
-        raise SolverError(f"the LP solver failed in {name} with the code {code}")
+    if code == _LP_ERROR:
+        raise PrecisionLimit
+    raise SolverError(f"the LP solver failed in {name} with the code {code}")
 
 
 class Lpi:
@@ -60,6 +70,7 @@ class Lpi:
 
     def ask(self, name: str, *arguments: Any) -> int:
         """Calls SCIPlpi<name>, and returns what it returns."""
+        ctypes.set_errno(0)
         return _function(name)(self._handle, *map(_argument, arguments))
 
     def do(self, name: str, *arguments: Any) -> None:
@@ -67,4 +78,7 @@ class Lpi:
 
     def solve(self, *, dual: bool) -> bool:
         """Returns false on a numerical failure."""
-        return self.ask("SolveDual" if dual else "SolvePrimal") == _OKAY
+        code = self.ask("SolveDual" if dual else "SolvePrimal")
+        if code == _NO_MEMORY or (code != _OKAY and _allocation_failed()):
+            raise MemoryError
+        return code == _OKAY

@@ -1,10 +1,12 @@
 """Branch-and-cut on SCIP, for models whose rows come lazily.
 
-The rules keep the solutions and the cost to beat; SCIP only searches. It does so on a thread of its
-own, so that limits and Ctrl-C are obeyed even while it is deep in one LP.
+The rules keep the solutions and the cost to beat; SCIP only searches. It is never given a
+solution, since it would take that at the cost of its LP point, which its tolerances can make too
+low. It runs on a thread of its own, so that limits and Ctrl-C are obeyed even deep in one LP.
 """
 
 import contextlib
+import enum
 import math
 import threading
 from collections.abc import Callable, Iterator
@@ -12,10 +14,11 @@ from typing import Any
 
 import numpy as np
 import pyscipopt
-from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMSETTING, SCIP_RESULT
+from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMEMPHASIS, SCIP_PARAMSETTING, SCIP_RESULT
 
+from instances import tolerances
 from instances.arrays import Floats
-from pricing.limits import Budget, LimitReached, SolverError, Status
+from pricing.limits import Budget, LimitReached, Status
 from pricing.scip.model import Model, Rules, Stage
 from pricing.scip.rows import Row
 from pricing.statistics import Statistics
@@ -24,6 +27,8 @@ GRACE_SECONDS = 0.4
 """How long SCIP gets to stop before it is left to finish its LP in the background."""
 THREAD_NAME = "scip-search"
 MEGABYTES_PER_VARIABLE = 1.5e-3
+NEAR_TIES = 8
+"""SCIP is given up after this many solutions that its error keeps from closing their nodes."""
 
 SETTINGS: dict[str, float | str] = {
     # These two reason from the rows that SCIP can see, and so are wrong with lazy ones.
@@ -40,8 +45,14 @@ SETTINGS: dict[str, float | str] = {
 }
 
 
+class Outcome(enum.Enum):
+    DONE = enum.auto()
+    FAILED = enum.auto()
+    TOO_COARSE = enum.auto()
+
+
 class _Handler(pyscipopt.Conshdlr):
-    def __init__(self, search: "_Search") -> None:
+    def __init__(self, search: "ScipSearch") -> None:
         self._search = search
 
     def consinitlp(self, *_: Any) -> Any:
@@ -55,7 +66,7 @@ class _Handler(pyscipopt.Conshdlr):
         return self._search.guarded(lambda: self._search.cut(True), SCIP_RESULT.CUTOFF)
 
     def consenfops(self, *_: Any) -> Any:
-        return {"result": SCIP_RESULT.SOLVELP}
+        return self._search.guarded(self._search.enforce_without_lp, SCIP_RESULT.CUTOFF)
 
     def conscheck(self, _: Any, solution: Any, *others: Any) -> Any:
         return self._search.guarded(lambda: self._search.check(solution), SCIP_RESULT.INFEASIBLE)
@@ -64,9 +75,15 @@ class _Handler(pyscipopt.Conshdlr):
         self._search.lock(kind, positive + negative)
 
 
-class _Search:
-    def __init__(self, model: Model, rules: Rules, budget: Budget, statistics: Statistics) -> None:
+class ScipSearch:
+    """One run. A `cautious` one has SCIP's settings for numerically difficult models."""
+
+    def __init__(
+        self, model: Model, rules: Rules, budget: Budget, statistics: Statistics, *, cautious: bool
+    ) -> None:
         self._model, self._rules, self._budget, self._statistics = model, rules, budget, statistics
+        self.unit, self._cautious = model.scip_unit(rules), cautious
+        self._outcome, self._near_ties = Outcome.DONE, 0
         self._alive = np.flatnonzero(model.alive)
         self._positions = np.where(model.alive, np.cumsum(model.alive) - 1, -1)
         self._variables: list[Any] = []
@@ -85,15 +102,26 @@ class _Search:
         values = np.broadcast_to(row.values, positions.shape)[positions >= 0]
         return zip(positions[positions >= 0].tolist(), values.tolist(), strict=True)
 
-    def build(self, root_only: bool) -> None:
+    def solve(self, *, root_only: bool) -> Outcome:
+        try:
+            self._build(root_only)
+            self._run()
+        finally:
+            self._free()
+        return self._outcome
+
+    def _build(self, root_only: bool) -> None:
         scip, model, alive = self._scip, self._model, self._alive
         self._budget.reserve(MEGABYTES_PER_VARIABLE * len(alive))
         scip.hideOutput()
+        if self._cautious:
+            scip.setEmphasis(SCIP_PARAMEMPHASIS.NUMERICS)
         scip.setPresolve(SCIP_PARAMSETTING.OFF)
         scip.setHeuristics(SCIP_PARAMSETTING.OFF)
         scip.setSeparating(SCIP_PARAMSETTING.OFF)
         scip.setParams(SETTINGS | model.settings)
-        parts = (model.costs / model.unit, model.upper, model.integer)
+        costs = model.capped_costs(min(self._rules.cutoff(), model.ceiling))
+        parts = (costs / self.unit, model.upper, model.integer)
         for cost, upper, integer in zip(*(part[alive].tolist() for part in parts), strict=True):
             if len(self._variables) % 1000 == 0:
                 self._budget.check()
@@ -110,7 +138,7 @@ class _Search:
         scip.attachEventHandlerCallback(
             lambda *_: self.guarded(self._report, None), [SCIP_EVENTTYPE.NODESOLVED]
         )
-        if model.whole:
+        if self.unit == model.scale.step:  # SCIP then keeps a margin of SCIP_ERROR by itself.
             scip.setObjIntegral()
         if root_only:
             scip.setParams({"limits/nodes": 1, "branching/mostinf/priority": 10**6})
@@ -122,11 +150,11 @@ class _Search:
             self._scip.optimizeNogil()
         except MemoryError as error:
             self._error = self._error or error
-        except Exception as error:
-            self._error = self._error or SolverError(f"SCIP failed: {error}")
+        except Exception:
+            self._outcome = Outcome.FAILED
         self._finished.set()
 
-    def run(self) -> None:
+    def _run(self) -> None:
         try:
             self._thread.start()
             while not self._finished.wait(0.02):
@@ -141,18 +169,20 @@ class _Search:
             self._statistics["scip_nodes"] += scip.getNTotalNodes()
         if self._error is not None:
             raise self._error
-        if self._stopped:
+        if self._stopped or self._outcome is not Outcome.DONE:
             return
         status = scip.getStatus()
         if status == "timelimit":
             raise LimitReached(Status.TIME_LIMIT)
         # Every variable is bounded, so "infeasible or unbounded" is the first.
-        if status not in ("optimal", "infeasible", "inforunbd", "nodelimit"):
-            raise SolverError(f"SCIP ended with the status {status}")
-        bound = scip.getDualbound() * self._model.unit if status == "nodelimit" else math.inf
-        self._rules.report(bound, scip.getNTotalNodes())
+        if status in ("infeasible", "inforunbd"):
+            self._rules.report(math.inf, scip.getNTotalNodes())
+        elif status == "nodelimit":
+            self._report()
+        else:
+            self._outcome = Outcome.FAILED
 
-    def free(self) -> None:
+    def _free(self) -> None:
         """Plug-ins keep a model in a reference cycle, so it is freed once its search has ended."""
 
         def free() -> None:
@@ -183,14 +213,17 @@ class _Search:
             self._scip.addVarLocksType(self._scip.getTransformedVar(variable), kind, count, count)
 
     def _lower_limit(self) -> None:
-        limit = self._model.limit(self._rules.to_beat()) / self._model.unit
-        if limit < min(self._limit, 1e19):
+        limit = self._rules.cutoff() / self.unit + tolerances.SCIP_ERROR
+        if limit < min(self._limit, self._model.ceiling / self.unit, 1e19):
             self._limit = limit
             self._scip.setObjlimit(limit)
 
+    def _safe(self, bound: float) -> float:
+        return (bound - tolerances.SCIP_ERROR) * self.unit
+
     def _report(self) -> None:
         bound, nodes = self._scip.getDualbound(), self._scip.getNTotalNodes()
-        if abs(bound) < 1e19 and self._rules.report(bound * self._model.unit, nodes):
+        if abs(bound) < 1e19 and self._rules.report(self._safe(bound), nodes):
             self._stopped = True
 
     def _expanded(self, values: Iterator[float]) -> Floats:
@@ -200,8 +233,21 @@ class _Search:
 
     def check(self, solution: Any) -> Any:
         values = self._expanded(solution[variable] for variable in self._variables)
-        accepted = self._model.is_integral(values) and self._rules.accept(values)
-        return SCIP_RESULT.FEASIBLE if accepted else SCIP_RESULT.INFEASIBLE
+        if self._model.is_integral(values):
+            self._rules.offer(values)
+        return SCIP_RESULT.INFEASIBLE
+
+    def enforce_without_lp(self) -> Any:
+        """SCIP asks this when a node's LP has failed, so to ask for the LP would end the search.
+        It branches on "infeasible" while there is something to branch on."""
+        if self._scip.getPseudoBranchCands()[1]:
+            return SCIP_RESULT.INFEASIBLE
+        if not self._model.integer[self._alive].all():
+            return SCIP_RESULT.SOLVELP
+        fixed = (self._scip.getTransformedVar(each).getLbLocal() for each in self._variables)
+        self._rules.offer(self._expanded(fixed))
+        self._lower_limit()
+        return SCIP_RESULT.CUTOFF
 
     def start(self) -> None:
         if not self._transformed:
@@ -231,36 +277,29 @@ class _Search:
             10 * len(self._alive) + 2000
         )
         self._iterations = iterations
-        objective = float((model.costs * values).sum())
+        objective = self._safe(self._scip.getLPObjVal())
         stage = Stage(self._scip.getDepth(), self._round, integral, objective)
         if stage.depth == 0 and self._rules.report(objective, 1):
             self._stopped = True
             return SCIP_RESULT.CUTOFF
         with self._statistics.timing("separation"):
             rows = list(self._rules.separate(values, stage))
-        if integral and not rows and not self._rules.accept(values):
-            # The point breaks a row by less than SCIP's tolerance. In our models, degree rows leave
-            # no other point within the variables that it uses.
-            rows = [Row(np.flatnonzero(model.integer & (values < 0.5)), 1.0, lower=1)]
+        feasible = integral and not rows and self._rules.offer(values)
         self._lower_limit()
+        if integral and not rows:
+            if objective > self._rules.cutoff() or (feasible and self._gives_up(objective)):
+                return SCIP_RESULT.CUTOFF
+            rows = [model.no_good(values)]
         if self._add_cuts(rows):
             return SCIP_RESULT.CUTOFF
-        if rows:
-            return SCIP_RESULT.SEPARATED
-        return SCIP_RESULT.FEASIBLE if integral else SCIP_RESULT.DIDNOTFIND
+        return SCIP_RESULT.SEPARATED if rows else SCIP_RESULT.DIDNOTFIND
 
-
-def branch_and_cut(
-    model: Model, rules: Rules, budget: Budget, statistics: Statistics, *, root_only: bool = False
-) -> None:
-    """Search until `rules` has been told of an infinite bound, or has asked to stop."""
-    search = _Search(model, rules, budget, statistics)
-    try:
-        with statistics.timing("scip"):
-            search.build(root_only)
-            search.run()
-    finally:
-        search.free()
+    def _gives_up(self, objective: float) -> bool:
+        error = tolerances.SCIP_ERROR * self.unit
+        self._near_ties += error > self._model.scale.resolution(objective) / 2
+        if self._near_ties > NEAR_TIES:
+            self._outcome, self._stopped = Outcome.TOO_COARSE, True
+        return self._stopped
 
 
 def search_left_running() -> bool:

@@ -7,20 +7,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from instances import tolerances
 from instances.arrays import Flags, Floats, Ints
+from pricing.scale import Scale
 from pricing.scip.rows import Row
-
-INTEGRALITY = 1e-5
 
 
 class Model:
-    """Minimises over bounded variables from zero up.
+    """Minimises over bounded variables from zero up."""
 
-    Solvers see the costs in multiples of `unit`. With `whole`, each solution's cost is one.
-    """
-
-    def __init__(self, unit: float, whole: bool) -> None:
-        self.unit, self.whole = unit, whole
+    def __init__(self, scale: Scale) -> None:
+        self.scale = scale
+        self.ceiling = 0.0
+        """No point costs this much, so a bound above it proves that there is none."""
         self.costs: Floats = np.zeros(0)
         self.upper: Floats = np.zeros(0)
         self.integer: Flags = np.zeros(0, dtype=np.bool_)
@@ -50,17 +49,36 @@ class Model:
         self.integer = np.append(self.integer, np.full(count, integer))
         self.owners = np.append(self.owners, indices if owners is None else owners)
         self.alive = np.append(self.alive, np.ones(count, dtype=np.bool_))
+        self.ceiling = 2 * float(np.abs(self.costs) @ self.upper) or 1.0
         return indices
 
     def is_integral(self, values: Floats) -> bool:
         whole = values[self.integer]
-        return bool(np.abs(whole - np.rint(whole)).max(initial=0) <= INTEGRALITY)
+        return bool(np.abs(whole - np.rint(whole)).max(initial=0) <= tolerances.INTEGRALITY)
 
-    def limit(self, to_beat: float) -> float:
-        """A cost between `to_beat` and that of any better solution."""
-        if self.whole and to_beat < math.inf:
-            return (math.ceil(to_beat / self.unit) - 0.5) * self.unit
-        return to_beat
+    def no_good(self, values: Floats) -> Row:
+        """Cuts off this integer point alone. It leaves out a depot's edge that is used once of
+        twice, as the degree rows settle that edge by the others."""
+        rounded, chosen = np.rint(values), self.integer & self.alive
+        empty = np.flatnonzero(chosen & (rounded == 0))
+        full = np.flatnonzero(chosen & (rounded == self.upper))
+        return Row.of((empty, 1.0), (full, -1.0), lower=1 - float(self.upper[full].sum()))
+
+    def span(self, cutoff: float) -> float:
+        """About the most that the terms of a solution below the cutoff come to. Positive."""
+        gains = -self.scale.size * float(self.costs.min(initial=0, where=self.alive))
+        return abs(cutoff) + gains or self.ceiling
+
+    def capped_costs(self, cutoff: float) -> Floats:
+        """Lower costs leave a relaxation. A flow can be a small share, and so gets a higher cap."""
+        cap = tolerances.COST_CAP * self.span(cutoff)
+        flow_cap = cap * tolerances.DEMAND_RATIO * self.scale.size
+        return np.minimum(self.costs, np.where(self.integer, cap, flow_cap))
+
+    def scip_unit(self, rules: "Rules") -> float:
+        cutoff = min(rules.cutoff(), self.ceiling)
+        largest = float(np.abs(self.capped_costs(cutoff)).max(initial=0, where=self.alive))
+        return self.scale.scip_unit(min(cutoff, self.scale.size * largest), largest or 1.0)
 
 
 @dataclass(frozen=True)
@@ -81,12 +99,12 @@ class Rules(abc.ABC):
         """Violated rows that hold for every solution."""
 
     @abc.abstractmethod
-    def accept(self, values: Floats) -> bool:
-        """Whether an integer point is a solution; if so, record it."""
+    def offer(self, values: Floats) -> bool:
+        """Whether an integer point is a solution. If so, it is recorded at its true cost."""
 
     @abc.abstractmethod
-    def to_beat(self) -> float:
-        """Only solutions that cost less are wanted."""
+    def cutoff(self) -> float:
+        """A bound above this rules out any better solution."""
 
     @abc.abstractmethod
     def report(self, bound: float, nodes: int) -> bool:

@@ -78,7 +78,8 @@ def test_a_malformed_solution_names_its_line(tmp_path):
 def test_only_the_three_known_public_solutions_are_wrong(shared):
     wrong = [
         path.stem
-        for path in sorted(shared.glob("data/*/*.sol"))
+        for folder in ("A", "B", "E", "F", "M", "P", "X", "XML100")
+        for path in sorted(shared.glob(f"data/{folder}/*.sol"))
         if not check(read(path.with_suffix(".vrp")), read_solution(path)).valid
     ]
     assert wrong == ["B-n50-k8", "B-n57-k7", "E-n30-k3"]

@@ -4,7 +4,7 @@ from collections import Counter
 import networkx as nx
 import numpy as np
 import pytest
-from brute import all_paths
+from brute import all_paths, times_paid
 from hypothesis import given, settings
 from randoms import random_pricing, seeds
 
@@ -78,17 +78,6 @@ def test_arc_resources(pricer, seed):
     assert_exact(problem, pricer, paths)
 
 
-def penalty(row, path):
-    """Each unbroken stretch within the cut's memory pays for its own rounded-down sum."""
-    stretches = [0]
-    for node in path[1:-1]:
-        if node in row.nodes:
-            stretches[-1] += row.numerators[row.nodes.index(node)]
-        elif node not in row.memory:
-            stretches.append(0)
-    return row.penalty * sum(total // row.denominator for total in stretches)
-
-
 @pytest.mark.parametrize("pricer", LABELLERS)
 @given(seed=seeds)
 def test_rank_one_duals(pricer, seed):
@@ -103,7 +92,10 @@ def test_rank_one_duals(pricer, seed):
         rows.append(
             SubsetRow(nodes, numerators, denominator, memory, rng.exponential(60 / (1 + len(rows))))
         )
-    paths = {p: cost + sum(penalty(r, p) for r in rows) for p, cost in all_paths(plain).items()}
+    paths = {
+        p: cost + sum(r.penalty * times_paid(r, p) for r in rows)
+        for p, cost in all_paths(plain).items()
+    }
     assert_exact(random_pricing(seed, (5, 7), subset_rows=rows), pricer, paths)
 
 

@@ -1,4 +1,7 @@
-"""Right answers by exhaustion. Nothing here calls the solver or the checker."""
+"""Right answers by exhaustion. Nothing here calls the solver or the checker.
+
+With `number=Fraction`, the arithmetic is exact.
+"""
 
 import itertools
 import math
@@ -27,9 +30,16 @@ def _members(mask):
     return [bit + 1 for bit in range(mask.bit_length()) if mask >> bit & 1]
 
 
-def _arc(instance, costs, tail, head, load):
-    cost = costs[tail][head]
-    return cost if math.isinf(cost) else cost * (instance.tau + instance.load_rate * load)
+def arc_costs(instance, number):
+    """The cost of an arc as a function of its tail, head and load."""
+    costs = [[c if math.isinf(c) else number(c) for c in row] for row in instance.costs.tolist()]
+    tau, rate = number(instance.tau), number(instance.gamma) / instance.demand_scale
+
+    def arc(tail, head, load):
+        cost = costs[tail][head]
+        return cost if cost == math.inf else cost * (tau + rate * load)
+
+    return arc
 
 
 def _parts(mask):
@@ -43,9 +53,9 @@ def _parts(mask):
         part = (part - 1) & rest
 
 
-def best_routes(instance):
+def best_routes(instance, number):
     """The optimum by dynamic programming over customer sets; infinite if there is none."""
-    loads, costs = _set_loads(instance), instance.costs.tolist()
+    loads, arc = _set_loads(instance), arc_costs(instance, number)
     capacity = math.inf if instance.capacity is None else instance.capacity
     tails, single = {}, [math.inf] * len(loads)
     for mask in range(1, len(loads)):
@@ -55,14 +65,14 @@ def best_routes(instance):
             rest = mask ^ 1 << first - 1
             tails[mask, first] = min(
                 (
-                    _arc(instance, costs, first, second, loads[rest]) + tails[rest, second]
+                    arc(first, second, loads[rest]) + tails[rest, second]
                     for second in _members(rest)
                 ),
-                default=_arc(instance, costs, first, 0, 0),
+                default=arc(first, 0, 0),
             )
-            start = _arc(instance, costs, 0, first, loads[mask])
+            start = arc(0, first, loads[mask])
             single[mask] = min(single[mask], start + tails[mask, first])
-    by_count = [{0: 0.0}]
+    by_count = [{0: number(0)}]
     for mask in range(1, len(loads)):
         best = {}
         for part in _parts(mask):
@@ -79,18 +89,18 @@ def best_routes(instance):
     return min(allowed, default=math.inf)
 
 
-def best_tree(instance):
+def best_tree(instance, number):
     """forest[v][S] is the cheapest way to hang the customers S below node v."""
-    loads, costs = _set_loads(instance), instance.costs.tolist()
+    loads, arc = _set_loads(instance), arc_costs(instance, number)
     capacity = math.inf if instance.capacity is None else instance.capacity
-    forest = [[0.0] + [math.inf] * (len(loads) - 1) for _ in range(instance.size)]
+    forest = [[number(0)] + [math.inf] * (len(loads) - 1) for _ in range(instance.size)]
     branch = [[math.inf] * len(loads) for _ in range(instance.size)]
     for mask in range(1, len(loads)):
         members = _members(mask)
         for node in set(range(instance.size)) - set(members):
             if loads[mask] <= capacity:
                 branch[node][mask] = min(
-                    _arc(instance, costs, node, top, loads[mask]) + forest[top][mask ^ 1 << top - 1]
+                    arc(node, top, loads[mask]) + forest[top][mask ^ 1 << top - 1]
                     for top in members
                 )
             elif node:
@@ -101,17 +111,17 @@ def best_tree(instance):
     return forest[0][-1]
 
 
-def optimum(instance):
-    return best_tree(instance) if instance.problem in ("cstp", "ctp") else best_routes(instance)
+def optimum(instance, number=float):
+    return (best_tree if instance.problem in ("cstp", "ctp") else best_routes)(instance, number)
 
 
-def path_cost(problem, path):
+def path_cost(problem, path, number=float):
     visits = path[:-1] if problem.source == problem.target else path
-    total = sum(problem.costs[arc] for arc in itertools.pairwise(path))
-    return total + sum(problem.weights[node] for node in visits)
+    total = sum(number(problem.costs[arc]) for arc in itertools.pairwise(path))
+    return total + sum(number(problem.weights[node]) for node in visits)
 
 
-def all_paths(problem, memory=None):
+def all_paths(problem, memory=None, number=float):
     """Every feasible path with its cost: the elementary ones, or with `memory` the ng-routes."""
     source, target = problem.source, problem.target
     capacity = math.inf if problem.capacity is None else problem.capacity
@@ -121,7 +131,7 @@ def all_paths(problem, memory=None):
         if load > capacity:
             return
         if path[-1] != target and math.isfinite(problem.costs[path[-1], target]):
-            found[(*path, target)] = path_cost(problem, (*path, target))
+            found[(*path, target)] = path_cost(problem, (*path, target), number)
         for node in set(range(problem.size)) - remembered - {source, target}:
             if math.isfinite(problem.costs[path[-1], node]):
                 kept = {old for old in remembered if memory is None or memory[node, old]}
@@ -129,3 +139,15 @@ def all_paths(problem, memory=None):
 
     extend((source,), set(), sum(problem.demands[end] for end in {source, target}))
     return found
+
+
+def times_paid(row, path):
+    """How often a path pays a rank-1 dual: each unbroken stretch within the cut's memory pays for
+    its own rounded-down sum."""
+    stretches = [0]
+    for node in path[1:-1]:
+        if node in row.nodes:
+            stretches[-1] += row.numerators[row.nodes.index(node)]
+        elif node not in row.memory:
+            stretches.append(0)
+    return sum(total // row.denominator for total in stretches)

@@ -1,0 +1,98 @@
+"""Every tolerance of the project. None is an amount of cost: each is a share of something.
+
+A bound that closes or removes anything has its worst rounding error taken off first. So the
+tolerances of the LP solver decide how soon a proof is found, and never whether it is true.
+"""
+
+# The limits of the input.
+
+FORBIDDEN_COST = 1e12
+"""A cost this large marks a missing arc."""
+LARGEST_LOAD = 2**53
+"""Loads stay exact as floats, and far from overflow as integers."""
+LARGEST_TOTAL = 1e200
+"""Sums and penalties of such a cost stay far from overflow."""
+RESOURCE_SLACK = 1e-12
+"""The share of its limit by which a path may pass a resource, so that 0.1 + 0.2 fits 0.3."""
+STATED_COST_SLACK = 1e-11
+"""A solution file gives a fractional cost to twelve digits."""
+
+# What `optimal` promises.
+
+EXACT_TOTAL = 1e13
+"""With integer costs, no solution is cheaper at all, up to this total."""
+LARGE_TOTAL_GAP = 1e-12
+"""Above that total, none is cheaper by this share."""
+SOLUTION_GAP = 1e-8
+"""With other costs, no routes and no tree are cheaper by this share."""
+PATH_GAP = 1e-9
+"""The same for the paths of a pricing problem."""
+PRUNING_SHARE = 0.5
+"""Of those gaps, for pruning."""
+RANKING_SHARE = 0.25
+"""Of those gaps, for the integer ranks by which enumeration compares routes."""
+STEP_MARGIN = 1e-3
+"""Of the step between two integer costs: a bound must pass a step by this much to be rounded up."""
+
+# Floating point.
+
+ROUNDOFF = 2.0**-53
+"""The relative error of one operation."""
+EXACT_SUM = 2.0**51
+"""Halves of integers add with no error up to here."""
+ROUNDINGS_PER_ARC = 8
+"""The most by which an arc's cost is rounded on its way into a sum, ties of labels included."""
+TIE_ROUNDINGS = 2
+"""A label dominates one that is cheaper by this many roundings: the same sum in another order."""
+SMALLEST_UNIT = 2.0**-900
+
+# Linear programs. Rows have coefficients near 1, and costs are in multiples of a `Scale`'s unit.
+
+LP_FEASIBILITY = 1e-8
+LP_OPTIMALITY = 1e-7
+LP_SAFE_FEASIBILITY = 1e-6
+"""For the last try at an LP that fails."""
+LP_UNITS_PER_NODE = 2048
+"""An LP's value is about this many units per node."""
+LP_UNITS_PER_RESOLUTION = 3e4
+"""A unit per node makes at most this many times the gap that pruning may use."""
+LP_LARGEST_DUAL = 2.0**24
+"""In units. Above it, rounding errors would pass for negative reduced costs."""
+LP_LARGEST_COST = 1e15
+"""In units."""
+REDUCED_COST = 1e-6
+"""In units. A column must be this far below zero to be priced in."""
+COST_CAP = 16
+"""An LP sees no column as dearer than this many incumbents. That keeps big-M out of its duals."""
+LARGEST_PENALTY = 1e15
+"""Of an artificial column, in incumbents."""
+ZERO = 1e-9
+"""A variable's value counts as zero up to here."""
+ARTIFICIAL_ZERO = 1e-7
+SUPPORT = 1e-7
+"""Separation ignores an arc with a smaller value."""
+INTEGRALITY = 1e-5
+ROW_VIOLATION = 1e-5
+"""A row of a model that is left out is added once it is missed by this much."""
+DEMAND_RATIO = 1e3
+"""The widest ratio of demands that one flow variable can carry within these tolerances."""
+
+# SCIP, whose bounds are the only ones that are trusted and not recomputed.
+
+SCIP_ERROR = 1e-4
+"""In units, a thousand times its LP solver's tolerance. It is taken off every bound of SCIP."""
+SCIP_COST_RANGE = (2.0**14, 2.0**22)
+"""The units of the largest cost: at least the first if costs are fractional, at most the second."""
+SCIP_TOTAL_IN_COSTS = 64
+"""A total counts as that many large costs."""
+SCIP_RESOLUTION_SHARE = 0.1
+"""Of the gap that pruning may use: the error that is aimed at."""
+
+# Answers from elsewhere.
+
+FOREIGN_ERROR = 1e-6
+"""Of a path's terms. A user's pricer whose bound passes its own path by more is at fault."""
+ROOT_AGREEMENT = 1e-6
+"""The share by which two pricers' bounds of one root may differ in `compare`."""
+DEBUG_MARGIN = 1e-6
+"""The share above a debug solution's cost at which the upper bound is set."""
