@@ -74,6 +74,7 @@ SUPPORT = 1e-7
 INTEGRALITY = 1e-5
 ROW_VIOLATION = 1e-5
 """A row of a model that is left out is added once it is missed by this much."""
+SMALLEST_COEFFICIENT = 1e-6
 DEMAND_RATIO = 1e3
 """The widest ratio of demands that one flow variable can carry within these tolerances."""
 

@@ -65,11 +65,11 @@ class PathGraph:
                 sides = [[(leaving[node], 1.0), (entering[node], 1.0), (own, -2.0)]]
             rows += [Row.of(*terms, lower=0, upper=0) for terms in sides]
         if self.tours.capacitated:
-            rows.append(Row.of((self.y, self.shares), upper=1))
+            rows.append(Row.at_most(self.y, self.shares, 1))
         for resource in self.tours.problem.resources:
             usage = self.tours.square(resource.usage)[self.tails, self.heads]
             scale = float(np.abs(usage).max(initial=0)) or 1.0
-            rows.append(Row.of((self.x, usage / scale), upper=resource.most / scale))
+            rows.append(Row.at_most(self.x, usage / scale, resource.most / scale))
         return rows
 
     @cached_property

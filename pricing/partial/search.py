@@ -69,7 +69,9 @@ def _branching_variables(graph: PathGraph, point: Floats) -> list[int] | None:
     for arc in np.flatnonzero(doubt[graph.x] > INTEGRALITY).tolist():
         tail, head = int(graph.tails[arc]), int(graph.heads[arc])
         back = np.flatnonzero((graph.tails == head) & (graph.heads == tail)).tolist()
-        edges[frozenset((tail, head))] = [arc, *back] if tail and head else [arc]
+        # A sum above 1 is a slight subtour, which asking for at least 1 would not cut off.
+        as_edge = tail and head and point[[arc, *back]].sum() < 1
+        edges[frozenset((tail, head))] = [arc, *back] if as_edge else [arc]
     choices = [*edges.values(), *(arcs[:1] for arcs in edges.values())]
     scores = [abs(point[arcs].sum() - round(point[arcs].sum())) * len(arcs) for arcs in choices]
     return choices[int(np.argmax(scores))] if choices else None

@@ -1,9 +1,20 @@
 """Every problem, method and pricer on harsh numbers, against exact brute force."""
 
+import csv
+import json
+import math
+from fractions import Fraction
+
 import numpy as np
 import pytest
+from brute import optimum
 from harsh import harsh_instance, seeds
-from promise import assert_keeps_promise
+from promise import allowance, assert_keeps_promise
+
+import cvrp_bcp
+from cvrp_bcp import Fleet, InputError, Instance, Solution
+from cvrp_bcp.experiments.suite import Expected
+from instances import generate_cvrp
 
 MODELS = ("edge", "flow", "multicommodity")
 CONFIGURATIONS = [
@@ -39,3 +50,70 @@ def test_optimal_means_what_the_manual_says(configuration):
     for seed in seeds(CONFIGURATIONS.index(configuration), quick):
         print("seed", seed)
         check_seed(seed, *configuration)
+
+
+@pytest.mark.parametrize("configuration", [c for c in CONFIGURATIONS if c[1] == "auto"], ids=str)
+def test_bounds_hold_at_the_root_and_under_an_upper_bound(configuration):
+    for seed in seeds(100 + CONFIGURATIONS.index(configuration), 6):
+        instance = harsh_instance(seed, configuration[0])
+        if (best := optimum(instance, Fraction)) == math.inf:
+            continue
+        slack = allowance(best, instance.integral, 1e-8)
+        root = cvrp_bcp.solve(instance, root_only=True, heuristic=seed % 2 == 0)
+        assert max(root.bound, root.root_bound) <= best + slack, seed
+        above = math.nextafter(float(best + 2 * slack + instance.integral), math.inf)
+        assert_keeps_promise(instance, upper_bound=above, heuristic=False, threads=1 + seed % 2)
+
+
+@pytest.mark.parametrize(
+    ("problem", "method"), [("cvrp", "bcp"), ("cvrp", "edge"), ("cstp", "auto"), ("tsp", "auto")]
+)
+def test_a_huge_offset_on_each_arc_changes_no_solution(problem, method):
+    """Beyond brute force: all solutions have as many arcs, so only the small parts decide."""
+    plain = generate_cvrp(14, route_size=5, seed=3)
+    rules = {"problem": problem, "fleet": Fleet(3, exact=True)}
+    best = cvrp_bcp.solve(Instance(plain.costs, plain.demands, plain.capacity, **rules))
+    for offset in (10**8 + 1, 5 * 10**11 + 1):
+        shifted = Instance(plain.costs + offset, plain.demands, plain.capacity, **rules)
+        result = cvrp_bcp.solve(shifted, method=method, heuristic=offset < 10**9)
+        assert result.status == "optimal"
+        assert result.objective == best.objective + offset * len(best.solution.arcs())
+
+
+def test_the_harsh_suite(cli, shared):
+    rows = list(csv.DictReader((shared / "harsh/harsh.csv").read_text().splitlines()))
+    for row in rows:
+        command = ["price"] if row["problem"] == "espp" else ["solve", "--problem", row["problem"]]
+        rules = [f"--{name}={row[name]}" for name in ("tau", "gamma", "rounding") if row[name]]
+        file = shared / "harsh" / row["file"]
+        code, out, _ = cli(*command, file, *rules, *row["options"].split(), "--json")
+        answer, value = json.loads(out), Fraction(row["value"])
+        assert (code, answer["status"]) == (0, "optimal")
+        error = abs(Fraction(answer["objective"]) - value)
+        assert error <= allowance(value, value.denominator == 1, 1e-9), row
+    assert len(rows) >= 10
+
+
+@pytest.mark.parametrize("cost", [1.7e-66, 3e-6 / 7, 5e10 + 0.44, 4e11 + 1])
+@pytest.mark.parametrize("tau", [1, 1e30])
+def test_a_saved_cost_of_any_size_passes_the_check(tmp_path, cost, tau):
+    instance = Instance([[0, cost], [cost, 0]], tau=tau)
+    cvrp_bcp.write_solution(cvrp_bcp.solve(instance).solution, tmp_path / "a.sol")
+    saved = cvrp_bcp.read_solution(tmp_path / "a.sol")
+    assert cvrp_bcp.check(instance, saved).valid
+    assert not cvrp_bcp.check(instance, Solution(saved.routes, cost=saved.cost * 1.001)).valid
+
+
+def test_a_large_integer_is_checked_to_its_last_digit():
+    instance = Instance([[0, 9e11], [9e11, 0]])
+    assert "1800000000001" in cvrp_bcp.check(instance, Solution([[1]], cost=18e11 + 1)).faults[0]
+    assert Expected.parse("1800000000000").contradicted_by("optimal", 18e11 + 1, 18e11 + 1)
+    assert Expected.parse("-7.33e-13").contradicted_by("optimal", -6e-13, -6e-13)
+    assert not Expected.parse("-7.33e-13").contradicted_by("optimal", -7.331e-13, -7.331e-13)
+
+
+def test_numbers_out_of_reach_are_refused_by_name():
+    with pytest.raises(InputError, match=r"gamma 1e\+250"):
+        Instance(np.ones((3, 3)), gamma=1e250)
+    with pytest.raises(InputError, match=r"reach 1\.8e\+16"):
+        Instance(np.ones((3, 3)), [0, 9e15, 9e15])

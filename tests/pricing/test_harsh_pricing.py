@@ -2,9 +2,14 @@
 
 import math
 
+import numpy as np
 import pytest
 from harsh import harsh_pricing, seeds
 from promise import assert_pricer_keeps_promise, exact_paths
+
+import pricing
+from pricing import PricingProblem
+from pricing.labelling import near_ties
 
 LABELLERS = ("auto", "label", "label:plain", "ng:9")
 MODELS = ("bac", "arc", "commodity", "partial")
@@ -33,3 +38,45 @@ def test_optimal_means_what_the_manual_says(configuration):
     for seed in seeds(CONFIGURATIONS.index(configuration), 16):
         print("seed", seed)
         check_seed(seed, *configuration)
+
+
+@pytest.mark.parametrize("seed", [18000076, 18000122])
+def test_partial_paths_survive_slight_subtours_and_tiny_coefficients(seed):
+    assert_pricer_keeps_promise(harsh_pricing(seed, "resources"), "partial", time_limit=60)
+
+
+@pytest.mark.parametrize("pricer", LABELLERS + MODELS + VARIANTS)
+def test_a_tour_one_unit_too_heavy_leaves_its_single_customers(pricer):
+    costs = [[0, 10, 11, 90], [10, 0, 1, 90], [11, 1, 0, 90], [90, 90, 90, 0]]
+    problem = PricingProblem(costs, [0, 10**9, 10**9 + 1, 5], 2 * 10**9, weights=[0, -50, -40, 0])
+    assert assert_pricer_keeps_promise(problem, pricer).objective == -30
+
+
+def cancelling(size):
+    """Every tour costs zero but for the last digits of its terms."""
+    rng = np.random.default_rng(size)
+    prizes = rng.uniform(1e9, 2e9, size)
+    return PricingProblem((prizes[:, None] + prizes) / 2, weights=-prizes)
+
+
+@pytest.mark.parametrize("pricer", ["auto", "ng:9", "label:plain", "bac", "arc", "partial"])
+def test_costs_that_cancel_are_settled_exactly(pricer):
+    result = assert_pricer_keeps_promise(cancelling(5), pricer)
+    assert -1e-5 < result.objective < 0
+    assert result.statistics.get("near_ties") or pricer in MODELS
+
+
+def test_too_many_near_ties_leave_a_bound_and_no_proof(monkeypatch):
+    monkeypatch.setattr(near_ties, "MOST_PATHS", 5)
+    problem = cancelling(7)
+    result, best = pricing.solve(problem), min(exact_paths(problem).values())
+    assert result.status == "precision_limit" and not result.status.proven
+    assert -0.01 < result.bound < best <= result.objective
+
+
+def test_numbers_that_would_overflow_are_refused():
+    with pytest.raises(pricing.InputError, match=r"a weight of size 1e\+300 is over the limit"):
+        PricingProblem(np.ones((3, 3)), weights=[0, -1e300, 0])
+    problem = PricingProblem(np.ones((3, 3)), weights=[0, -1e150, 1e160])
+    for pricer in LABELLERS + MODELS:
+        assert assert_pricer_keeps_promise(problem, pricer).objective == -1e150
