@@ -38,12 +38,14 @@ STEP_MARGIN = 1e-3
 
 ROUNDOFF = 2.0**-53
 """The relative error of one operation."""
-EXACT_SUM = 2.0**51
+EXACT_SUM = 2.0**50
 """Halves of integers add with no error up to here."""
 ROUNDINGS_PER_ARC = 8
 """The most by which an arc's cost is rounded on its way into a sum, ties of labels included."""
 TIE_ROUNDINGS = 2
 """A label dominates one that is cheaper by this many roundings: the same sum in another order."""
+PRICING_TOLERANCE = 1.25
+"""In rounding errors of a path: what a master allows its pricer."""
 SMALLEST_UNIT = 2.0**-900
 
 # Linear programs. Rows have coefficients near 1, and costs are in multiples of a `Scale`'s unit.

@@ -9,8 +9,8 @@ from instances.pricing_problem import PricingProblem
 
 
 class PathSums:
-    """The terms of a path that costs `total` add up to no more than that plus twice its negative
-    terms. So a huge arc adds no error, unless the paths in question are as dear as it is."""
+    """No part of a path that costs `total` is larger than that plus its negative terms. So a huge
+    arc adds no error, unless the paths in question are as dear as it is."""
 
     def __init__(self, problem: PricingProblem) -> None:
         self._problem = problem
@@ -18,13 +18,15 @@ class PathSums:
         loads = np.sort(problem.demands).cumsum()
         self.arcs = int(np.searchsorted(loads, capacity, side="right")) + 1
         """The most that an elementary path has."""
-        prize = -float(problem.weights.min(initial=0, where=problem.demands <= capacity))
-        self.gains = self.arcs * (prize - min(0.0, float(problem.costs.min())))
+        prizes = np.sort(np.minimum(problem.weights[problem.demands <= capacity], 0))[: self.arcs]
+        self.gains = -float(prizes.sum()) - self.arcs * min(0.0, float(problem.costs.min()))
         """The most that its negative terms can save."""
-        self.roundings = tolerances.ROUNDINGS_PER_ARC * self.arcs + 2 * len(problem.subset_rows)
+        self.roundings = tolerances.ROUNDINGS_PER_ARC * (self.arcs + 1) + 2 * len(
+            problem.subset_rows
+        )
 
     def magnitude(self, total: float) -> float:
-        return abs(total) + 2 * self.gains
+        return abs(total) + self.gains
 
     def error(self, total: float) -> float:
         """Of any path that costs up to `total`, however its terms are added."""

@@ -5,7 +5,7 @@ import enum
 import math
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -60,6 +60,22 @@ class Duals:
         values = np.where(bounded, values, 0)
         tolerance = self.tolerance if tolerance is None else tolerance
         return Duals(self.rows, self.lower, self.upper, values, objective, tolerance)
+
+    def precision(self, error: float) -> "Precision":
+        """For a pricing problem of these duals, whose paths' costs are off by up to `error`."""
+        tolerance = max(self.tolerance / 2, tolerances.PRICING_TOLERANCE * error)
+        return Precision(-max(self.tolerance, error), tolerance)
+
+
+class Precision(NamedTuple):
+    """What a pricer is asked for: no path that is only a rounding error, and no finer proof."""
+
+    threshold: float
+    tolerance: float
+
+    def safe(self, least: float) -> float:
+        """A pricer's bound, at most zero, less its tolerance and the rounding of its input."""
+        return min(0.0, least) * (1 + tolerances.PATH_GAP) - 2 * self.tolerance
 
 
 @dataclass(frozen=True)

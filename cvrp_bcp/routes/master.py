@@ -35,7 +35,6 @@ from cvrp_bcp.routes.state import RouteState
 from cvrp_bcp.routes.table import RowTable
 from cvrp_bcp.routes.watch import Watch
 from cvrp_bcp.run import SECONDS_PER, Run
-from instances import tolerances
 from instances.arrays import Flags, Floats
 from instances.pricing_problem import PricingProblem
 from instances.solution import Solution
@@ -139,30 +138,23 @@ class RouteMaster(Master):
         if listing is None and effort > Effort.QUICK and self._exact_steps < CHEAP_STEPS:
             effort = Effort.OPTIMAL
         problem = self._rows(duals.rows).pricing_problem(duals, self.state.arcs)
-        error = self._table.error(duals, problem)
-        request = self._request(
-            -max(duals.tolerance, 2 * error), effort, max(duals.tolerance / 2, 2 * error)
-        )
+        precision = duals.precision(self._table.error(duals, problem))
+        request = self._request(precision.threshold, effort, precision.tolerance)
         if listing is not None:
             if self._inspector is None or self._inspector.pool is not listing.pool:
                 self._inspector = Inspector(listing.pool)
             with run.statistics.timing("inspection"):
                 columns, least, exact = self._inspector.price(run, problem, request)
-            bound = self._bound(duals, least, request) if exact else -math.inf
-            return Priced(columns, bound, least=least)
+            bound = duals.objective + self._most_routes * precision.safe(least)
+            return Priced(columns, bound if exact else -math.inf, least=least)
         try:
             result = run.price(problem, request, duals)
         except WorkLimitReached:
             run.statistics["label_steps"] += ROLL_BACK_STEPS
             raise TooDear from None
         self._exact_steps = result.statistics.get("exact_steps", self._exact_steps)
-        bound = self._bound(duals, result.bound, request)
+        bound = duals.objective + self._most_routes * precision.safe(result.bound)
         return Priced(result.paths, bound, least=result.objective or 0.0)
-
-    def _bound(self, duals: Duals, least: float, request: Request) -> float:
-        """The Lagrangian bound, less the pricer's tolerance and the rounding of its costs."""
-        least = min(0.0, least) * (1 + tolerances.PATH_GAP) - 2 * request.tolerance
-        return duals.objective + self._most_routes * least
 
     def _reach(self, duals: Duals, problem: PricingProblem, gap: float) -> float:
         """A threshold below which the labeller finds all routes within this reduced cost."""

@@ -118,16 +118,13 @@ class TreeMaster(Master):
                 forbidden=np.inf,
             )
             # No arc is negative, so a path is no worse without the cycles that a relaxation allows.
-            error = 2 * PathSums(problem).error(duals.tolerance)
+            precision = duals.precision(PathSums(problem).error(0))
             request = run.request(
-                -max(duals.tolerance, error),
-                effort=effort,
-                memory=forgetful,
-                tolerance=max(duals.tolerance / 2, error),
+                precision.threshold, effort=effort, memory=forgetful, tolerance=precision.tolerance
             )
             result = run.price(problem, request, duals)
             paths += [_without_cycles(path) for path in result.paths]
-            total += min(0.0, result.bound) * (1 + tolerances.PATH_GAP) - 2 * request.tolerance
+            total += precision.safe(result.bound)
         return paths, total
 
     def price(self, duals: Duals, effort: Effort) -> Priced:

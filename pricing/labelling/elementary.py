@@ -29,6 +29,7 @@ TOURS_PER_ROUND = 60
 HALF_LEVELS = 24
 STEPS_PER_MOVE = 15
 BEAM_DIVISOR = 10
+NEAR_TIE_STEPS = 5e7
 
 
 def beam_search(
@@ -117,3 +118,11 @@ class LabelPricer(Search):
                 beam_search(labeller, findings, beam_width, guide=guide)
                 if findings.finished:
                     return
+
+
+def settle_by_labelling(findings: Findings) -> bool:
+    """For a pricer on LPs that has met near ties, as among a master's last duals. It would have to
+    cut each path off in turn. Returns whether the request is answered."""
+    if not findings.problem.resources and not findings.problem.integral:
+        LabelPricer(work_limit=NEAR_TIE_STEPS).search(findings)
+    return findings.finished

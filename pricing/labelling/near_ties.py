@@ -36,12 +36,9 @@ def settle(
 ) -> None:
     """`labelling` has found that the best route under `memory` is a near tie."""
     tours, poll, threshold = labeller.tours, findings.request.budget.check, findings.threshold
-    steps = LEAST_STEPS + STEPS_PER_STEP * labelling.steps
-    labeller = dataclasses.replace(
-        labeller,
-        tie=-2 * BAND * findings.error,
-        work_limit=min(labeller.work_limit, findings.statistics["label_steps"] + steps),
-    )
+    limit = findings.statistics["label_steps"] + LEAST_STEPS + STEPS_PER_STEP * labelling.steps
+    callers_limit, tie = labeller.work_limit, -2 * BAND * findings.error
+    labeller = dataclasses.replace(labeller, tie=tie, work_limit=min(limit, callers_limit))
     try:
         guide = None
         if tours.problem.load_costs is None:
@@ -50,6 +47,8 @@ def settle(
             strict.start(threshold, guide, poll)
             found = strict.best_tours(threshold, MOST_PATHS, poll)
     except _native.WorkLimitReached:
+        if callers_limit < limit:
+            raise
         raise PrecisionLimit from None
     findings.statistics["near_ties"] += len(found)
     for _, tour in found:

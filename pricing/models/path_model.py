@@ -9,6 +9,7 @@ from instances.arrays import Floats
 from pricing.cuts import FAMILIES
 from pricing.cuts.rule import CutRule
 from pricing.findings import Findings
+from pricing.labelling.elementary import settle_by_labelling
 from pricing.path_graph import PathGraph
 from pricing.scip.branch_and_cut import branch_and_cut
 from pricing.scip.model import Model, Rules, Stage
@@ -69,6 +70,9 @@ class PathModel(Rules):
             self.findings.statistics["root_bound"] = min(bound, self.findings.best)
         self.findings.prove(bound)
         return self.findings.finished
+
+    def settle_near_ties(self) -> bool:
+        return settle_by_labelling(self.findings)
 
     def solve(self, *, root_only: bool = False) -> None:
         statistics = self.findings.statistics

@@ -12,6 +12,7 @@ from instances.tolerances import INTEGRALITY
 from pricing.cuts import subtours
 from pricing.cuts.rule import CutRule
 from pricing.findings import Findings
+from pricing.labelling.elementary import settle_by_labelling
 from pricing.limits import PrecisionLimit
 from pricing.local_search import improve
 from pricing.partial.master import Constraint, Piece, PieceMaster, Shape
@@ -23,6 +24,7 @@ from pricing.tours import Tours
 SUBTOURS = CutRule(violation=0.05, cap=20)
 TRIPLES_PER_ROUND = 10
 KEPT_PIECES = 300
+NEAR_TIES = 24
 
 
 @dataclass(frozen=True)
@@ -87,6 +89,7 @@ class _Search:
         rows = [rows[0], *rows[1 + 2 * graph.size :]]
         rows += [Row(graph.y[[node]], 1.0, upper=1) for node in range(1, graph.size)]
         self._model = [Constraint.of(graph, row) for row in rows]
+        self._near_ties = 0
         self._open: list[tuple[float, int, _Node]] = [(-math.inf, 0, _Node())]
 
     @property
@@ -145,7 +148,10 @@ class _Search:
             elif (traced := graph.trace(point)) is None:
                 raise PrecisionLimit
             else:
-                findings.offer(traced[0])
+                self._near_ties += findings.offer(traced[0]) and bound <= self._cutoff
+                if self._near_ties == NEAR_TIES:
+                    self._near_ties += 1
+                    settle_by_labelling(findings)
                 if bound > self._cutoff or findings.proven:
                     return bound, []
                 # The path breaks a row by less than the LP's tolerance, or the bound is too blunt.

@@ -25,4 +25,6 @@ def branch_and_cut(
         if outcome is Outcome.FAILED and not cautious:
             cautious = True
         elif outcome is Outcome.FAILED or model.scip_unit(rules) > search.unit / WORTH_RESCALING:
-            return VerifiedSearch(model, rules, budget, statistics).run(root_only=root_only)
+            break
+    if outcome is Outcome.FAILED or root_only or not rules.settle_near_ties():
+        VerifiedSearch(model, rules, budget, statistics).run(root_only=root_only)

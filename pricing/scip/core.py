@@ -113,6 +113,7 @@ class CoreLP:
     def solve(self, stop: Callable[[float], bool]) -> Floats | None:
         """The LP solution, unless `stop` says so first. That is told of each bound."""
         model = self._model
+        self._lp.fix_to_zero(1 + np.flatnonzero(~model.alive[self._variables]))
         while True:
             self._lp.solve(dual=self._dual)
             self._unit = self._lp.unit
@@ -135,6 +136,18 @@ class CoreLP:
             self._penalty *= PENALTY_GROWTH
             self._lp.set_cost(0, self._penalty)
             self._dual = False
+
+    def estimates(self, rows: Sequence[Row], iterations: int) -> list[float]:
+        """The LP's value with each of these rows in turn, after a few steps. It proves nothing."""
+        basis, entries, values = self._lp.basis(), self._entries, []
+        for row in rows:
+            self.add_rows([row])
+            values.append(self._lp.estimate(iterations))
+            self.rows.pop()
+            self._entries = entries
+            self._lp.truncate(len(self.rows), 1 + len(self._variables))
+            self._lp.set_basis(basis)
+        return values
 
     def cleaned_up(self, kept_rows: int = 0) -> Core:
         """Without the dearest columns at zero, and the slack rows after the first `kept_rows`."""

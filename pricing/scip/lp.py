@@ -148,6 +148,10 @@ class LinearProgram:
         columns = np.array([column], dtype=np.intc)
         self._lp.do("ChgObj", 1, columns, self._in_units(self._costs[columns]))
 
+    def fix_to_zero(self, columns: Ints) -> None:
+        zeros = np.zeros(len(columns))
+        self._lp.do("ChgBounds", len(columns), columns.astype(np.intc), zeros, zeros)
+
     def basis(self) -> Basis:
         basis = Basis(np.empty(self._columns, dtype=np.intc), np.empty(self._rows, dtype=np.intc))
         self._lp.do("GetBase", basis.columns, basis.rows)

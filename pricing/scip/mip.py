@@ -27,7 +27,7 @@ GRACE_SECONDS = 0.4
 """How long SCIP gets to stop before it is left to finish its LP in the background."""
 THREAD_NAME = "scip-search"
 MEGABYTES_PER_VARIABLE = 1.5e-3
-NEAR_TIES = 8
+NEAR_TIES = 24
 """SCIP is given up after this many solutions that its error keeps from closing their nodes."""
 
 SETTINGS: dict[str, float | str] = {

@@ -110,6 +110,10 @@ class Rules(abc.ABC):
     def report(self, bound: float, nodes: int) -> bool:
         """Learn that no better solution costs less than `bound`. Returns whether to stop."""
 
+    def settle_near_ties(self) -> bool:
+        """Try another way than one by one. Returns whether that has ended the search."""
+        return False
+
 
 class TailingOff:
     """Tells when the last few rounds of cuts have closed too little of the gap."""

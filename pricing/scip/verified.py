@@ -12,11 +12,17 @@ import math
 import numpy as np
 
 from instances.arrays import Floats
+from instances.tolerances import INTEGRALITY
 from pricing.limits import Budget
 from pricing.scip.core import Core, CoreLP
 from pricing.scip.model import Model, Rules, Stage
 from pricing.scip.rows import Row
 from pricing.statistics import Statistics
+
+CANDIDATES = 10
+ITERATIONS = 40
+LEAST_GAIN = 1e-6
+"""Of the gap."""
 
 
 class VerifiedSearch:
@@ -54,21 +60,33 @@ class VerifiedSearch:
             self._lp.add_rows(rows)
         return values
 
-    def _children(self, values: Floats, depth: int) -> list[Core]:
-        doubt = np.where(self._model.integer, np.abs(values - np.rint(values)), 0)
+    def _split(self, values: Floats) -> tuple[Row, Row]:
+        """Strong branching on the most fractional variables."""
+        model = self._model
+        doubt = np.where(model.integer, np.abs(values - np.rint(values)), 0)
         # A variable with no cost stands for a node or for a sum of arcs, and so decides more.
-        chosen = np.argmax(doubt * np.where(self._model.costs == 0, 2, 1), keepdims=True)
-        core, value = self._lp.cleaned_up(depth), float(values[chosen[0]])
+        order = np.argsort(-doubt * np.where(model.costs == 0, 2, 1), kind="stable")[:CANDIDATES]
+        splits = [
+            (
+                Row(np.array([variable]), 1.0, upper=math.floor(values[variable])),
+                Row(np.array([variable]), 1.0, lower=math.ceil(values[variable])),
+            )
+            for variable in order[doubt[order] > INTEGRALITY]
+        ]
+        gap = min(self._rules.cutoff(), model.ceiling) - self._lp.bound or 1.0
+        rises = np.array(self._lp.estimates([row for split in splits for row in split], ITERATIONS))
+        shares = np.clip((rises - self._lp.bound) / gap, LEAST_GAIN, 1)
+        return splits[int(shares.reshape(-1, 2).prod(axis=1).argmax())]
+
+    def _children(self, values: Floats, depth: int) -> list[Core]:
+        core = self._lp.cleaned_up(depth)
         assert core.basis is not None
         basis = core.basis.with_slack(len(self._model.rows) + depth)
         return [
             dataclasses.replace(
                 core, rows=(*core.rows[:depth], row, *core.rows[depth:]), basis=basis
             )
-            for row in (
-                Row(chosen, 1.0, upper=math.floor(value)),
-                Row(chosen, 1.0, lower=math.ceil(value)),
-            )
+            for row in self._split(values)
         ]
 
     def run(self, *, root_only: bool) -> None:
