@@ -35,6 +35,12 @@ def typical_cost(instance: Instance) -> float:
     return typical_length(instance) * (rate or 1.0)
 
 
+def least_cost(instance: Instance) -> float:
+    """The least that an arc costs if it costs anything, or 0 if none does."""
+    length = float(instance.costs.min(initial=np.inf, where=instance.costs > 0))
+    return 0.0 if length == math.inf else length * (instance.tau or instance.load_rate)
+
+
 def cost_step(instance: Instance) -> int:
     """An integer that divides every solution's cost, or 0 if none is known."""
     if not instance.integral:

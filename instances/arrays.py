@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from instances.errors import InputError
-from instances.tolerances import FORBIDDEN_COST, LARGEST_LOAD
+from instances.tolerances import FORBIDDEN_COST, LARGEST_LOAD, LARGEST_TOTAL, SMALLEST_TOTAL
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -59,6 +59,14 @@ def cost_matrix(values: ArrayLike, forbidden: float = FORBIDDEN_COST) -> Floats:
     return frozen(costs)
 
 
+def check_magnitude(size: float, what: str) -> None:
+    if size and not SMALLEST_TOTAL <= size <= LARGEST_TOTAL:
+        raise InputError(
+            f"{what} is {size:g}, outside the supported {SMALLEST_TOTAL:g} to {LARGEST_TOTAL:g}; "
+            "scale the numbers"
+        )
+
+
 def is_whole(values: Floats) -> bool:
     return bool((values == np.rint(values)).all())
 
@@ -74,17 +82,17 @@ def integer_loads(
         capacity = None
     if capacity is not None and not capacity >= 0:
         raise InputError(f"the capacity must be zero or more, not {capacity}")
-    values = np.append(values, capacity or 0)
+    loads: list[Any] = [*values.tolist(), capacity or 0]
     scale = 1
-    if not is_whole(values):
+    if not is_whole(as_floats(loads, "the capacity")):
         # Fifteen digits are what a float holds of a decimal, so 0.1 + 0.2 counts as 0.3.
-        decimals = [Decimal(f"{value:.15g}") for value in values]
-        scale = 10 ** max(0, *(-int(value.as_tuple().exponent) for value in decimals))
-        values = np.array([float(value * scale) for value in decimals])
-    if (most := max(sum(map(int, values[:-1])), int(values[-1]))) > LARGEST_LOAD:
+        loads = [Decimal(f"{load:.15g}") for load in loads]
+        scale = 10 ** max(0, *(-int(load.as_tuple().exponent) for load in loads))
+    *whole, limit = (int(load * scale) for load in loads)
+    if (most := max(sum(whole), limit)) > LARGEST_LOAD or scale > LARGEST_TOTAL:
         raise InputError(
-            f"demands and capacity have too many digits to add exactly: they reach {most:.6g} "
-            f"steps of {1 / scale:g}, over the limit of 2^53; round them"
+            "demands and capacity have too many digits to add exactly: they reach "
+            f"{Decimal(most):.3g} steps of {Decimal(1) / scale:g}, and the limits are 2^53 steps "
+            f"of {1 / LARGEST_TOTAL:g} or more; round them"
         )
-    whole = values.astype(np.int64)
-    return frozen(whole[:-1]), None if capacity is None else int(whole[-1]), scale
+    return frozen(np.array(whole, dtype=np.int64)), None if capacity is None else limit, scale

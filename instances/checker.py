@@ -97,7 +97,7 @@ def _rule_faults(instance: Instance, solution: Solution, loads: Loads) -> list[s
 
 def _claim_holds(claim: float, cost: float, integral: bool) -> bool:
     """A claim may be a fractional cost rounded to two or more decimals."""
-    if integral and cost <= tolerances.EXACT_TOTAL:
+    if integral and cost <= tolerances.EXACT_SUM:
         return abs(claim - cost) <= min(tolerances.STATED_COST_SLACK * cost, tolerances.STEP_MARGIN)
     forms = [cost]
     if abs(cost - round(cost)) > tolerances.STATED_COST_SLACK * cost:

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from instances import arrays, graphs, tolerances
+from instances import arrays, graphs
 from instances.arrays import Floats, Ints
 from instances.distances import METRICS, ROUNDING_RULES, Rounding
 from instances.errors import InputError, choose
@@ -112,14 +112,10 @@ class Instance:
         loads, limit, scale = arrays.integer_loads(demands, capacity, size)
         if loads[0] != 0:
             raise InputError(f"the depot's demand must be 0, not {loads[0] / scale:g}")
-        dearest = (
-            float(tau) + float(gamma) * (int(loads.sum()) / scale)
-        ) * tolerances.FORBIDDEN_COST
-        if dearest > tolerances.LARGEST_TOTAL:
-            raise InputError(
-                f"with tau {tau:g} and gamma {gamma:g}, an arc could cost {dearest:g}, over the "
-                f"limit of {tolerances.LARGEST_TOTAL:g}; scale them down"
-            )
+        if longest := float(matrix.max(initial=0, where=np.isfinite(matrix))):
+            rate = float(tau) + float(gamma) * (int(loads.sum()) / scale)
+            what = f"with tau {tau:g} and gamma {gamma:g}, the most that an arc can cost"
+            arrays.check_magnitude(rate and max(longest * rate, math.ulp(0)), what)
         if coordinates is not None:
             coordinates = arrays.finite_array(coordinates, (size, 2), "coordinates")
         self.__dict__.update(

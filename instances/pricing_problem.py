@@ -36,7 +36,9 @@ class Resource:
         if not math.isfinite(limit):
             raise InputError(f"a resource's limit must be finite, not {limit}")
         shape = matrix.shape[:1] * 2
-        self.__dict__.update(usage=arrays.finite_array(matrix, shape, "usage"), limit=limit)
+        matrix = arrays.finite_array(matrix, shape, "usage")
+        arrays.check_magnitude(float(np.abs(matrix).max(initial=0)), "the largest usage")
+        self.__dict__.update(usage=matrix, limit=limit)
 
     @property
     def most(self) -> float:
@@ -161,15 +163,16 @@ class PricingProblem:
             if load_costs.min() < 0:
                 raise InputError("load costs must be zero or more")
         weights = arrays.finite_array(zeros if weights is None else weights, (size,), "weights")
-        for what, largest in (
-            ("a weight", float(np.abs(weights).max())),
-            ("a penalty", max((row.penalty for row in subset_rows), default=0)),
-            ("a load cost", 0 if load_costs is None else float(load_costs.max())),
-        ):
-            if largest > tolerances.LARGEST_TOTAL:
-                raise InputError(
-                    f"{what} of size {largest:g} is over the limit of {tolerances.LARGEST_TOTAL:g}"
-                )
+        if forbidden < math.inf:
+            sizes = np.abs(weights)
+            arrays.check_magnitude(float(sizes.max()), "the size of a weight")
+            arrays.check_magnitude(
+                float(sizes.min(initial=1, where=sizes > 0)), "the size of a weight"
+            )
+            for row in subset_rows:
+                arrays.check_magnitude(row.penalty, "a penalty")
+            if load_costs is not None:
+                arrays.check_magnitude(float(load_costs.max()), "the largest load cost")
         if labels is not None and len(labels) != size:
             raise InputError("there must be one label per node")
         self.__dict__.update(

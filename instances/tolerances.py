@@ -12,6 +12,8 @@ LARGEST_LOAD = 2**53
 """Loads stay exact as floats, and far from overflow as integers."""
 LARGEST_TOTAL = 1e200
 """Sums and penalties of such a cost stay far from overflow."""
+SMALLEST_TOTAL = 1e-290
+"""Shares of such a cost stay far from underflow."""
 RESOURCE_SLACK = 1e-12
 """The share of its limit by which a path may pass a resource, so that 0.1 + 0.2 fits 0.3."""
 STATED_COST_SLACK = 1e-11
@@ -38,22 +40,22 @@ STEP_MARGIN = 1e-3
 
 ROUNDOFF = 2.0**-53
 """The relative error of one operation."""
-EXACT_SUM = 2.0**50
-"""Halves of integers add with no error up to here."""
+EXACT_SUM = 2.0**51
+"""In steps of a power of two. Up to here, sums and differences of half steps have no error."""
 ROUNDINGS_PER_ARC = 8
 """The most by which an arc's cost is rounded on its way into a sum, ties of labels included."""
 TIE_ROUNDINGS = 2
 """A label dominates one that is cheaper by this many roundings: the same sum in another order."""
 PRICING_TOLERANCE = 1.25
 """In rounding errors of a path: what a master allows its pricer."""
-SMALLEST_UNIT = 2.0**-900
+SMALLEST_UNIT = 2.0**-1020
 
 # Linear programs. Rows have coefficients near 1, and costs are in multiples of a `Scale`'s unit.
 
 LP_FEASIBILITY = 1e-8
 LP_OPTIMALITY = 1e-7
 LP_SAFE_FEASIBILITY = 1e-6
-"""For the last try at an LP that fails."""
+"""For the last tries at an LP that fails."""
 LP_UNITS_PER_NODE = 2048
 """An LP's value is about this many units per node."""
 LP_UNITS_PER_RESOLUTION = 3e4
@@ -76,9 +78,8 @@ SUPPORT = 1e-7
 INTEGRALITY = 1e-5
 ROW_VIOLATION = 1e-5
 """A row of a model that is left out is added once it is missed by this much."""
-SMALLEST_COEFFICIENT = 1e-6
 DEMAND_RATIO = 1e3
-"""The widest ratio of demands that one flow variable can carry within these tolerances."""
+"""The widest ratio of demands that one row or flow can tell apart within these tolerances."""
 
 # SCIP, whose bounds are the only ones that are trusted and not recomputed.
 

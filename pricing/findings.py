@@ -67,11 +67,13 @@ class Findings:
 
     @property
     def threshold(self) -> float:
-        """The computed cost of every better path is less. Integer sums with it are exact."""
+        """The computed cost of every better path is less. Where sums are exact, so are those with
+        this number."""
         cutoff = self.cutoff
-        if self.scale.step and abs(cutoff) < tolerances.EXACT_SUM:
-            return math.floor(cutoff) + 0.5 if not self.error else cutoff + 0.5
-        return math.nextafter(cutoff, math.inf)
+        if self.error or math.isinf(cutoff):
+            return math.nextafter(cutoff, math.inf)
+        grid = self.sums.grid(self.best)
+        return (math.floor(cutoff / grid) + 1) * grid
 
     def prove(self, bound: float) -> None:
         """Record that no better path has a computed cost below `bound`."""

@@ -65,11 +65,16 @@ class PathGraph:
                 sides = [[(leaving[node], 1.0), (entering[node], 1.0), (own, -2.0)]]
             rows += [Row.of(*terms, lower=0, upper=0) for terms in sides]
         if self.tours.capacitated:
-            rows.append(Row.at_most(self.y, self.shares, 1))
+            rows.append(Row.of((self.y, self.shares), upper=1))
         for resource in self.tours.problem.resources:
             usage = self.tours.square(resource.usage)[self.tails, self.heads]
+            # An arc that no path can afford would set the scale, and hide all others from the LP.
+            room = abs(resource.most) - self.size * float(usage.min(initial=0))
+            usage = np.minimum(usage, 2 * room or np.inf)
             scale = float(np.abs(usage).max(initial=0)) or 1.0
-            rows.append(Row.at_most(self.x, usage / scale, resource.most / scale))
+            if resource.most < self.size * scale:
+                upper = max(resource.most, -2 * self.size * scale) / scale
+                rows.append(Row.of((self.x, usage / scale), upper=upper))
         return rows
 
     @cached_property
@@ -116,11 +121,24 @@ class PathGraph:
         return self.tours.path(walk[1:-1]), not left
 
     def cover(self, path: Path) -> Row | None:
-        """If this path is too heavy, the row by which every path misses one of its customers."""
-        nodes = [self.tours.tails.index(node) for node in path[1:-1]]
-        if self.tours.demands[nodes].sum() <= self.tours.capacity:
+        """If this path is too heavy, a row that says so plainly enough for an LP."""
+        demands, capacity = self.tours.demands, self.tours.capacity
+        nodes = np.array([self.tours.tails.index(node) for node in path[1:-1]], dtype=np.int64)
+        if (excess := int(demands[nodes].sum()) - capacity) <= 0:
             return None
-        return Row(self.y[nodes], 1.0, upper=len(nodes) - 1)
+        # Beside the path's heavy customers, the light ones must fit the room that these leave.
+        light = np.flatnonzero(demands * tolerances.DEMAND_RATIO < capacity)
+        heavy, total = np.setdiff1d(nodes, light), int(demands[light].sum())
+        room = capacity - int(demands[heavy].sum())
+        if room >= 0 and excess * tolerances.DEMAND_RATIO >= total:
+            lifted = 1 - room / total
+            terms = (self.y[light], demands[light] / total), (self.y[heavy], lifted)
+            return Row.of(*terms, upper=room / total + lifted * len(heavy))
+        # A minimal cover, extended by the customers that are as heavy as any in it.
+        nodes = nodes[np.argsort(demands[nodes], kind="stable")]
+        nodes = nodes[demands[nodes].cumsum() >= excess]
+        extended = np.union1d(nodes, np.flatnonzero(demands >= demands[nodes].max()))
+        return Row(self.y[extended], 1.0, upper=len(nodes) - 1)
 
     def as_matrix(self, arcs: Flags) -> Flags:
         """A choice of this graph's arcs or edges, as the arcs of `tours` that they stand for."""

@@ -5,7 +5,9 @@ import math
 import numpy as np
 
 from instances import tolerances
+from instances.arrays import is_whole
 from instances.pricing_problem import PricingProblem
+from pricing.scale import power_of_two
 
 
 class PathSums:
@@ -24,16 +26,34 @@ class PathSums:
         self.roundings = tolerances.ROUNDINGS_PER_ARC * (self.arcs + 1) + 2 * len(
             problem.subset_rows
         )
+        self._on_grid: dict[float, bool] = {}
 
     def magnitude(self, total: float) -> float:
         return abs(total) + self.gains
 
+    def grid(self, total: float) -> float:
+        """The finest step whose multiples add with no error in the paths up to this cost."""
+        return power_of_two(self.magnitude(total) / tolerances.EXACT_SUM)
+
+    def _is_exact(self, total: float) -> bool:
+        problem, grid = self._problem, self.grid(total)
+        if grid not in self._on_grid:
+            penalties = np.array([row.penalty for row in problem.subset_rows])
+            with np.errstate(over="ignore"):
+                self._on_grid[grid] = (grid <= 1 and problem.integral) or (
+                    problem.load_costs is None
+                    and all(
+                        is_whole(part / grid)
+                        for part in (problem.weights, penalties, problem.costs)
+                    )
+                )
+        return self._on_grid[grid]
+
     def error(self, total: float) -> float:
         """Of any path that costs up to `total`, however its terms are added."""
-        magnitude = self.magnitude(total)
-        if math.isinf(total) or (magnitude < tolerances.EXACT_SUM and self._problem.integral):
+        if math.isinf(total) or self._is_exact(total):
             return 0.0
-        return self.roundings * tolerances.ROUNDOFF * magnitude
+        return self.roundings * tolerances.ROUNDOFF * self.magnitude(total)
 
     @property
     def tie(self) -> float:

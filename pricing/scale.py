@@ -8,7 +8,7 @@ from instances import tolerances
 
 def power_of_two(value: float) -> float:
     """The next one up. Dividing by it causes no rounding."""
-    return float(2.0 ** math.ceil(math.log2(max(value, tolerances.SMALLEST_UNIT))))
+    return float(2.0 ** math.ceil(math.log2(min(max(value, tolerances.SMALLEST_UNIT), 2.0**1023))))
 
 
 @dataclass(frozen=True)

@@ -106,6 +106,14 @@ class ColumnGeneration:
         self._run.statistics["columns"] += restricted.add_columns(priced.columns)
         return True
 
+    def _sharpen(self, point: Point) -> None:
+        """At huge integer totals, the margins alone can keep a node open, with all its ties."""
+        incumbent = self._run.incumbent
+        if incumbent.scale.step and point.objective - self.bound > incumbent.scale.step / 2:
+            self._run.statistics["sharpened_bounds"] += 1
+            duals = self._master.sharpened(self._restricted.duals())
+            self.raise_bound(self._master.price(duals, Effort.OPTIMAL).bound)
+
     def converge(self) -> Point | None:
         """The LP solution once no column is found, or None if the node is closed."""
         if self.centre is not None:
@@ -119,5 +127,6 @@ class ColumnGeneration:
             if self._grow(Effort.FIRST_PATHS) or self.closed:
                 continue
             if (point := self._restricted.point()) is not None:
+                self._sharpen(point)
                 return point
             self._restricted.raise_penalty()

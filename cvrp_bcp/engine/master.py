@@ -61,6 +61,10 @@ class Duals:
         tolerance = self.tolerance if tolerance is None else tolerance
         return Duals(self.rows, self.lower, self.upper, values, objective, tolerance)
 
+    def on_grid(self, grid: float) -> "Duals":
+        """Rounded down, which keeps reduced costs from falling, and with no tolerance."""
+        return self.with_values(np.floor(self.values / grid) * grid, 0.0)
+
     def precision(self, error: float) -> "Precision":
         """For a pricing problem of these duals, whose paths' costs are off by up to `error`."""
         tolerance = max(self.tolerance / 2, tolerances.PRICING_TOLERANCE * error)
@@ -187,6 +191,10 @@ class Master(abc.ABC):
     @abc.abstractmethod
     def improve(self, point: Point) -> None:
         """Look for a better incumbent, if it is time to."""
+
+    def sharpened(self, duals: Duals) -> Duals:
+        """Nearly the same duals, whose bound loses as little as possible to margins."""
+        return duals.with_values(duals.values, 0.0)
 
     def tighten(self, duals: Duals, gap: float) -> None:  # noqa: B027
         """Rule out of `state` what has a reduced cost above `gap`."""

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from cnrp.incumbent import typical_cost
+from cnrp.incumbent import least_cost, typical_cost
 from cvrp_bcp.engine.master import Certificate, Column, Duals, Master, Node, Point, Row
 from cvrp_bcp.run import Run
 from instances import tolerances
@@ -35,6 +35,7 @@ class Restricted:
         costs = master.costs(root.columns)
         typical = float(np.median(costs)) if len(costs) else 0.0
         self._typical = max(typical, typical_cost(run.instance) / 2)
+        self._cheapest = least_cost(run.instance)
         self.unit: float | None = None
 
     def load(self, node: Node) -> None:
@@ -45,7 +46,7 @@ class Restricted:
     @property
     def _span(self) -> float:
         """No column of a better solution costs more. Positive."""
-        return max(0.0, self._run.incumbent.to_beat) or self._typical
+        return max(self._run.incumbent.to_beat, self._cheapest) or self._typical
 
     def save(self, bound: float, depth: int, centre: Certificate | None) -> Node:
         basis = self._lp.basis()

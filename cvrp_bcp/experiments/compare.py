@@ -89,12 +89,10 @@ def _disagreements(rows: Sequence[Row], relaxed: Sequence[bool], cuts: bool) -> 
             continue
         if rows[second].get("problem") != "espp":
             slack = tolerances.ROOT_AGREEMENT * abs(reached)
-        elif reached.is_integer():
-            slack = (
-                tolerances.LARGE_TOTAL_GAP * abs(reached) * (abs(reached) > tolerances.EXACT_TOTAL)
-            )
         else:
             slack = tolerances.PATH_GAP * abs(reached)
+            if abs(reached) <= tolerances.EXACT_TOTAL and intervals[first][0].is_integer():
+                slack = min(slack, 0.5) if reached.is_integer() else slack
         if intervals[first][0] > reached + slack:
             flags[first] = flags[second] = True
     return flags

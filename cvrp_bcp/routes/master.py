@@ -35,6 +35,7 @@ from cvrp_bcp.routes.state import RouteState
 from cvrp_bcp.routes.table import RowTable
 from cvrp_bcp.routes.watch import Watch
 from cvrp_bcp.run import SECONDS_PER, Run
+from instances import tolerances
 from instances.arrays import Flags, Floats
 from instances.pricing_problem import PricingProblem
 from instances.solution import Solution
@@ -76,6 +77,9 @@ class RouteMaster(Master):
         fewest = vehicles_needed(instance, list(range(instance.size)))
         self._fewest_routes = self._most_routes if instance.fleet.exact else fewest
         self.multiplicity = self._fewest_routes
+        cheapest = instance.costs.min(axis=0).tolist()
+        self._cheapest_return = instance.tau * cheapest[0]
+        self._cheapest_entries = instance.tau * math.fsum(cheapest[1:])
         self._table = RowTable((), instance)
         self._inspector: Inspector | None = None
         self._exact_steps = math.inf
@@ -145,7 +149,7 @@ class RouteMaster(Master):
                 self._inspector = Inspector(listing.pool)
             with run.statistics.timing("inspection"):
                 columns, least, exact = self._inspector.price(run, problem, request)
-            bound = duals.objective + self._most_routes * precision.safe(least)
+            bound = duals.objective + self._routes_in_better_solutions() * precision.safe(least)
             return Priced(columns, bound if exact else -math.inf, least=least)
         try:
             result = run.price(problem, request, duals)
@@ -153,8 +157,19 @@ class RouteMaster(Master):
             run.statistics["label_steps"] += ROLL_BACK_STEPS
             raise TooDear from None
         self._exact_steps = result.statistics.get("exact_steps", self._exact_steps)
-        bound = duals.objective + self._most_routes * precision.safe(result.bound)
+        bound = duals.objective + self._routes_in_better_solutions() * precision.safe(result.bound)
         return Priced(result.paths, bound, least=result.objective or 0.0)
+
+    def _routes_in_better_solutions(self) -> float:
+        """Each customer is entered once, and each route also pays for its return."""
+        if not 0 < self._cheapest_return < math.inf:
+            return self._most_routes
+        spare = self._run.incumbent.to_beat * (1 + tolerances.SOLUTION_GAP) - self._cheapest_entries
+        return min(self._most_routes, max(1.0, spare // self._cheapest_return))
+
+    def sharpened(self, duals: Duals) -> Duals:
+        table = self._rows(duals.rows)
+        return duals.on_grid(table.grid(duals, table.pricing_problem(duals, self.state.arcs)))
 
     def _reach(self, duals: Duals, problem: PricingProblem, gap: float) -> float:
         """A threshold below which the labeller finds all routes within this reduced cost."""

@@ -56,5 +56,12 @@ class RowTable:
     def error(self, duals: Duals, problem: PricingProblem, reduced_cost: float = 0.0) -> float:
         """The most by which a route's reduced cost, up to this size, is off after pricing."""
         sums, cuts = PathSums(problem), duals.values[self._arc_places[self._instance.size :]]
+        if not duals.tolerance and self._instance.integral and not sums.error(reduced_cost):
+            return 0.0  # These duals are on the grid.
         magnitude = sums.magnitude(reduced_cost) + 2 * sums.arcs * float(cuts[cuts > 0].sum())
         return (sums.roundings + int(np.count_nonzero(cuts))) * tolerances.ROUNDOFF * magnitude
+
+    def grid(self, duals: Duals, problem: PricingProblem) -> float:
+        """With duals that are multiples of this, and integer costs, pricing has no errors."""
+        cuts = duals.values[self._arc_places[self._instance.size :]]
+        return PathSums(problem).grid(float(np.abs(cuts).sum()))

@@ -16,7 +16,7 @@ from pricing.limits import PrecisionLimit
 BAND = 4
 """In rounding errors: paths this close to the cutoff may be on either side of it."""
 MOST_PATHS = 200_000
-LEAST_STEPS = 1e8
+LEAST_STEPS = 3e7
 STEPS_PER_STEP = 10
 """Of the labelling that met the near tie."""
 

@@ -125,6 +125,8 @@ class Sweep::Puller {
   bool is_dominated(const Candidate& candidate, size_t begin) {
     const LabelIndex& index = sweep_.index_[node_];
     const double limit = candidate.label.cost + sweep_.settings_.tie;
+    // Among near ties, the blocks that are skipped take most of the time.
+    if (sweep_.settings_.tie < 0) steps_ += 1 + (index.size() - begin) / 256;
     return index.any_of(begin, index.size(), limit, ~candidate.key, steps_, [&](const Label& old) {
       return old.position <= candidate.label.position &&
              space_.dominates(old.state(), &states_[candidate.state], limit - old.cost);

@@ -94,7 +94,7 @@ class _Search:
 
     @property
     def _cutoff(self) -> float:
-        return min(self._findings.cutoff, self._ceiling)
+        return min(max(self._findings.cutoff, -self._ceiling), self._ceiling)
 
     def run(self) -> None:
         findings, tickets = self._findings, itertools.count(1)
@@ -127,7 +127,8 @@ class _Search:
 
     def _solve(self, node: _Node, bound: float) -> tuple[float, list[_Node]]:
         graph, findings = self._graph, self._findings
-        span = findings.sums.magnitude(self._cutoff) or self._ceiling
+        least = float(graph.costs.min(initial=self._ceiling, where=graph.costs > 0))
+        span = max(findings.sums.magnitude(self._cutoff), least)
         master = PieceMaster(graph, self._shape, findings, self._cutoff, span)
         kept = [*self._model, *node.decisions]
         master.add_constraints([*kept, *node.cuts])

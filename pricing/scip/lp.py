@@ -27,8 +27,8 @@ _ITERATIONS_PER_VARIABLE = 2000
 _UNIT_RANGE = (1 / 32, 2)
 """A unit is kept while it is within these multiples of the one that suits the solution."""
 _RESCALINGS = 12
-_RETRY_UNITS = (1, 1, 2**5, 2**10, 2**10)
-"""What each further try at a failed LP multiplies the unit by."""
+_RETRIES = ((1, 0, 1), (1, 1, 1), (0, 0, 32), (2, 0, 32), (0, 1, 1), (1, 1, 32))
+"""For each further try at a failed LP: scaling, presolving, and what the unit is multiplied by."""
 
 
 class Entries(NamedTuple):
@@ -197,19 +197,22 @@ class LinearProgram:
         return None
 
     def _optimize(self, dual: bool) -> float:
-        """After a failure: from scratch, scaled, by the other method, and ever more coarsely."""
+        """After a failure: from scratch, by each method in turn, and ever more coarsely."""
         if (value := self._simplex(dual)) is not None:
             return value
-        self._set(SCIP_LPPARAM.SCALING, 1)
-        for attempt, coarser in enumerate(_RETRY_UNITS, 1):
+        for attempt, (scaling, presolving, coarser) in enumerate(_RETRIES):
             self._statistics["lp_restarts"] += 1
             self._set(SCIP_LPPARAM.FROMSCRATCH, 1)
+            self._set(SCIP_LPPARAM.SCALING, scaling)
+            self._set(SCIP_LPPARAM.PRESOLVING, presolving)
             if coarser > 1:
                 self._least_unit = coarser * self.unit
                 self._set_unit(self._least_unit)
-            if attempt == len(_RETRY_UNITS):
+            if attempt == len(_RETRIES) // 2:
                 self._set(SCIP_LPPARAM.FEASTOL, tolerances.LP_SAFE_FEASIBILITY)
-            if (value := self._simplex(dual := not dual)) is not None:
+            value = self._simplex(dual := not dual)
+            self._set(SCIP_LPPARAM.PRESOLVING, 0)
+            if value is not None:
                 return value
         raise PrecisionLimit
 

@@ -213,7 +213,7 @@ class ScipSearch:
             self._scip.addVarLocksType(self._scip.getTransformedVar(variable), kind, count, count)
 
     def _lower_limit(self) -> None:
-        limit = self._rules.cutoff() / self.unit + tolerances.SCIP_ERROR
+        limit = max(self._rules.cutoff(), -self._model.ceiling) / self.unit + tolerances.SCIP_ERROR
         if limit < min(self._limit, self._model.ceiling / self.unit, 1e19):
             self._limit = limit
             self._scip.setObjlimit(limit)

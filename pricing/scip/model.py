@@ -67,7 +67,8 @@ class Model:
     def span(self, cutoff: float) -> float:
         """About the most that the terms of a solution below the cutoff come to. Positive."""
         gains = -self.scale.size * float(self.costs.min(initial=0, where=self.alive))
-        return abs(cutoff) + gains or self.ceiling
+        least = float(self.costs.min(initial=self.ceiling, where=self.costs > 0))
+        return max(min(abs(cutoff), self.ceiling) + gains, least)
 
     def capped_costs(self, cutoff: float) -> Floats:
         """Lower costs leave a relaxation. A flow can be a small share, and so gets a higher cap."""
@@ -78,7 +79,7 @@ class Model:
     def scip_unit(self, rules: "Rules") -> float:
         cutoff = min(rules.cutoff(), self.ceiling)
         largest = float(np.abs(self.capped_costs(cutoff)).max(initial=0, where=self.alive))
-        return self.scale.scip_unit(min(cutoff, self.scale.size * largest), largest or 1.0)
+        return self.scale.scip_unit(min(abs(cutoff), self.scale.size * largest), largest or 1.0)
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from instances.arrays import Floats, Ints
-from instances.tolerances import SMALLEST_COEFFICIENT
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,13 +26,6 @@ class Row:
         values = np.concatenate([np.broadcast_to(v, indices.shape) for indices, v in terms])
         used = values != 0
         return cls(variables[used], values[used].astype(np.float64), lower, upper)
-
-    @classmethod
-    def at_most(cls, variables: Ints, values: Floats, upper: float) -> "Row":
-        """A knapsack with its tiny coefficients rounded down, as they would upset the LP solver."""
-        tiny = np.abs(values) < SMALLEST_COEFFICIENT
-        rounded = np.where(tiny, -SMALLEST_COEFFICIENT * (values < 0), values)
-        return cls.of((variables, rounded), upper=upper)
 
     def violation(self, point: Floats) -> float:
         activity = float((self.values * point[self.variables]).sum())

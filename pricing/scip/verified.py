@@ -21,7 +21,7 @@ from pricing.statistics import Statistics
 
 CANDIDATES = 10
 ITERATIONS = 40
-LEAST_GAIN = 1e-6
+LEAST_GAIN = 1e-14
 """Of the gap."""
 
 
@@ -65,13 +65,13 @@ class VerifiedSearch:
         model = self._model
         doubt = np.where(model.integer, np.abs(values - np.rint(values)), 0)
         # A variable with no cost stands for a node or for a sum of arcs, and so decides more.
-        order = np.argsort(-doubt * np.where(model.costs == 0, 2, 1), kind="stable")[:CANDIDATES]
+        order = np.argsort(-doubt * np.where(model.costs == 0, 2, 1), kind="stable")
         splits = [
             (
                 Row(np.array([variable]), 1.0, upper=math.floor(values[variable])),
                 Row(np.array([variable]), 1.0, lower=math.ceil(values[variable])),
             )
-            for variable in order[doubt[order] > INTEGRALITY]
+            for variable in order[doubt[order] > INTEGRALITY][:CANDIDATES]
         ]
         gap = min(self._rules.cutoff(), model.ceiling) - self._lp.bound or 1.0
         rises = np.array(self._lp.estimates([row for split in splits for row in split], ITERATIONS))

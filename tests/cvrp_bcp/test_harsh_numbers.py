@@ -115,5 +115,30 @@ def test_a_large_integer_is_checked_to_its_last_digit():
 def test_numbers_out_of_reach_are_refused_by_name():
     with pytest.raises(InputError, match=r"gamma 1e\+250"):
         Instance(np.ones((3, 3)), gamma=1e250)
-    with pytest.raises(InputError, match=r"reach 1\.8e\+16"):
-        Instance(np.ones((3, 3)), [0, 9e15, 9e15])
+    with pytest.raises(InputError, match="tau 1e-300"):
+        Instance(np.ones((3, 3)), tau=1e-300)
+    for demands, capacity in [
+        ([9e15] * 2, None),
+        ([1e308] * 2, 1),
+        ([0.5, 1], 1e308),
+        ([1e-310, 0], 0),
+    ]:
+        with pytest.raises(InputError, match="too many digits"):
+            Instance(np.ones((3, 3)), [0, *demands], capacity)
+
+
+@pytest.mark.parametrize("upper_bound", [-1e308, 0, 1e-300])
+@pytest.mark.parametrize("method", ["bcp", "flow"])
+def test_extreme_upper_bounds(upper_bound, method):
+    instance = generate_cvrp(6, route_size=3).with_rules(tau=0.3)
+    assert cvrp_bcp.solve(instance, method=method, upper_bound=upper_bound).status == "cutoff"
+
+
+@pytest.mark.parametrize("free_return", [False, True])
+def test_many_ties_just_below_the_exact_total_close_at_the_root(free_return):
+    costs = np.full((30, 30), 3e11)
+    costs[1, 2] = costs[2, 1] = 3e11 + 1
+    costs[:, 0] *= not free_return
+    result = cvrp_bcp.solve(Instance(costs, [0] + [1] * 29, 8))
+    assert (result.status, result.nodes) == ("optimal", 1)
+    assert result.objective == 3e11 * (29 if free_return else 33)

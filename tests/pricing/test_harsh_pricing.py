@@ -1,6 +1,7 @@
 """Every pricer on harsh numbers, against exact brute force."""
 
 import math
+import sys
 
 import numpy as np
 import pytest
@@ -8,7 +9,7 @@ from harsh import harsh_pricing, seeds
 from promise import assert_pricer_keeps_promise, exact_paths
 
 import pricing
-from pricing import PricingProblem
+from pricing import PricingProblem, Resource
 from pricing.labelling import near_ties
 
 LABELLERS = ("auto", "label", "label:plain", "ng:9")
@@ -75,8 +76,42 @@ def test_too_many_near_ties_leave_a_bound_and_no_proof(monkeypatch):
 
 
 def test_numbers_that_would_overflow_are_refused():
-    with pytest.raises(pricing.InputError, match=r"a weight of size 1e\+300 is over the limit"):
+    with pytest.raises(pricing.InputError, match=r"a weight is 1e\+300, outside"):
         PricingProblem(np.ones((3, 3)), weights=[0, -1e300, 0])
     problem = PricingProblem(np.ones((3, 3)), weights=[0, -1e150, 1e160])
     for pricer in LABELLERS + MODELS:
         assert assert_pricer_keeps_promise(problem, pricer).objective == -1e150
+
+
+def euclidean(size, seed=0):
+    points = np.random.default_rng(seed).uniform(0, 100, (size, 2))
+    return np.linalg.norm(points[:, None] - points, axis=2)
+
+
+@pytest.mark.parametrize("pricer", MODELS)
+@pytest.mark.parametrize("limit", [-1e30, 150, 1e18])
+def test_huge_usages_and_limits(pricer, limit):
+    usage = euclidean(7, 2)
+    usage[1, 2] = usage[2, 1] = 1e13
+    problem = PricingProblem(euclidean(7), weights=[-60] * 7, resources=[Resource(usage, limit)])
+    result = assert_pricer_keeps_promise(problem, pricer)
+    assert result.statistics.get("scip_nodes", 0) < 100
+
+
+@pytest.mark.parametrize("heavy", [10**7, 10**12])
+def test_light_customers_beside_a_heavy_one(heavy):
+    demands, weights = [0, heavy, *[1] * 10], [0, -1000, *[-50] * 10]
+    problem = PricingProblem(euclidean(12, 3), demands, heavy + 4, weights=weights)
+    result = pricing.solve(problem, "bac")
+    assert result.objective == pytest.approx(pricing.solve(problem, "label").objective)
+    assert result.status == "optimal" and result.statistics.get("scip_nodes", 0) < 200
+
+
+@pytest.mark.parametrize("pricer", LABELLERS + MODELS)
+def test_extreme_thresholds_and_exact_ties(pricer):
+    for threshold in (-sys.float_info.max, -1e-300, 0, 1e-300, sys.float_info.max):
+        assert_pricer_keeps_promise(PricingProblem(euclidean(5)), pricer, threshold=threshold)
+    costs = np.zeros((14, 14))
+    costs[0] = costs[:, 0] = 0.5
+    result = pricing.solve(PricingProblem(costs, weights=[-1] + [0] * 13), pricer)
+    assert (result.status, result.objective) == ("optimal", 0)
