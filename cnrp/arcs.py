@@ -3,8 +3,8 @@
 import numpy as np
 
 from instances.arrays import Flags, Floats
-from instances.instance import Instance
-from instances.solution import Solution
+from instances.model.instance import Instance
+from instances.model.solution import Solution
 
 
 def usable_arcs(instance: Instance, *, dominance: bool) -> Flags:

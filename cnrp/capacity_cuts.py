@@ -4,8 +4,8 @@ import numpy as np
 
 from cnrp import _native
 from instances.arrays import Floats
-from instances.instance import Instance
-from pricing.limits import Budget
+from instances.model.instance import Instance
+from pricing.support.limits import Budget
 
 
 def vehicles_needed(instance: Instance, customers: list[int]) -> int:

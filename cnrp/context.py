@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from cnrp.incumbent import Incumbent
-from instances.instance import Instance
-from pricing.limits import Budget
-from pricing.statistics import Statistics
+from instances.model.instance import Instance
+from pricing.support.limits import Budget
+from pricing.support.statistics import Statistics
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -9,9 +9,9 @@ import numpy as np
 from instances import tolerances
 from instances.arrays import Floats
 from instances.checker import check
-from instances.instance import Instance
-from instances.solution import Solution
-from pricing.scale import Scale
+from instances.model.instance import Instance
+from instances.model.solution import Solution
+from pricing.support.scale import Scale
 
 
 def dearest_arcs(instance: Instance) -> Floats:

@@ -4,13 +4,13 @@ from collections.abc import Callable
 
 from cnrp.arcs import usable_arcs
 from cnrp.context import Context
-from cnrp.heuristics import Schedule
+from cnrp.heuristics.schedule import Schedule
 from cnrp.models import load_indexed
 from cnrp.models.base import MAX_VARIABLES, Formulation, check_model_size
 from cnrp.models.flow import Flow
 from cnrp.models.multicommodity import MultiCommodity, relax_tree
 from instances.errors import InputError
-from instances.instance import Instance
+from instances.model.instance import Instance
 
 
 def _undirected(instance: Instance) -> bool:

@@ -4,14 +4,15 @@ from cvrp_bcp import installation  # noqa: F401
 
 # isort: split
 from cvrp_bcp.api import solve
+from cvrp_bcp.dumping.dump import Dump
 from cvrp_bcp.experiments.bench import bench
 from cvrp_bcp.experiments.compare import compare
-from cvrp_bcp.experiments.dump import Dump
 from cvrp_bcp.experiments.library import generate_library
 from cvrp_bcp.hooks import FinishedNode, Hooks, PricingCall, Progress
 from cvrp_bcp.options import Options
 from cvrp_bcp.plot import plot
 from cvrp_bcp.result import Result
+from cvrp_bcp.version import VERSION
 from instances import (
     Fleet,
     InputError,
@@ -23,9 +24,9 @@ from instances import (
     sample,
     write_solution,
 )
-from pricing.limits import SolverError, Status
+from pricing.support.limits import SolverError, Status
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
     "Dump",

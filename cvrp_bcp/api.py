@@ -7,7 +7,7 @@ from typing import Any
 
 from cnrp.incumbent import typical_cost
 from cvrp_bcp import methods
-from cvrp_bcp.experiments.dump import Dump, Dumper
+from cvrp_bcp.dumping.dump import Dump, Dumper
 from cvrp_bcp.hooks import Hooks
 from cvrp_bcp.infeasibility import simple_reason
 from cvrp_bcp.options import Options
@@ -16,11 +16,12 @@ from cvrp_bcp.run import Run
 from instances import tolerances
 from instances.checker import check
 from instances.errors import InputError
-from instances.instance import Instance
-from instances.reader import read
-from instances.solution import Solution, read_solution
-from instances.text import PathLike
-from pricing.limits import STOPS, Budget, SolverError, Status, status_of
+from instances.formats.reader import read
+from instances.formats.solutions import read_solution
+from instances.formats.text import PathLike
+from instances.model.instance import Instance
+from instances.model.solution import Solution
+from pricing.support.limits import STOPS, Budget, SolverError, Status, status_of
 
 RULES = ("problem", "vehicles", "max_vehicles", "capacity", "tau", "gamma", "rounding")
 

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from instances.arrays import Floats
-from instances.pricing_problem import PricingProblem
-from instances.solution import Solution
+from instances.model.pricing_problem import PricingProblem
+from instances.model.solution import Solution
 from pricing.protocol import PricingResult, Request
 
 

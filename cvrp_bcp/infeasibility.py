@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from instances.instance import Instance
+from instances.model.instance import Instance
 
 
 def simple_reason(instance: Instance) -> str | None:

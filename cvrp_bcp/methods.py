@@ -2,7 +2,7 @@
 
 from cvrp_bcp.run import Run
 from instances.errors import InputError
-from instances.instance import Problem
+from instances.model.instance import Problem
 from pricing.protocol import Feature, require_features
 
 NAMES = ("auto", "bcp", "edge", "flow", "undirected", "multicommodity", "load-indexed")
@@ -12,7 +12,7 @@ LOAD_INDEXED_LOADS = 30
 
 def _solve_routes(run: Run) -> None:
     from cnrp.arcs import usable_arcs
-    from cnrp.heuristics import Schedule
+    from cnrp.heuristics.schedule import Schedule
     from cvrp_bcp.engine.search import Search
     from cvrp_bcp.routes.edge_root import SHORTEST_ROUTES, EdgeRoot, route_length
     from cvrp_bcp.routes.enumeration import Ranks
@@ -37,7 +37,7 @@ def _solve_routes(run: Run) -> None:
 def _branch_cut_and_price(run: Run) -> None:
     if not run.instance.problem.is_tree:
         return _solve_routes(run)
-    from cnrp.heuristics import Schedule
+    from cnrp.heuristics.schedule import Schedule
     from cvrp_bcp.engine.search import Search
     from cvrp_bcp.trees.master import TreeMaster
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from cnrp.context import Switches
 from instances.errors import InputError
-from instances.solution import Solution
+from instances.model.solution import Solution
 from pricing.protocol import Pricer, Request
 
 

@@ -8,9 +8,9 @@ import numpy as np
 from instances.arrays import Floats
 from instances.checker import arc_loads
 from instances.errors import file_error
-from instances.instance import Instance
-from instances.solution import Solution, format_number
-from instances.text import PathLike, check_writable, replacing
+from instances.formats.text import PathLike, check_writable, replacing
+from instances.model.instance import Instance
+from instances.model.solution import Solution, format_number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

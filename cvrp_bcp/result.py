@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 from instances.checker import arc_loads
 from instances.errors import InputError
-from instances.instance import Instance
-from instances.solution import Solution
-from pricing.limits import Status
+from instances.model.instance import Instance
+from instances.model.solution import Solution
 from pricing.protocol import PricingResult
+from pricing.support.limits import Status
 
 if TYPE_CHECKING:
     import networkx as nx

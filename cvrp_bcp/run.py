@@ -10,14 +10,14 @@ from cvrp_bcp.engine.master import Duals
 from cvrp_bcp.hooks import Hooks, PricingCall, Progress
 from cvrp_bcp.options import Options
 from instances.errors import InputError
-from instances.instance import Instance
-from instances.pricing_problem import PricingProblem
-from instances.solution import Solution
+from instances.model.instance import Instance
+from instances.model.pricing_problem import PricingProblem
+from instances.model.solution import Solution
 from pricing.api import ask
-from pricing.limits import Budget, LimitReached, Status
 from pricing.protocol import Effort, Feature, PricingResult, Request, name_of, supports
 from pricing.registry import make_pricer
-from pricing.statistics import Statistics
+from pricing.support.limits import Budget, LimitReached, Status
+from pricing.support.statistics import Statistics
 
 Event = TypeVar("Event")
 SECONDS_PER = {

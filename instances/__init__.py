@@ -1,15 +1,16 @@
 """Problems, solutions and their files. No solver lives here."""
 
 from instances.checker import Verdict, check
-from instances.cvrplib import write_instance
 from instances.errors import InputError
-from instances.generate_cvrp import generate_cvrp
-from instances.generate_espp import generate_espp
-from instances.instance import Fleet, Instance, Problem
-from instances.pricing_problem import PricingProblem
-from instances.reader import read
+from instances.formats.cvrplib import write_instance
+from instances.formats.reader import read
+from instances.formats.solutions import read_solution, write_solution
+from instances.generators.cvrp import generate_cvrp
+from instances.generators.espp import generate_espp
+from instances.model.instance import Fleet, Instance, Problem
+from instances.model.pricing_problem import PricingProblem
+from instances.model.solution import Solution
 from instances.samples import sample
-from instances.solution import Solution, read_solution, write_solution
 
 __all__ = [
     "Fleet",

@@ -5,8 +5,8 @@ from collections import Counter
 from dataclasses import dataclass
 
 from instances import tolerances
-from instances.instance import Instance
-from instances.solution import Solution, format_number
+from instances.model.instance import Instance
+from instances.model.solution import Solution, format_number
 
 Loads = list[tuple[int, int, int]]
 

@@ -4,21 +4,21 @@ from pricing import installation  # noqa: F401
 
 # isort: split
 from instances.errors import InputError
-from instances.pricing_problem import PricingProblem, Resource, SubsetRow
-from instances.spprclib import read_pricing as read
-from instances.spprclib import write_pricing as write
+from instances.formats.spprclib import read_pricing as read
+from instances.formats.spprclib import write_pricing as write
+from instances.model.pricing_problem import PricingProblem, Resource, SubsetRow
 from pricing.api import solve
 from pricing.auto import AutoPricer
-from pricing.cuts.rule import CutRule
 from pricing.labelling.elementary import LabelPricer
 from pricing.labelling.ng import NgPricer
-from pricing.limits import Budget, Status
 from pricing.models.arc import ArcPricer
 from pricing.models.bac import BacPricer
 from pricing.models.commodity import CommodityPricer
+from pricing.models.cuts.rule import CutRule
 from pricing.partial.pricer import PartialPricer
 from pricing.protocol import Effort, Feature, Pricer, PricingResult, Request
 from pricing.registry import make_pricer
+from pricing.support.limits import Budget, Status
 
 __all__ = [
     "ArcPricer",

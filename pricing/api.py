@@ -7,11 +7,10 @@ import time
 
 from instances import tolerances
 from instances.errors import InputError
-from instances.pricing_problem import PricingProblem
-from instances.spprclib import read_pricing
-from instances.text import PathLike
+from instances.formats.spprclib import read_pricing
+from instances.formats.text import PathLike
+from instances.model.pricing_problem import PricingProblem
 from pricing.findings import Search
-from pricing.limits import Budget, SolverError, Status
 from pricing.path_sums import PathSums
 from pricing.protocol import (
     Effort,
@@ -23,6 +22,7 @@ from pricing.protocol import (
     require_features,
 )
 from pricing.registry import make_pricer
+from pricing.support.limits import Budget, SolverError, Status
 
 
 def checked(

@@ -7,12 +7,12 @@ from typing import ClassVar
 
 from instances import tolerances
 from instances.arrays import Flags
-from instances.pricing_problem import Path, PricingProblem
-from pricing.limits import STOPS, Status, status_of
+from instances.model.pricing_problem import Path, PricingProblem
 from pricing.path_sums import PathSums
 from pricing.protocol import Effort, Feature, PricingResult, Request, require_features
-from pricing.scale import Scale
-from pricing.statistics import Statistics
+from pricing.support.limits import STOPS, Status, status_of
+from pricing.support.scale import Scale
+from pricing.support.statistics import Statistics
 
 
 class Findings:

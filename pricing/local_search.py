@@ -6,7 +6,7 @@ from instances import tolerances
 from instances.arrays import Floats
 from pricing import _native
 from pricing.findings import Findings
-from pricing.limits import Budget
+from pricing.support.limits import Budget
 from pricing.tours import Tours
 
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from instances import tolerances
 from instances.arrays import is_whole
-from instances.pricing_problem import PricingProblem
-from pricing.scale import power_of_two
+from instances.model.pricing_problem import PricingProblem
+from pricing.support.scale import power_of_two
 
 
 class PathSums:

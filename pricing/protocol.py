@@ -8,8 +8,8 @@ from typing import Protocol
 
 from instances.arrays import Flags, Ints
 from instances.errors import InputError
-from instances.pricing_problem import Path, PricingProblem
-from pricing.limits import Budget, Status
+from instances.model.pricing_problem import Path, PricingProblem
+from pricing.support.limits import Budget, Status
 
 
 class Feature(enum.StrEnum):

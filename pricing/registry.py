@@ -10,12 +10,12 @@ from typing import Any
 
 from instances.errors import InputError
 from pricing.auto import AutoPricer
-from pricing.cuts.rule import CutRule
 from pricing.labelling.elementary import LabelPricer
 from pricing.labelling.ng import NgPricer
 from pricing.models.arc import ArcPricer
 from pricing.models.bac import BacPricer
 from pricing.models.commodity import CommodityPricer
+from pricing.models.cuts.rule import CutRule
 from pricing.partial.pricer import PartialPricer
 from pricing.protocol import Pricer
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from instances.arrays import Array, Flags
-from instances.pricing_problem import Path, PricingProblem
+from instances.model.pricing_problem import Path, PricingProblem
 
 
 class Tours:

@@ -9,8 +9,8 @@ from pyvrp import search
 
 from cnrp.context import Context
 from cnrp.incumbent import typical_length
-from instances.instance import Instance
-from instances.solution import Solution
+from instances.model.instance import Instance
+from instances.model.solution import Solution
 
 SCALE = 1000
 """PyVRP takes integers, so the cost of a typical short arc becomes this."""

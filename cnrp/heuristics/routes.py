@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from cnrp import _native
 from cnrp.context import Context
 from instances.arrays import Floats
-from instances.solution import Solution
+from instances.model.solution import Solution
 
 if TYPE_CHECKING:
     from cnrp.heuristics.pyvrp_search import PyvrpSearch

@@ -8,9 +8,9 @@ import numpy as np
 from cnrp import _native
 from cnrp.context import Context
 from instances.arrays import Floats
-from instances.instance import Instance
-from instances.solution import Solution
-from pricing.limits import Budget
+from instances.model.instance import Instance
+from instances.model.solution import Solution
+from pricing.support.limits import Budget
 
 HEAT = 1.0
 """The first temperature, in mean arcs."""

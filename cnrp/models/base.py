@@ -8,16 +8,16 @@ import numpy as np
 from cnrp.arcs import trace, usable_arcs
 from cnrp.capacity_cuts import vehicles_needed, violated_sets
 from cnrp.context import Context
-from cnrp.heuristics import Schedule
+from cnrp.heuristics.schedule import Schedule
 from cnrp.models.rules import IncumbentRules
 from instances import tolerances
 from instances.arrays import Flags, Floats, Ints
 from instances.errors import InputError
 from pricing.labelling.labeller import nearest_neighbours
-from pricing.scip.branch_and_cut import branch_and_cut
-from pricing.scip.model import Stage, TailingOff
-from pricing.scip.root import Root
-from pricing.scip.rows import Row, grouped
+from pricing.support.scip.branch_and_cut import branch_and_cut
+from pricing.support.scip.model import Stage, TailingOff
+from pricing.support.scip.root import Root
+from pricing.support.scip.rows import Row, grouped
 
 CORE_NEIGHBOURS = 7
 ROUNDS_BELOW_ROOT = 5

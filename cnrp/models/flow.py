@@ -7,12 +7,12 @@ so such demands get a flow of their own.
 import numpy as np
 
 from cnrp.context import Context
-from cnrp.heuristics import Schedule
+from cnrp.heuristics.schedule import Schedule
 from cnrp.models.base import VIOLATION, Formulation
 from instances import tolerances
 from instances.arrays import Flags, Floats, Ints
-from pricing.scip.model import Stage
-from pricing.scip.rows import Row, grouped
+from pricing.support.scip.model import Stage
+from pricing.support.scip.rows import Row, grouped
 
 CUTS_PER_ROUND = 100
 

@@ -6,13 +6,13 @@ import numpy as np
 
 from cnrp import _native
 from cnrp.context import Context
-from cnrp.heuristics import Schedule
+from cnrp.heuristics.schedule import Schedule
 from cnrp.models.base import MEGABYTES_PER_VARIABLE, Formulation
 from instances import tolerances
 from instances.arrays import Flags, Floats, Ints
-from instances.instance import Instance
-from pricing.scip.model import Stage
-from pricing.scip.rows import Row, grouped
+from instances.model.instance import Instance
+from pricing.support.scip.model import Stage
+from pricing.support.scip.rows import Row, grouped
 
 LARGEST_DENOMINATOR = 10
 CUTS_PER_ROUND = 50

@@ -7,12 +7,12 @@ import numpy as np
 from cnrp import _native
 from cnrp.arcs import usable_arcs
 from cnrp.context import Context
-from cnrp.heuristics import Schedule
+from cnrp.heuristics.schedule import Schedule
 from cnrp.heuristics.trees import TreeHeuristic
 from cnrp.models.base import MEGABYTES_PER_VARIABLE, Formulation
 from instances import tolerances
 from instances.arrays import Flags, Floats, Ints
-from pricing.scip.rows import Row, grouped
+from pricing.support.scip.rows import Row, grouped
 
 STEPS_PER_ROUND = 50
 MAX_ROUNDS = 100

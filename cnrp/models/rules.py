@@ -3,7 +3,7 @@
 import math
 
 from cnrp.context import Context
-from pricing.scip.model import Model, Rules
+from pricing.support.scip.model import Model, Rules
 
 
 class IncumbentRules(Rules):

@@ -6,11 +6,11 @@ import sys
 
 import typer
 
-import cvrp_bcp
 from cvrp_bcp.cli import bench, check, compare, generate, price, solve
 from cvrp_bcp.cli.shared import Exit, plain
+from cvrp_bcp.version import VERSION
 from instances.errors import InputError
-from pricing.limits import SolverError
+from pricing.support.limits import SolverError
 
 app = typer.Typer(
     name="cvrp-bcp",
@@ -29,7 +29,7 @@ app.add_typer(generate.app, name="generate")
 
 def _show_version(asked: bool) -> None:
     if asked:
-        print(f"cvrp-bcp {cvrp_bcp.__version__}")
+        print(f"cvrp-bcp {VERSION}")
         raise typer.Exit
 
 
@@ -64,7 +64,7 @@ def run() -> None:
     try:
         main()
     except SystemExit as ended:
-        mip = sys.modules.get("pricing.scip.mip")
+        mip = sys.modules.get("pricing.support.scip.mip")
         if mip is not None and mip.search_left_running() and isinstance(ended.code, int):
             sys.stdout.flush()
             os._exit(ended.code)

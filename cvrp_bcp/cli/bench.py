@@ -5,7 +5,7 @@ import typer
 from cvrp_bcp.cli import shared, tables
 from cvrp_bcp.experiments import bench as experiment
 from cvrp_bcp.result import json_number
-from instances.instance import parse_vehicles
+from instances.model.instance import parse_vehicles
 
 
 def bench(

@@ -9,9 +9,9 @@ from cvrp_bcp.cli import shared
 from cvrp_bcp.cli.solve import describe
 from cvrp_bcp.result import json_number
 from instances import checker
-from instances.instance import parse_vehicles
-from instances.reader import read
-from instances.solution import read_solution
+from instances.formats.reader import read
+from instances.formats.solutions import read_solution
+from instances.model.instance import parse_vehicles
 
 
 def check(

@@ -8,7 +8,7 @@ from cvrp_bcp.cli import shared, tables
 from cvrp_bcp.experiments import compare as experiment
 from cvrp_bcp.experiments.bench import PROVEN, geometric_mean
 from cvrp_bcp.result import json_number
-from instances.instance import parse_vehicles
+from instances.model.instance import parse_vehicles
 
 if TYPE_CHECKING:
     import pandas as pd

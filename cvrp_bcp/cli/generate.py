@@ -7,12 +7,12 @@ import typer
 
 from cvrp_bcp.cli import shared, tables
 from cvrp_bcp.experiments.library import generate_library
-from instances.cvrplib import write_instance
 from instances.errors import file_error
-from instances.generate_cvrp import Demands, Depot, Positions, generate_cvrp
-from instances.generate_espp import Density, generate_espp
-from instances.instance import parse_vehicles
-from instances.spprclib import write_pricing
+from instances.formats.cvrplib import write_instance
+from instances.formats.spprclib import write_pricing
+from instances.generators.cvrp import Demands, Depot, Positions, generate_cvrp
+from instances.generators.espp import Density, generate_espp
+from instances.model.instance import parse_vehicles
 
 app = typer.Typer(help="Make instances.", no_args_is_help=True, rich_markup_mode=None)
 

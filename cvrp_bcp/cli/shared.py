@@ -12,13 +12,13 @@ import typer
 from cvrp_bcp import methods
 from cvrp_bcp.options import TECHNIQUES, switched_off
 from instances import samples
-from instances.distances import Rounding
 from instances.errors import InputError
-from instances.instance import Problem
-from instances.solution import format_number
-from instances.text import check_writable
-from pricing.limits import Status
+from instances.formats.text import check_writable
+from instances.model.distances import Rounding
+from instances.model.instance import Problem
+from instances.model.solution import format_number
 from pricing.registry import PRICERS
+from pricing.support.limits import Status
 
 
 class Exit(enum.IntEnum):

@@ -8,14 +8,14 @@ import typer
 from cvrp_bcp import api
 from cvrp_bcp.cli import shared
 from cvrp_bcp.cli.progress import live_progress
-from cvrp_bcp.experiments.dump import Dump
+from cvrp_bcp.dumping.dump import Dump
 from cvrp_bcp.hooks import Hooks
 from cvrp_bcp.plot import check_image_path
 from cvrp_bcp.plot import plot as draw
 from cvrp_bcp.result import Result
 from instances.errors import InputError
-from instances.instance import Instance, parse_vehicles
-from instances.solution import format_solution, write_solution
+from instances.formats.solutions import format_solution, write_solution
+from instances.model.instance import Instance, parse_vehicles
 
 
 def describe(instance: Instance) -> dict[str, str | None]:

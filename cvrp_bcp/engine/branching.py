@@ -6,7 +6,7 @@ from cvrp_bcp.engine.master import Branch, Master, Row
 from cvrp_bcp.engine.restricted import Restricted
 from cvrp_bcp.run import Run
 from pricing.protocol import Effort, Feature, supports
-from pricing.scip.lp import Basis
+from pricing.support.matrix import Basis
 
 LP_CANDIDATES = 16
 PRICED_CANDIDATES = 3

@@ -11,11 +11,11 @@ import numpy as np
 
 from instances import tolerances
 from instances.arrays import Floats
-from instances.solution import Solution
+from instances.model.solution import Solution
 from pricing.protocol import Effort
 
 if TYPE_CHECKING:  # SCIP is loaded only when a solve needs it.
-    from pricing.scip.lp import Basis, Entries
+    from pricing.support.matrix import Basis, Entries
 
 Column = tuple[int, ...]
 

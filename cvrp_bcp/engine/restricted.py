@@ -16,8 +16,9 @@ from cvrp_bcp.engine.master import Certificate, Column, Duals, Master, Node, Poi
 from cvrp_bcp.run import Run
 from instances import tolerances
 from instances.arrays import Flags, Floats
-from pricing.limits import PrecisionLimit
-from pricing.scip.lp import BASIC, Basis, Entries, LinearProgram
+from pricing.support.limits import PrecisionLimit
+from pricing.support.matrix import BASIC, Basis, Entries
+from pricing.support.scip.lp import LinearProgram
 
 PENALTY_GROWTH = 8
 FIRST_PENALTY = 4

@@ -9,11 +9,12 @@ import pricing
 from cvrp_bcp import api
 from cvrp_bcp.experiments.runner import Runner, Task
 from cvrp_bcp.experiments.suite import collect
-from cvrp_bcp.experiments.table import ResultTable, Row, as_frame
+from cvrp_bcp.experiments.table import ResultTable
 from cvrp_bcp.result import pricing_dict
 from instances.errors import InputError
-from instances.spprclib import is_pricing_file
-from instances.text import PathLike
+from instances.formats.csv_rows import Row, as_frame
+from instances.formats.spprclib import is_pricing_file
+from instances.formats.text import PathLike
 from pricing.protocol import name_of
 
 if TYPE_CHECKING:

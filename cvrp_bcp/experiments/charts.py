@@ -7,7 +7,7 @@ import numpy as np
 
 from cvrp_bcp.experiments.bench import PROVEN
 from cvrp_bcp.plot import literal, save
-from instances.text import PathLike
+from instances.formats.text import PathLike
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -12,13 +12,14 @@ from cvrp_bcp import api
 from cvrp_bcp.experiments.bench import PROVEN, is_pricing, judged, number, price_file
 from cvrp_bcp.experiments.runner import Runner, Task
 from cvrp_bcp.experiments.suite import collect
-from cvrp_bcp.experiments.table import ResultTable, Row, as_frame
+from cvrp_bcp.experiments.table import ResultTable
 from cvrp_bcp.hooks import Hooks, PricingCall, Progress
 from cvrp_bcp.options import BEYOND_ARC_COSTS, switched_off
 from cvrp_bcp.result import json_number
 from instances import tolerances
 from instances.errors import InputError
-from instances.text import PathLike
+from instances.formats.csv_rows import Row, as_frame
+from instances.formats.text import PathLike
 from pricing.protocol import Pricer, name_of
 
 if TYPE_CHECKING:

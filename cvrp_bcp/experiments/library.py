@@ -7,16 +7,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cvrp_bcp import api
+from cvrp_bcp.dumping.dump import Dump, Library, safe_name
 from cvrp_bcp.experiments.bench import flatten
-from cvrp_bcp.experiments.dump import Dump, Library, safe_name
 from cvrp_bcp.experiments.runner import Runner, Task
 from cvrp_bcp.experiments.suite import Case, collect
-from cvrp_bcp.experiments.table import ResultTable, Row, as_frame
-from instances.cvrplib import format_instance
+from cvrp_bcp.experiments.table import ResultTable
 from instances.errors import InputError, file_error
-from instances.generate_cvrp import generate_salesmen
-from instances.instance import Fleet, Instance
-from instances.text import PathLike, read_text, write_text
+from instances.formats.csv_rows import Row, as_frame
+from instances.formats.cvrplib import format_instance
+from instances.formats.text import PathLike, read_text, write_text
+from instances.generators.cvrp import generate_salesmen
+from instances.model.instance import Fleet, Instance
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,12 +11,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import cvrp_bcp
 from cvrp_bcp.experiments.cluster import run_on_cluster
 from cvrp_bcp.experiments.suite import Case
-from cvrp_bcp.experiments.table import FAILED, ResultTable, Row
+from cvrp_bcp.experiments.table import FAILED, ResultTable
 from cvrp_bcp.experiments.workers import run_locally
+from cvrp_bcp.version import VERSION
 from instances.errors import InputError, file_error
+from instances.formats.csv_rows import Row
 from pricing.findings import Search
 from pricing.registry import make_pricer
 
@@ -61,7 +62,7 @@ class Task:
         return {
             "options": options,
             "seed": self.keywords.get("seed", 0),
-            "version": cvrp_bcp.__version__,
+            "version": VERSION,
             "key": "k" + hashlib.sha256(identity + self.content).hexdigest()[:16],
         }
 
@@ -70,7 +71,7 @@ class Task:
             copy = Path(folder) / self.case.path.name
             copy.write_bytes(self.content)
             try:
-                return self.function(copy, dict(self.keywords)) | {"version": cvrp_bcp.__version__}
+                return self.function(copy, dict(self.keywords)) | {"version": VERSION}
             except InputError as error:
                 cause = str(error).replace(str(copy), str(self.case.path))
                 return {"status": FAILED, "error": f"bad input: {cause}"}

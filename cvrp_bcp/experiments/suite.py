@@ -10,14 +10,14 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+from cvrp_bcp.dumping.dump import INDEX
 from instances import tolerances
-from instances.customer_table import is_table
 from instances.errors import InputError, file_error
-from instances.instance import parse_vehicles
-from instances.text import PathLike, read_lines, read_text
+from instances.formats.customer_table import is_table
+from instances.formats.text import PathLike, read_lines, read_text
+from instances.model.instance import parse_vehicles
 
 INSTANCE_SUFFIXES = (".vrp", ".tsp", ".atsp", ".dat", ".txt", ".sppcc", ".gz")
-INDEX = "index.csv"
 
 
 @dataclass(frozen=True)

@@ -11,8 +11,8 @@ from cvrp_bcp import _native
 from cvrp_bcp.engine.master import Column
 from cvrp_bcp.run import Run
 from instances.arrays import Flags, Floats
-from instances.instance import Instance
-from pricing.scip.lp import Entries
+from instances.model.instance import Instance
+from pricing.support.matrix import Entries
 
 
 @dataclass(frozen=True, eq=False)

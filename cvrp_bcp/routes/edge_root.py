@@ -6,11 +6,11 @@ Where it does not finish, the route master inherits its bound, its incumbent and
 import numpy as np
 
 from cnrp.capacity_cuts import vehicles_needed
-from cnrp.heuristics import Schedule
+from cnrp.heuristics.schedule import Schedule
 from cnrp.models.base import Formulation
 from cvrp_bcp.run import Run
 from instances.arrays import Flags
-from instances.instance import Instance
+from instances.model.instance import Instance
 
 SHORTEST_ROUTES = 9.5
 """With fewer customers to a route, pricing is cheaper than the edge model's many cuts."""

@@ -13,15 +13,15 @@ from cvrp_bcp.routes.table import RowTable
 from cvrp_bcp.run import Run
 from instances import tolerances
 from instances.arrays import Floats, Ints, is_whole
-from instances.pricing_problem import PricingProblem
-from instances.solution import Solution
+from instances.model.pricing_problem import PricingProblem
+from instances.model.solution import Solution
 from pricing._native import WorkLimitReached
 from pricing.labelling.reduction import Pool, Reduction
 from pricing.protocol import Effort, Request
-from pricing.scale import power_of_two
-from pricing.scip.branch_and_cut import branch_and_cut
-from pricing.scip.model import Stage
-from pricing.scip.rows import Row, grouped
+from pricing.support.scale import power_of_two
+from pricing.support.scip.branch_and_cut import branch_and_cut
+from pricing.support.scip.model import Stage
+from pricing.support.scip.rows import Row, grouped
 
 MOST_ROUTES = 3_000_000
 STEPS_PER_ROUTE = 15

@@ -10,7 +10,7 @@ import numpy as np
 
 from cnrp.arcs import trace
 from cnrp.capacity_cuts import vehicles_needed
-from cnrp.heuristics import Schedule
+from cnrp.heuristics.schedule import Schedule
 from cvrp_bcp import _native
 from cvrp_bcp.engine.master import (
     Branch,
@@ -37,14 +37,14 @@ from cvrp_bcp.routes.watch import Watch
 from cvrp_bcp.run import SECONDS_PER, Run
 from instances import tolerances
 from instances.arrays import Flags, Floats
-from instances.pricing_problem import PricingProblem
-from instances.solution import Solution
+from instances.model.pricing_problem import PricingProblem
+from instances.model.solution import Solution
 from pricing._native import WorkLimitReached
 from pricing.labelling.labeller import nearest_neighbours, remember_cycles
 from pricing.labelling.ng import NgPricer
 from pricing.labelling.reduction import Pool
 from pricing.protocol import Effort, Feature, Request, supports
-from pricing.scip.lp import Entries
+from pricing.support.matrix import Entries
 
 COLUMNS_PER_ROUND = 50
 CHEAP_STEPS = 3e4

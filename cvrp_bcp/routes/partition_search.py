@@ -17,8 +17,8 @@ from cvrp_bcp.routes.arc_rows import ArcRow
 from cvrp_bcp.run import SECONDS_PER, Run
 from instances import tolerances
 from instances.arrays import Flags, Floats
-from instances.pricing_problem import PricingProblem
-from instances.solution import Solution
+from instances.model.pricing_problem import PricingProblem
+from instances.model.solution import Solution
 from pricing.labelling.reduction import Pool
 from pricing.tours import Tours
 

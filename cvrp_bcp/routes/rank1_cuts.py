@@ -11,8 +11,8 @@ from cvrp_bcp import _native
 from cvrp_bcp.engine.master import Column, Point
 from cvrp_bcp.run import Run
 from instances.arrays import Floats
-from instances.pricing_problem import SubsetRow
-from pricing.scip.lp import Entries
+from instances.model.pricing_problem import SubsetRow
+from pricing.support.matrix import Entries
 
 VIOLATION = 0.02
 CUTS_PER_CUSTOMER = 1.0

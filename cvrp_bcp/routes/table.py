@@ -12,10 +12,10 @@ from cvrp_bcp.routes.arc_rows import ArcRow, ArcRows
 from cvrp_bcp.routes.rank1_cuts import Rank1Row, Rank1Rows
 from instances import tolerances
 from instances.arrays import Flags
-from instances.instance import Instance
-from instances.pricing_problem import PricingProblem
+from instances.model.instance import Instance
+from instances.model.pricing_problem import PricingProblem
 from pricing.path_sums import PathSums
-from pricing.scip.lp import Entries
+from pricing.support.matrix import Entries
 
 
 class RowTable:

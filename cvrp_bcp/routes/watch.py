@@ -7,8 +7,8 @@ from cvrp_bcp.routes.state import RouteState
 from cvrp_bcp.routes.table import RowTable
 from cvrp_bcp.run import Run
 from instances import tolerances
-from instances.solution import Solution
-from pricing.limits import SolverError
+from instances.model.solution import Solution
+from pricing.support.limits import SolverError
 
 
 class Watch:

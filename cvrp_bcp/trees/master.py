@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cnrp.arcs import trace, usable_arcs
-from cnrp.heuristics import Schedule
+from cnrp.heuristics.schedule import Schedule
 from cvrp_bcp import _native
 from cvrp_bcp.engine.master import Branch, Column, Duals, Master, Node, Point, Priced, Row
 from cvrp_bcp.routes.arc_rows import ArcRow, capacity_cuts, node_set
@@ -17,11 +17,11 @@ from cvrp_bcp.run import Run
 from cvrp_bcp.trees.rows import ARC, Link, OnePath, TreeRows
 from instances import tolerances
 from instances.arrays import Flags, Floats
-from instances.pricing_problem import PricingProblem
-from instances.solution import Solution
+from instances.model.pricing_problem import PricingProblem
+from instances.model.solution import Solution
 from pricing.path_sums import PathSums
 from pricing.protocol import Effort
-from pricing.scip.lp import Entries
+from pricing.support.matrix import Entries
 
 
 class TreeMaster(Master):

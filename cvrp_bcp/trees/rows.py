@@ -12,8 +12,8 @@ import numpy as np
 
 from cvrp_bcp.engine.master import Column, Row
 from cvrp_bcp.routes.arc_rows import ArcRow, ArcRows
-from instances.instance import Instance
-from pricing.scip.lp import Entries
+from instances.model.instance import Instance
+from pricing.support.matrix import Entries
 
 ARC = -1
 

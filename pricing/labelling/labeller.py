@@ -10,7 +10,7 @@ import numpy as np
 from instances.arrays import Flags, Floats, Ints
 from pricing import _native
 from pricing.protocol import Feature, Request
-from pricing.statistics import Statistics
+from pricing.support.statistics import Statistics
 from pricing.tours import Tours
 
 FEATURES = frozenset({Feature.HEURISTIC, Feature.SUBSET_ROWS, Feature.LOAD_COSTS})

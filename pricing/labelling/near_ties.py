@@ -11,7 +11,7 @@ from instances.arrays import Flags
 from pricing import _native
 from pricing.findings import Findings
 from pricing.labelling.labeller import Labeller
-from pricing.limits import PrecisionLimit
+from pricing.support.limits import PrecisionLimit
 
 BAND = 4
 """In rounding errors: paths this close to the cutoff may be on either side of it."""

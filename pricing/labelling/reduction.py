@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from instances.arrays import Flags, Floats, Ints
-from instances.pricing_problem import Path, PricingProblem
+from instances.model.pricing_problem import Path, PricingProblem
 from pricing import _native
 from pricing.labelling.labeller import Labeller, useful_arcs
 from pricing.path_sums import PathSums
 from pricing.protocol import Request
-from pricing.statistics import Statistics
+from pricing.support.statistics import Statistics
 from pricing.tours import Tours
 
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from typing import ClassVar
 
-from pricing.cuts.rule import CutRule
 from pricing.findings import Findings, Search
+from pricing.models.cuts.rule import CutRule
 from pricing.protocol import Feature
 
 
@@ -19,8 +19,8 @@ class ArcPricer(Search):
     root_only: bool = False
 
     def search(self, findings: Findings) -> None:
+        from pricing.models.path_graph import PathGraph
         from pricing.models.path_model import PathModel
-        from pricing.path_graph import PathGraph
         from pricing.tours import Tours
 
         graph = PathGraph(Tours(findings.problem, findings.arcs), directed=True)

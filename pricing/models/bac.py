@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from instances.errors import InputError
-from pricing.cuts import FAMILIES
-from pricing.cuts.rule import OFF, CutRule
 from pricing.findings import Findings, Search
+from pricing.models.cuts import FAMILIES
+from pricing.models.cuts.rule import OFF, CutRule
 from pricing.protocol import Feature
 
 

@@ -7,14 +7,14 @@ import numpy as np
 
 from instances import tolerances
 from instances.arrays import Floats, Ints
-from pricing.cuts.rule import CutRule
-from pricing.cuts.subtours import cut_off_nodes
 from pricing.findings import Findings
 from pricing.models.commodity import Mode
+from pricing.models.cuts.rule import CutRule
+from pricing.models.cuts.subtours import cut_off_nodes
+from pricing.models.path_graph import PathGraph, Support
 from pricing.models.path_model import PathModel
-from pricing.path_graph import PathGraph, Support
-from pricing.scip.model import Stage
-from pricing.scip.rows import Row, grouped
+from pricing.support.scip.model import Stage
+from pricing.support.scip.rows import Row, grouped
 from pricing.tours import Tours
 
 

@@ -6,14 +6,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from instances.arrays import Floats
-from pricing.cuts import FAMILIES
-from pricing.cuts.rule import CutRule
 from pricing.findings import Findings
 from pricing.labelling.elementary import settle_by_labelling
-from pricing.path_graph import PathGraph
-from pricing.scip.branch_and_cut import branch_and_cut
-from pricing.scip.model import Model, Rules, Stage
-from pricing.scip.rows import Row
+from pricing.models.cuts import FAMILIES
+from pricing.models.cuts.rule import CutRule
+from pricing.models.path_graph import PathGraph
+from pricing.support.scip.branch_and_cut import branch_and_cut
+from pricing.support.scip.model import Model, Rules, Stage
+from pricing.support.scip.rows import Row
 
 ALL_SUBTOURS = CutRule(violation=0.1, cap=50)
 

@@ -8,16 +8,16 @@ import numpy as np
 
 from instances.arrays import Floats
 from pricing import _native
-from pricing.cuts.rule import CutRule
 from pricing.findings import Findings
 from pricing.labelling.elementary import beam_search
 from pricing.labelling.labeller import Labeller, nearest_neighbours, useful_arcs
 from pricing.local_search import improve, improved_tour
+from pricing.models.cuts.rule import CutRule
+from pricing.models.path_graph import PathGraph
 from pricing.models.path_model import PathModel
-from pricing.path_graph import PathGraph
-from pricing.scip.model import Stage, TailingOff
-from pricing.scip.root import Root
-from pricing.scip.rows import Row
+from pricing.support.scip.model import Stage, TailingOff
+from pricing.support.scip.root import Root
+from pricing.support.scip.rows import Row
 from pricing.tours import Tours
 
 MOVES_PER_NODE = 20

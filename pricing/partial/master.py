@@ -15,10 +15,11 @@ from instances import tolerances
 from instances.arrays import Floats
 from pricing import _native
 from pricing.findings import Findings
-from pricing.limits import PrecisionLimit
-from pricing.path_graph import PathGraph
-from pricing.scip.lp import Entries, LinearProgram
-from pricing.scip.rows import Row
+from pricing.models.path_graph import PathGraph
+from pricing.support.limits import PrecisionLimit
+from pricing.support.matrix import Entries
+from pricing.support.scip.lp import LinearProgram
+from pricing.support.scip.rows import Row
 
 Piece = tuple[int, ...]
 Triple = tuple[int, int, int]

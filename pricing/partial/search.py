@@ -9,16 +9,16 @@ import numpy as np
 
 from instances.arrays import Floats
 from instances.tolerances import INTEGRALITY
-from pricing.cuts import subtours
-from pricing.cuts.rule import CutRule
 from pricing.findings import Findings
 from pricing.labelling.elementary import settle_by_labelling
-from pricing.limits import PrecisionLimit
 from pricing.local_search import improve
+from pricing.models.cuts import subtours
+from pricing.models.cuts.rule import CutRule
+from pricing.models.path_graph import PathGraph
 from pricing.partial.master import Constraint, Piece, PieceMaster, Shape
 from pricing.partial.pricer import Bounded, PartialPricer
-from pricing.path_graph import PathGraph
-from pricing.scip.rows import Row
+from pricing.support.limits import PrecisionLimit
+from pricing.support.scip.rows import Row
 from pricing.tours import Tours
 
 SUBTOURS = CutRule(violation=0.05, cap=20)

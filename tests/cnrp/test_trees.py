@@ -6,14 +6,14 @@ from randoms import random_instance, seeds
 
 from cnrp.arcs import usable_arcs
 from cnrp.context import Context, Switches
-from cnrp.heuristics import Schedule
+from cnrp.heuristics.schedule import Schedule
 from cnrp.heuristics.trees import esau_williams
 from cnrp.incumbent import Incumbent
 from cnrp.models.load_indexed import LoadIndexed
 from instances import Instance, Solution, check
 from instances.checker import arc_loads
 from pricing import Budget
-from pricing.statistics import Statistics
+from pricing.support.statistics import Statistics
 
 pytestmark = pytest.mark.native
 

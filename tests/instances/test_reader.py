@@ -3,7 +3,7 @@ import pytest
 import vrplib
 
 from instances import Fleet, InputError, generate_cvrp, read, sample, write_instance
-from instances.distances import LAYOUTS
+from instances.model.distances import LAYOUTS
 
 PLAIN = """NAME : plain
 TYPE : CVRP

@@ -7,8 +7,8 @@ from hypothesis import given
 from randoms import random_pricing, seeds
 
 from pricing import Budget, CutRule, PricingProblem
-from pricing.cuts import FAMILIES
-from pricing.path_graph import PathGraph
+from pricing.models.cuts import FAMILIES
+from pricing.models.path_graph import PathGraph
 from pricing.tours import Tours
 
 MANY = CutRule(violation=1e-3, cap=50)

@@ -10,7 +10,7 @@ from randoms import random_pricing, seeds
 from pricing import Effort, NgPricer, PricingProblem, Request
 from pricing.labelling.labeller import nearest_neighbours
 from pricing.labelling.reduction import Reduction
-from pricing.statistics import Statistics
+from pricing.support.statistics import Statistics
 
 pytestmark = pytest.mark.native
 

@@ -13,7 +13,7 @@ from promise import assert_keeps_promise, assert_pricer_keeps_promise
 from randoms import hard_instance, random_pricing
 
 import cvrp_bcp
-from pricing.scip import lpi, mip
+from pricing.support.scip import lpi, mip
 
 LP_ERROR = -6
 

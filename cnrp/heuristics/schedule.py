@@ -1,0 +1,78 @@
+"""Incumbents for routes and trees."""
+
+import threading
+from typing import Protocol
+
+import numpy as np
+
+from cnrp.context import Context
+from cnrp.heuristics.routes import RouteHeuristic, Shares
+from cnrp.heuristics.trees import TreeHeuristic
+from instances.arrays import Floats
+
+FIRST_SECONDS = 1.5e-5
+"""Per pair of nodes."""
+SHARE = 0.2
+RESCUE_SHARE = 0.04
+GROWTH = 1.3
+ROUNDED_SHARE = 0.6
+GUIDED_SHARE = 0.6
+DISCOUNTS = (0.8, 0.4)
+
+
+class Heuristic(Protocol):
+    spent: float
+    """Roughly the seconds used so far, from counters, so that a run repeats exactly."""
+
+    def search(self, seconds: float) -> None:
+        """Go on from the incumbent."""
+
+    def search_with(self, costs: Floats, seconds: float) -> None:
+        """Search under other costs, and then from that result under the true ones."""
+
+
+class Schedule:
+    """Gives the heuristic a short first run, and then a share of the work that the bounds take."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._guided = 0
+        self._busy = threading.Lock()
+        self.heuristic: Heuristic | None = None
+        if context.switches.heuristic:
+            tree = context.instance.problem.is_tree
+            self.heuristic = (TreeHeuristic if tree else RouteHeuristic)(context)
+            self.heuristic.search(min(2.0, FIRST_SECONDS * context.instance.size**2))
+
+    def keep_up(self, work: float, flows: Floats, routes: Shares | None = None) -> None:
+        if self.heuristic is not None and (due := SHARE * work) >= GROWTH * self.heuristic.spent:
+            self.spend(due - self.heuristic.spent, flows, routes)
+
+    def restart(self, seconds: float) -> None:
+        if isinstance(self.heuristic, RouteHeuristic) and self._busy.acquire(blocking=False):
+            try:
+                self.heuristic.restart(seconds)
+            finally:
+                self._busy.release()
+
+    def rescue(self, work: float) -> None:
+        """For a relaxation that takes so long that `keep_up` is not called."""
+        if self.heuristic is not None and RESCUE_SHARE * work > max(0.3, self.heuristic.spent):
+            self.restart(RESCUE_SHARE * work)
+
+    def spend(self, seconds: float, flows: Floats, routes: Shares | None = None) -> None:
+        """The search is drawn to a relaxation's arc values, and starts from its routes."""
+        if self.heuristic is None or not self._busy.acquire(blocking=False):
+            return
+        try:
+            seconds = max(0, min(seconds, self._context.budget.remaining / 2))
+            if routes and isinstance(self.heuristic, RouteHeuristic):
+                self.heuristic.search_from(routes, ROUNDED_SHARE * seconds)
+                seconds *= 1 - ROUNDED_SHARE
+            discount = DISCOUNTS[self._guided % len(DISCOUNTS)]
+            self._guided += 1
+            costs = self._context.instance.costs * (1 - discount * np.minimum(1, flows + flows.T))
+            self.heuristic.search_with(costs, GUIDED_SHARE * seconds)
+            self.heuristic.search((1 - GUIDED_SHARE) * seconds)
+        finally:
+            self._busy.release()

@@ -1,0 +1,1 @@
+"""Pricing problems of a solve, written as a library."""

@@ -1,0 +1,152 @@
+"""Write a solve's pricing problems as SPPRCLIB files, with an index that is a suite."""
+
+import dataclasses
+import logging
+import re
+from dataclasses import dataclass
+from pathlib import Path
+
+import pricing
+from cvrp_bcp.dumping.selection import Selection
+from cvrp_bcp.hooks import Hooks, PricingCall
+from cvrp_bcp.options import BEYOND_ARC_COSTS, Options
+from instances.errors import InputError, file_error
+from instances.formats.csv_rows import Row, format_csv, read_rows
+from instances.formats.spprclib import format_pricing
+from instances.formats.text import PathLike, check_writable, write_text
+from instances.model.instance import Instance
+
+log = logging.getLogger(__name__)
+
+INDEX = "index.csv"
+
+
+@dataclass(frozen=True)
+class Dump:
+    """`select` is all, first, every:N, last:N or hardest:N, or several of them with commas."""
+
+    folder: PathLike
+    select: str = "all"
+    scope: str = "tree"
+    scale: int = 1000
+    optimum: bool = False
+    """Solve each file as it was written, under the run's time limit, for the index's value."""
+    overwrite: bool = False
+    name: str | None = None
+    """What the files' names start with; by default the instance's name."""
+    origin: str | None = None
+
+    def __post_init__(self) -> None:
+        Selection(self.select)
+        if self.scope not in ("root", "tree"):
+            raise InputError(f"unknown scope {self.scope!r}; choose from root, tree")
+        if self.scale < 1:
+            raise InputError(f"the scale must be at least 1, not {self.scale}")
+
+
+def safe_name(name: str) -> str:
+    """A name from a file, cut down to what cannot leave a folder or upset a file system."""
+    return re.sub(r"[^A-Za-z0-9_-]+", "_", name).strip("_-")[:80] or "instance"
+
+
+class Library:
+    """A folder of pricing problems. Its index keeps the rows of earlier runs."""
+
+    def __init__(self, folder: PathLike) -> None:
+        self.folder = Path(folder)
+        try:
+            self.folder.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise file_error(folder, None, f"cannot be made a folder: {error.strerror}") from None
+        check_writable(index := self.folder / INDEX)
+        rows = read_rows(index) if index.exists() else []
+        if any(
+            row.get("problem") != "espp" or "origin" not in row or "file" not in row for row in rows
+        ):
+            raise file_error(index, None, "exists, and is not the index of a pricing library")
+        self.rows = {row["file"]: row for row in rows}
+
+    def require_unused(self, name: str) -> None:
+        for path in self.folder.glob(f"{name}-*.sppcc"):
+            if path.stem.removeprefix(f"{name}-").isdigit():
+                raise file_error(path, None, "exists; use --overwrite, or another folder")
+
+    def add(self, row: Row, text: str) -> None:
+        write_text(self.folder / row["file"], text)
+        self.rows[row["file"]] = row
+
+    def save_index(self) -> None:
+        if self.rows:
+            write_text(self.folder / INDEX, format_csv(self.rows.values()))
+
+
+class Dumper:
+    """Use it in a `with` block, which writes what was held back and the index, however it ends."""
+
+    def __init__(self, dump: Dump, instance: Instance, options: Options) -> None:
+        if instance.gamma and not instance.problem.is_tree:
+            raise InputError("the SPPRCLIB format has no load-dependent costs; dump with gamma = 0")
+        self._dump, self._instance = dump, instance
+        self.options = options.without(*BEYOND_ARC_COSTS)
+        self._name = safe_name(dump.name or instance.name)
+        self._selection, self._calls = Selection(dump.select), 0
+        self._written: dict[int, Row] = {}
+        self._library = Library(dump.folder)
+        if not dump.overwrite:
+            self._library.require_unused(self._name)
+        if not instance.problem.is_tree:
+            log.info("off, as SPPRCLIB files cannot hold them: %s", ", ".join(BEYOND_ARC_COSTS))
+
+    def hooks(self, others: Hooks) -> Hooks:
+        def on_pricing(call: PricingCall) -> None:
+            if not call.probing and (self._dump.scope == "tree" or call.node == 1):
+                self._calls += 1
+                if self._selection.takes(self._calls, call):
+                    self._write(self._calls, call)
+            if others.on_pricing:
+                others.on_pricing(call)
+
+        return dataclasses.replace(others, on_pricing=on_pricing)
+
+    def _write(self, number: int, call: PricingCall) -> None:
+        self._written[number] = row = {
+            "file": f"{self._name}-{number}.sppcc",
+            "problem": "espp",
+            **dict.fromkeys(("capacity", "vehicles", "tau", "gamma", "value")),
+            "origin": self._dump.origin or self._instance.name,
+            "origin_problem": self._instance.problem.value,
+            "call": number,
+            "iteration": call.iteration,
+            "node": call.node,
+            "scale": self._dump.scale,
+            "pricing_seconds": round(call.result.seconds, 6),
+        }
+        self._library.add(row, format_pricing(call.problem, self._dump.scale, f"Number {number}"))
+
+    def _solve_files(self) -> None:
+        for row in self._written.values():
+            result = pricing.solve(
+                self._library.folder / row["file"],
+                time_limit=self.options.time_limit,
+                memory_limit=self.options.memory_limit,
+            )
+            if result.status is pricing.Status.INTERRUPTED:
+                return
+            if result.status.proven:
+                row["value"] = "infeasible" if result.objective is None else result.objective
+
+    def __enter__(self) -> "Dumper":
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        try:
+            for number, call in self._selection.held():
+                if number not in self._written:
+                    self._write(number, call)
+            if self._dump.optimum and failure is None:
+                self._library.save_index()
+                self._solve_files()
+        finally:
+            self._library.save_index()
+        if failure is None:
+            log.info("wrote %d pricing problems to %s", len(self._written), self._dump.folder)

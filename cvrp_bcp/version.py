@@ -1,0 +1,3 @@
+"""The same as in pyproject.toml."""
+
+VERSION = "0.1.0"

@@ -1,0 +1,65 @@
+"""Rows of results as CSV that is safe to open in a spreadsheet."""
+
+import io
+import re
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any
+
+from instances.errors import file_error
+from instances.formats.text import PathLike, read_text
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Row = dict[str, Any]
+_FORMULA = re.compile(r"'*\s*[=+\-@]")
+_NUMBER = re.compile(r"-?(\d+\.?\d*(e[+-]?\d+)?|inf)")
+
+
+def _cell(value: Any) -> str:
+    """A spreadsheet would run text that starts like a formula, unless a quote comes first."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    text = "" if value is None else str(value)
+    return "'" + text if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+
+
+def _text(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def format_csv(rows: Iterable[Mapping[str, Any]]) -> str:
+    import pandas as pd
+
+    cells = [{name: _cell(value) for name, value in row.items()} for row in rows]
+    return pd.DataFrame(cells).to_csv(index=False, lineterminator="\n")
+
+
+def read_rows(path: PathLike) -> list[Row]:
+    """The rows of a CSV that `format_csv` made, as text."""
+    import pandas as pd
+
+    try:
+        frame = pd.read_csv(io.StringIO(read_text(path)), dtype=str, keep_default_na=False)
+    except pd.errors.EmptyDataError:
+        return []
+    except pd.errors.ParserError:
+        raise file_error(path, None, "exists, and is not a table of results") from None
+    return [
+        {str(name): _text(cell) for name, cell in row.items()} for row in frame.to_dict("records")
+    ]
+
+
+def as_frame(rows: Iterable[Mapping[str, Any]]) -> "pd.DataFrame":
+    """Rows with the same column types whether they are fresh or were read back."""
+    import pandas as pd
+
+    words = dict.fromkeys(
+        ("file", "name", "key", "version", "options", "error", "pricer", "trace"), str
+    )
+    frame = pd.read_csv(
+        io.StringIO(format_csv(rows)), dtype=words, keep_default_na=False, na_values=[""]
+    )
+    for name in words.keys() & set(frame.columns):
+        frame[name] = frame[name].map(_text, na_action="ignore")
+    return frame

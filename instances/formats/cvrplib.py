@@ -1,0 +1,98 @@
+"""Routing instances in the TSPLIB and CVRPLIB formats."""
+
+import re
+
+import numpy as np
+
+from instances.errors import InputError
+from instances.formats.text import PathLike, write_text
+from instances.formats.tsplib import Document
+from instances.model.distances import LAYOUTS
+from instances.model.instance import Fleet, Instance
+
+TOUR_TYPES = ("TSP", "ATSP")
+ROUTING_TYPES = ("CVRP", "ACVRP", "VRP")
+_TRUCKS = re.compile(r"no\.?\s+of\s+trucks\s*:\s*(\d{1,9})", re.IGNORECASE)
+
+
+def _fleet(document: Document) -> Fleet:
+    limit = document.whole("VEHICLES") if "VEHICLES" in document.keys else None
+    if trucks := _TRUCKS.search(document.comment):
+        if limit is not None and limit < int(trucks[1]):
+            cause = f"VEHICLES allows {limit} routes, but the comment asks for {trucks[1]}"
+            raise document.error("VEHICLES", cause)
+        return Fleet(int(trucks[1]), exact=True)
+    return Fleet(limit)
+
+
+def parse(document: Document, rounding: str | None) -> tuple[Instance, bool]:
+    """The file's data as a routing instance, and whether the file asks for a single tour."""
+    kind = document.word("TYPE")
+    for name in ("PROFIT_SECTION", "NODE_WEIGHT_SECTION"):
+        if name in document.sections:
+            raise document.error(name, f"{name} makes this a pricing problem; use `price`")
+    if kind not in ("", *TOUR_TYPES, *ROUTING_TYPES):
+        known = ", ".join(ROUTING_TYPES + TOUR_TYPES)
+        raise document.error("TYPE", f"TYPE {kind[:30]} is not modelled; it must be one of {known}")
+    costs, points, rule = document.costs(rounding)
+    order = document.depot_first()
+    loaded = "DEMAND_SECTION" in document.sections or "CAPACITY" in document.keys
+    demands = None
+    if loaded or kind in ROUTING_TYPES:
+        demands = document.table("DEMAND_SECTION", 1, signed=False)[order, 0]
+        if demands[0] != 0:
+            cause = f"the depot's demand must be 0, not {demands[0]:g}"
+            raise document.error("DEMAND_SECTION", cause)
+    if loaded and kind in TOUR_TYPES:
+        raise document.error("TYPE", f"TYPE {kind} has no demands or capacity; write CVRP")
+    capacity = document.number("CAPACITY") if "CAPACITY" in document.keys else None
+    fleet = _fleet(document)
+    if (fleet.size or 1) > 1 and kind in TOUR_TYPES:
+        raise document.error("TYPE", f"TYPE {kind} has a single vehicle; write CVRP")
+    try:
+        instance = Instance(
+            costs[np.ix_(order, order)],
+            demands,
+            capacity,
+            fleet=fleet,
+            name=document.name,
+            coordinates=None if points is None else points[order],
+            rounding=rule,
+        )
+    except InputError as error:
+        raise document.error(
+            "EDGE_WEIGHT_SECTION" if "cost" in str(error) else "", str(error)
+        ) from None
+    return instance, demands is None
+
+
+def format_instance(instance: Instance, comment: str = "") -> str:
+    """A CVRPLIB file: coordinates where they give the costs, else the full matrix."""
+    fleet, points = instance.fleet, instance.coordinates
+    if fleet.exact:
+        comment = f"{comment}, No of trucks: {fleet.size}".lstrip(", ")
+    lines = [f"NAME : {' '.join(instance.name.split())}"]
+    lines += [f"COMMENT : {comment}"] if comment else []
+    lines += ["TYPE : CVRP", f"DIMENSION : {instance.size}"]
+    lines += [f"VEHICLES : {fleet.size}"] if fleet.size and not fleet.exact else []
+    capacity = instance.load_limit if instance.capacity is None else instance.capacity
+    lines += [f"CAPACITY : {capacity / instance.demand_scale:.16g}"]
+    euclidean = points is not None and np.array_equal(
+        Instance.from_coordinates(points).costs, instance.costs
+    )
+    if euclidean:
+        lines += ["EDGE_WEIGHT_TYPE : EUC_2D"]
+    else:
+        matrix = np.where(np.eye(instance.size), 0, instance.costs)
+        lines += ["EDGE_WEIGHT_TYPE : EXPLICIT", f"EDGE_WEIGHT_FORMAT : {LAYOUTS[0]}"]
+        lines += ["EDGE_WEIGHT_SECTION", *(" ".join(f"{c:.17g}" for c in row) for row in matrix)]
+    if points is not None:
+        lines += ["NODE_COORD_SECTION" if euclidean else "DISPLAY_DATA_SECTION"]
+        lines += [f"{node} {x:.17g} {y:.17g}" for node, (x, y) in enumerate(points, 1)]
+    demands = instance.demands / instance.demand_scale
+    lines += ["DEMAND_SECTION", *(f"{n} {d:.16g}" for n, d in enumerate(demands, 1))]
+    return "\n".join([*lines, "DEPOT_SECTION", "1", "-1", "EOF", ""])
+
+
+def write_instance(instance: Instance, path: PathLike, comment: str = "") -> None:
+    write_text(path, format_instance(instance, comment))

@@ -1,0 +1,115 @@
+"""Pricing problems in files: the SPPRCLIB format, and routing files with a PROFIT_SECTION."""
+
+import re
+
+import numpy as np
+
+from instances import tolerances
+from instances.arrays import Floats
+from instances.errors import InputError, choose
+from instances.formats.text import PathLike, read_lines, write_text
+from instances.formats.tsplib import Document
+from instances.model.distances import Rounding
+from instances.model.pricing_problem import PricingProblem
+
+_FORBIDDEN = re.compile(r"forbidden\s+arcs\s+cost\s+(\d{1,16})\b", re.IGNORECASE)
+SECTIONS = ("NODE_WEIGHT_SECTION", "PROFIT_SECTION")
+
+
+def is_pricing_file(path: PathLike) -> bool:
+    return any(line.upper().startswith(SECTIONS) for _, line in read_lines(path))
+
+
+def _weights(document: Document) -> Floats:
+    given = [name for name in SECTIONS if name in document.sections]
+    if len(given) != 1:
+        cause = f"a pricing problem has one of {' and '.join(SECTIONS)}"
+        raise document.error(
+            "", cause + ("" if given else "; is the file cut short, or for `solve`?")
+        )
+    if given == ["PROFIT_SECTION"]:
+        return -document.table("PROFIT_SECTION", 1)[:, 0]
+    section = document.sections[given[0]]
+    weights = section.exactly(document.size, f"DIMENSION {document.size}")
+    section.require(np.isfinite(weights), "an infinite value")
+    return weights
+
+
+def read_pricing(
+    path: PathLike, *, capacity: float | None = None, rounding: str | None = None
+) -> PricingProblem:
+    """The problem of finding a tour from the depot, which becomes node 0."""
+    document = Document(path, read_lines(path))
+    if rounding is not None:
+        rounding = choose(Rounding, rounding, "rounding").value
+    costs, order = document.costs(rounding)[0], document.depot_first()
+    weights = _weights(document)
+    if marked := _FORBIDDEN.search(document.comment):
+        costs = np.where(costs == float(marked[1]), np.inf, costs)
+    # Asking for both is what shows a file that was cut short after its weights.
+    demands = document.table("DEMAND_SECTION", 1, signed=False)[order, 0]
+    if capacity is None:
+        capacity = document.number("CAPACITY")
+    try:
+        return PricingProblem(
+            costs[np.ix_(order, order)],
+            demands,
+            capacity,
+            weights=weights[order],
+            name=document.name,
+        )
+    except InputError as error:
+        raise document.error("", str(error)) from None
+
+
+def _as_tour(problem: PricingProblem) -> tuple[Floats, list[int]]:
+    """Arc costs for a tour from the source that must return by way of the target, and the order."""
+    costs, source, target = problem.costs.copy(), problem.source, problem.target
+    if source != target:
+        costs[:, source] = costs[target] = np.inf
+        costs[target, source] = 0
+    return costs, [source, *range(source), *range(source + 1, problem.size)]
+
+
+def format_pricing(problem: PricingProblem, scale: float = 1, comment: str = "") -> str:
+    """The layout of SPPRCLIB, with costs and weights times `scale`, rounded to integers."""
+    if problem.resources or problem.subset_rows or problem.load_costs is not None:
+        raise InputError("the SPPRCLIB format has no resources, rank-1 duals or load costs")
+    costs, order = _as_tour(problem)
+    costs = np.rint(costs[np.ix_(order, order)] * scale)
+    weights = np.rint(problem.weights[order] * scale)
+    # No tour can afford an arc that costs more than the dearest tour less the cheapest.
+    known = np.where(np.isfinite(costs), costs, 0)
+    spread = (known.max(axis=0) - known.min(axis=0)).sum() + np.abs(weights).sum()
+    forbidden = 10.0 ** len(f"{2 * spread + 1:.0f}")
+    if forbidden > 1e14 or np.abs(known).max() >= tolerances.FORBIDDEN_COST:
+        raise InputError(f"the costs times {scale:g} are too large to add exactly; lower the scale")
+    np.fill_diagonal(costs, 0)
+    if np.isinf(costs).any():
+        costs[np.isinf(costs)] = forbidden
+        comment = f"{comment}; forbidden arcs cost {forbidden:.0f}".removeprefix("; ")
+    capacity = problem.demands.sum() if problem.capacity is None else problem.capacity
+    lines = [
+        f"NAME : {' '.join(problem.name.split())}",
+        f"COMMENT : ({comment})",
+        "TYPE : SPPCC",
+        f"DIMENSION : {problem.size}",
+        "EDGE_WEIGHT_TYPE : EXPLICIT",
+        "EDGE_WEIGHT_FORMAT : FULL_MATRIX",
+        "EDGE_WEIGHT_SECTION",
+        *("".join(f" {cost:6d}" for cost in row) for row in costs.astype(np.int64).tolist()),
+        "NODE_WEIGHT_SECTION",
+        "".join(f" {weight}" for weight in weights.astype(np.int64).tolist()),
+        f"CAPACITY : {capacity}",
+        "DEMAND_SECTION",
+        *(f"{node} {demand}" for node, demand in enumerate(problem.demands[order].tolist(), 1)),
+        "EOF",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def write_pricing(
+    problem: PricingProblem, path: PathLike, *, scale: float = 1, comment: str = ""
+) -> None:
+    """Write an SPPRCLIB file. The costs times `scale` are rounded to integers."""
+    write_text(path, format_pricing(problem, scale, comment))

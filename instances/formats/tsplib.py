@@ -1,0 +1,273 @@
+"""The TSPLIB syntax: keys and sections in any order, numbers wrapped in any way."""
+
+import re
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from instances import arrays, tolerances
+from instances.arrays import Floats
+from instances.errors import InputError, file_error
+from instances.formats.text import Lines, PathLike
+from instances.model import distances
+
+KEYS = {
+    "NAME",
+    "COMMENT",
+    "TYPE",
+    "DIMENSION",
+    "CAPACITY",
+    "VEHICLES",
+    "EDGE_WEIGHT_TYPE",
+    "EDGE_WEIGHT_FORMAT",
+}
+SKIPPED_KEYS = {"DISPLAY_DATA_TYPE", "NODE_COORD_TYPE", "BEST_KNOWN", "OPTIMUM", "OPTIMAL_VALUE"}
+SECTIONS = {
+    "NODE_COORD_SECTION",
+    "EDGE_WEIGHT_SECTION",
+    "DEMAND_SECTION",
+    "DEPOT_SECTION",
+    "DISPLAY_DATA_SECTION",
+    "NODE_WEIGHT_SECTION",
+    "PROFIT_SECTION",
+}
+UNMODELLED = {
+    "DISTANCE": "a route length limit",
+    "VEHICLES_MAX_DISTANCE": "a route length limit",
+    "VEHICLES_MAX_DURATION": "a route duration limit",
+    "SERVICE_TIME": "service times",
+    "SERVICE_TIME_SECTION": "service times",
+    "TIME_WINDOW_SECTION": "time windows",
+    "RELEASE_TIME_SECTION": "release times",
+    "BACKHAUL_SECTION": "backhauls",
+    "PICKUP_AND_DELIVERY_SECTION": "pickups and deliveries",
+    "PRIZE_SECTION": "optional customers",
+    "CAPACITY_SECTION": "a mixed fleet",
+    "VEHICLES_DEPOT_SECTION": "several depots",
+    "FIXED_EDGES_SECTION": "fixed edges",
+    "EDGE_DATA_FORMAT": "an edge list",
+    "EDGE_DATA_SECTION": "an edge list",
+}
+
+_WORD = re.compile(r"([A-Za-z][A-Za-z0-9_]*)\s*([:=]?)\s*(.*)", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """A run of numbers that remembers the lines it came from."""
+
+    path: PathLike
+    name: str
+    start: int
+    lines: Lines = field(default_factory=list)
+
+    def values(self) -> Floats:
+        rows = [np.zeros(0)]
+        for number, line in self.lines:
+            tokens = line.split()
+            try:
+                rows.append(np.array(tokens, dtype=np.float64))
+            except ValueError:
+                rows.append(np.array([_float_or_nan(token) for token in tokens]))
+            if np.isnan(rows[-1]).any():
+                token = tokens[int(np.isnan(rows[-1]).argmax())][:30]
+                raise file_error(self.path, number, f"{token!r} in {self.name} is not a number")
+        return np.concatenate(rows)
+
+    def error(self, position: int, cause: str) -> InputError:
+        """An error on the line of the number at `position`, or on the last line."""
+        number = self.start
+        for number, line in self.lines:  # noqa: B007
+            position -= len(line.split())
+            if position < 0:
+                break
+        return file_error(self.path, number, cause)
+
+    def exactly(self, count: int, why: str) -> Floats:
+        values = self.values()
+        if len(values) != count:
+            cause = f"{self.name} has {len(values)} numbers, but {why} needs {count}"
+            raise self.error(count, cause)
+        return values
+
+    def require(self, good: arrays.Flags, cause: str) -> None:
+        if not good.all():
+            raise self.error(int(good.argmin()), f"{self.name} has {cause}")
+
+
+def _float_or_nan(token: str) -> float:
+    try:
+        return float(token)
+    except ValueError:
+        return np.nan
+
+
+def is_tsplib(lines: Lines) -> bool:
+    words = (_WORD.match(line) for _, line in lines)
+    return any(word and word[1].upper() in {"DIMENSION", *SECTIONS} for word in words)
+
+
+class Document:
+    """A file's keys and sections, with errors that point at their lines."""
+
+    def __init__(self, path: PathLike, lines: Lines) -> None:
+        self.path = path
+        self.keys: dict[str, tuple[int, str]] = {}
+        self.sections: dict[str, Numbers] = {}
+        self.comment = ""
+        self._scan(lines)
+        self.size = self.whole("DIMENSION")
+        try:
+            arrays.check_size(self.size)
+        except InputError as error:
+            raise self.error("DIMENSION", str(error)) from None
+
+    def _scan(self, lines: Lines) -> None:
+        section = None
+        for number, line in lines:
+            found = _WORD.match(line)
+            word, colon, rest = (found[1].upper(), found[2], found[3]) if found else ("", "", "")
+            if word == "EOF":
+                break
+            if word in self.keys or word in self.sections:
+                raise file_error(self.path, number, f"{word} is given twice")
+            if word in UNMODELLED:
+                if word.endswith("_SECTION") or _float_or_nan(rest) != 0:
+                    cause = f"{word} asks for {UNMODELLED[word]}, which this solver does not model"
+                    raise file_error(self.path, number, cause)
+            elif word in SECTIONS:
+                section = Numbers(self.path, word, number, [(number, rest)] if rest else [])
+                self.sections[word] = section
+            elif word in KEYS | SKIPPED_KEYS:
+                section = None
+                if word == "COMMENT":
+                    self.comment += " " + rest
+                else:
+                    self.keys[word] = (number, rest.strip('"').strip())
+            elif word.endswith("_SECTION") or (
+                colon and found and (self.keys or found[1].isupper())
+            ):
+                cause = f"{word} is not understood, and it may be a constraint; remove it if not"
+                raise file_error(self.path, number, cause)
+            elif section is not None:
+                section.lines.append((number, line))
+            elif self.keys:
+                raise file_error(self.path, number, f"{line[:30]!r} belongs to no section")
+
+    def error(self, key: str, cause: str) -> InputError:
+        if key in self.sections:
+            return file_error(self.path, self.sections[key].start, cause)
+        return file_error(self.path, self.keys[key][0] if key in self.keys else None, cause)
+
+    def word(self, key: str) -> str:
+        """The first word of a key's value in capitals, or "" without one."""
+        words = self.keys.get(key, (0, ""))[1].upper().split()
+        return words[0] if words else ""
+
+    def number(self, key: str) -> float:
+        if key not in self.keys:
+            raise self.error(key, f"{key} is missing")
+        text = self.keys[key][1]
+        value = _float_or_nan(text)
+        if not 0 <= value < np.inf:
+            raise self.error(key, f"{key} must be a number, zero or more, not {text[:30]!r}")
+        return value
+
+    def whole(self, key: str) -> int:
+        value = self.number(key)
+        if value != int(value) or value < 1:
+            raise self.error(key, f"{key} must be a whole number from 1, not {value:g}")
+        return int(value)
+
+    @property
+    def name(self) -> str:
+        return self.keys.get("NAME", (0, ""))[1] or Path(self.path).stem
+
+    def section(self, name: str) -> Numbers:
+        if name not in self.sections:
+            raise self.error(name, f"{name} is missing; is the file cut short?")
+        return self.sections[name]
+
+    @property
+    def first_number(self) -> int:
+        """What the file calls its first node: 1, or 0 if its first table has a node 0."""
+        for name in ("NODE_COORD_SECTION", "DEMAND_SECTION"):
+            if name in self.sections:
+                values = self.sections[name].values()
+                return 0 if 0 in values[:: max(1, len(values) // self.size)] else 1
+        return 1
+
+    def table(self, name: str, width: int, *, signed: bool = True) -> Floats:
+        """A section of `node value...` records, in the order of the nodes' numbers."""
+        section = self.section(name)
+        values = section.exactly(self.size * (width + 1), f"DIMENSION {self.size}")
+        section.require(np.isfinite(values), "an infinite value")
+        section.require(signed | (values >= 0), "a negative value")
+        records = values.reshape(self.size, width + 1)
+        first = self.first_number
+        seen = set()
+        for row, node in enumerate(records[:, 0].tolist()):
+            if node != int(node) or not first <= node < first + self.size:
+                cause = f"node {node:g} in {name} is outside {first} to {first + self.size - 1}"
+                raise section.error(row * (width + 1), cause)
+            if node in seen:
+                raise section.error(row * (width + 1), f"node {node:g} is in {name} twice")
+            seen.add(node)
+        return records[records[:, 0].argsort(), 1:]
+
+    def depot(self) -> int:
+        """The depot's position among the nodes."""
+        if "DEPOT_SECTION" not in self.sections:
+            return 0
+        section = self.sections["DEPOT_SECTION"]
+        depots = [node for node in section.values().tolist() if node != -1]
+        if len(depots) > 1:
+            cause = "DEPOT_SECTION asks for several depots, which this solver does not model"
+            raise section.error(1, cause)
+        if not depots:
+            raise section.error(0, "DEPOT_SECTION names no depot; is the file cut short?")
+        if depots[0] - self.first_number not in range(self.size):
+            raise section.error(0, f"the depot {depots[0]:g} is not a node")
+        return int(depots[0]) - self.first_number
+
+    def depot_first(self) -> list[int]:
+        """The nodes' positions in our numbering: the depot, then the others in order."""
+        depot = self.depot()
+        return [depot, *range(depot), *range(depot + 1, self.size)]
+
+    def costs(self, rounding: str | None) -> tuple[Floats, Floats | None, str]:
+        """The cost matrix, the points to draw if there are any, and the rounding rule."""
+        kind = self.word("EDGE_WEIGHT_TYPE")
+        if kind == "EXPLICIT" or (not kind and "EDGE_WEIGHT_SECTION" in self.sections):
+            drawn = [
+                n for n in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION") if n in self.sections
+            ]
+            points = self.table(drawn[0], 2) if drawn else None
+            matrix, rule = self._matrix(), rounding or "none"
+        elif kind in distances.METRICS:
+            if "EDGE_WEIGHT_SECTION" in self.sections:
+                cause = f"EDGE_WEIGHT_SECTION needs EDGE_WEIGHT_TYPE EXPLICIT, not {kind}"
+                raise self.error("EDGE_WEIGHT_SECTION", cause)
+            metric = distances.METRICS[kind]
+            points = self.table("NODE_COORD_SECTION", metric.dimensions)
+            if np.abs(points).max() >= tolerances.FORBIDDEN_COST / 4:
+                raise self.error("NODE_COORD_SECTION", "a coordinate is too large; scale them down")
+            matrix, rule = metric.distance(points), rounding or metric.rounding
+            points = points[:, ::-1] if kind == "GEO" else points[:, :2]
+        else:
+            known = ", ".join(["EXPLICIT", *distances.METRICS])
+            cause = f"EDGE_WEIGHT_TYPE is {kind[:30] or 'missing'}; it must be one of {known}"
+            raise self.error("EDGE_WEIGHT_TYPE", cause)
+        return distances.ROUNDING_RULES[rule](matrix), points, rule
+
+    def _matrix(self) -> Floats:
+        layout = self.word("EDGE_WEIGHT_FORMAT")
+        if layout not in distances.LAYOUTS:
+            known = ", ".join(distances.LAYOUTS)
+            cause = f"EDGE_WEIGHT_FORMAT is {layout[:30] or 'missing'}; it must be one of {known}"
+            raise self.error("EDGE_WEIGHT_FORMAT", cause)
+        entries = self.section("EDGE_WEIGHT_SECTION").exactly(
+            distances.entry_count(layout, self.size), f"{layout} of DIMENSION {self.size}"
+        )
+        return distances.unfold(layout, entries, self.size)

@@ -1,0 +1,1 @@
+"""Instances, pricing problems and solutions."""

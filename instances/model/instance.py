@@ -1,0 +1,250 @@
+"""A routing or tree problem. Node 0 is the depot."""
+
+import dataclasses
+import enum
+import math
+import numbers
+from collections.abc import Hashable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from instances import arrays
+from instances.arrays import Floats, Ints
+from instances.errors import InputError, choose
+from instances.model import graphs
+from instances.model.distances import METRICS, ROUNDING_RULES, Rounding
+
+if TYPE_CHECKING:
+    from instances.model.graphs import Graph
+
+
+class Problem(enum.StrEnum):
+    CVRP = "cvrp"
+    CSTP = "cstp"
+    CTP = "ctp"
+    TSP = "tsp"
+
+    @property
+    def is_tree(self) -> bool:
+        return self in (Problem.CSTP, Problem.CTP)
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """Exactly `size` routes, or at most that many, or any number if it is None."""
+
+    size: int | None = None
+    exact: bool = False
+
+    def __post_init__(self) -> None:
+        if self.size is None and not self.exact:
+            return
+        if not isinstance(self.size, numbers.Integral) or self.size < 1:
+            raise InputError(
+                f"the number of vehicles must be a whole number from 1, not {self.size}"
+            )
+
+    def allows(self, routes: int) -> bool:
+        return self.size is None or (routes == self.size if self.exact else routes <= self.size)
+
+    def __str__(self) -> str:
+        if self.size is None:
+            return "free"
+        return f"{'exactly' if self.exact else 'at most'} {self.size}"
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Instance:
+    """An arc costs `costs[i, j] * (tau + gamma * load)`, with the demand beyond it as load.
+
+    `demands` and `capacity` are held as integers: the given values times `demand_scale`.
+    An infinite cost forbids an arc. `rounding` records the rule that made the costs.
+    """
+
+    costs: Floats = dataclasses.field(repr=False)
+    demands: Ints = dataclasses.field(repr=False)
+    capacity: int | None
+    fleet: Fleet
+    problem: Problem
+    tau: float
+    gamma: float
+    name: str
+    coordinates: Floats | None = dataclasses.field(repr=False)
+    rounding: str
+    demand_scale: int
+
+    def __init__(
+        self,
+        costs: ArrayLike,
+        demands: ArrayLike | None = None,
+        capacity: float | None = None,
+        *,
+        fleet: Fleet | None = None,
+        problem: str = "cvrp",
+        tau: float = 1.0,
+        gamma: float | None = None,
+        name: str = "instance",
+        coordinates: ArrayLike | None = None,
+        rounding: str = "none",
+    ) -> None:
+        matrix = arrays.cost_matrix(costs)
+        size = len(matrix)
+        if matrix.min() < 0:
+            tail, head = np.argwhere(matrix < 0)[0]
+            raise InputError(f"the cost from node {tail} to node {head} is negative")
+        kind = choose(Problem, problem, "problem")
+        if demands is None or kind is Problem.CTP:
+            demands = np.arange(size) > 0
+        if kind is Problem.CTP:
+            capacity = None
+        if kind is Problem.TSP:
+            capacity, fleet = None, Fleet(1, exact=size > 1)
+        if fleet is None or kind.is_tree:
+            fleet = Fleet()
+        if gamma is None:
+            gamma = 1.0 if kind is Problem.CTP else 0.0
+        for label, rate in (("tau", tau), ("gamma", gamma)):
+            if not 0 <= rate < math.inf:
+                raise InputError(f"{label} must be a finite number, zero or more, not {rate}")
+        loads, limit, scale = arrays.integer_loads(demands, capacity, size)
+        if loads[0] != 0:
+            raise InputError(f"the depot's demand must be 0, not {loads[0] / scale:g}")
+        if longest := float(matrix.max(initial=0, where=np.isfinite(matrix))):
+            rate = float(tau) + float(gamma) * (int(loads.sum()) / scale)
+            what = f"with tau {tau:g} and gamma {gamma:g}, the most that an arc can cost"
+            arrays.check_magnitude(rate and max(longest * rate, math.ulp(0)), what)
+        if coordinates is not None:
+            coordinates = arrays.finite_array(coordinates, (size, 2), "coordinates")
+        self.__dict__.update(
+            costs=matrix,
+            demands=loads,
+            capacity=limit,
+            fleet=fleet,
+            problem=kind,
+            tau=float(tau),
+            gamma=float(gamma),
+            name=name,
+            coordinates=coordinates,
+            rounding=rounding,
+            demand_scale=scale,
+        )
+
+    @classmethod
+    def from_coordinates(
+        cls,
+        coordinates: ArrayLike,
+        demands: ArrayLike | None = None,
+        capacity: float | None = None,
+        *,
+        rounding: str = "nearest",
+        **others: Any,
+    ) -> Self:
+        """An instance with Euclidean costs; `others` are the constructor's keywords."""
+        points = arrays.as_floats(coordinates, "coordinates")
+        points = arrays.finite_array(points, (*points.shape[:1], 2), "coordinates")
+        arrays.check_size(len(points))
+        rule = choose(Rounding, rounding, "rounding").value
+        costs = ROUNDING_RULES[rule](METRICS["EUC_2D"].distance(points))
+        return cls(costs, demands, capacity, coordinates=points, rounding=rule, **others)
+
+    @classmethod
+    def from_graph(
+        cls,
+        graph: "Graph",
+        depot: Hashable = 0,
+        capacity: float | None = None,
+        *,
+        cost: str = "weight",
+        demand: str = "demand",
+        **others: Any,
+    ) -> Self:
+        """The depot becomes node 0, and the others follow in the graph's order, or by number if
+        they are 0 to n - 1. A missing edge is forbidden. With no demands at all, each is 1."""
+        nodes = [depot, *(node for node in graphs.node_order(graph, depot) if node != depot)]
+        stated = any(demand in graph.nodes[node] for node in nodes)
+        demands = graphs.node_values(graph, nodes, demand) if stated else None
+        return cls(graphs.arc_matrix(graph, nodes, cost, math.inf), demands, capacity, **others)
+
+    def with_rules(
+        self,
+        *,
+        problem: str | None = None,
+        vehicles: int | Literal["free"] | None = None,
+        max_vehicles: int | None = None,
+        capacity: float | None = None,
+        tau: float | None = None,
+        gamma: float | None = None,
+    ) -> "Instance":
+        """A copy under other rules. None keeps a rule as it is."""
+        kind = self.problem if problem is None else choose(Problem, problem, "problem")
+        if vehicles is not None and max_vehicles is not None:
+            raise InputError("give either vehicles or max_vehicles, not both")
+        fleet = self.fleet if kind is self.problem else Fleet()
+        if vehicles is not None:
+            fleet = Fleet() if vehicles == "free" else Fleet(vehicles, exact=True)
+        elif max_vehicles is not None:
+            fleet = Fleet(max_vehicles)
+        asked = vehicles not in (None, "free") or max_vehicles is not None
+        if asked and (kind.is_tree or (kind is Problem.TSP and not fleet.allows(1))):
+            raise InputError(f"a number of vehicles has no meaning for {kind}; use cvrp")
+        if capacity is not None and kind in (Problem.CTP, Problem.TSP):
+            other = "cstp" if kind.is_tree else "cvrp"
+            raise InputError(f"{kind} has no capacity; use {other} to give one")
+        if capacity is None and self.capacity is not None:
+            capacity = self.capacity / self.demand_scale
+        if gamma is None and (kind is self.problem or (self.gamma and self.problem != "ctp")):
+            gamma = self.gamma
+        return Instance(
+            self.costs,
+            self.demands / self.demand_scale,
+            capacity,
+            fleet=fleet,
+            problem=kind,
+            tau=self.tau if tau is None else tau,
+            gamma=gamma,
+            name=self.name,
+            coordinates=self.coordinates,
+            rounding=self.rounding,
+        )
+
+    @property
+    def size(self) -> int:
+        """The number of nodes, the depot included."""
+        return len(self.costs)
+
+    @cached_property
+    def symmetric(self) -> bool:
+        return bool((self.costs == self.costs.T).all())
+
+    @property
+    def load_rate(self) -> float:
+        """`gamma` per unit of the integer demands."""
+        return self.gamma / self.demand_scale
+
+    @cached_property
+    def load_limit(self) -> int:
+        """The most that a route or subtree can carry; at least 1."""
+        total = int(self.demands.sum())
+        return max(1, total if self.capacity is None else min(self.capacity, total))
+
+    @cached_property
+    def integral(self) -> bool:
+        """Whether every solution's cost is an integer."""
+        rates = np.array([self.tau, self.load_rate])
+        return arrays.is_whole(self.costs) and arrays.is_whole(rates)
+
+
+def parse_vehicles(text: str | None) -> int | Literal["free"] | None:
+    """The `vehicles` rule as the command line and suites write it."""
+    if not text:
+        return None
+    if text.lower() == "free":
+        return "free"
+    try:
+        return int(text)
+    except ValueError:
+        raise InputError(f"vehicles must be a whole number or 'free', not {text!r}") from None

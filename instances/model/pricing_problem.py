@@ -1,0 +1,269 @@
+"""The elementary shortest path problem with a capacity constraint (ESPPCC), and its extensions."""
+
+import dataclasses
+import functools
+import itertools
+import math
+import operator
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from instances import arrays, tolerances
+from instances.arrays import Floats, Ints
+from instances.errors import InputError
+from instances.model import graphs
+
+if TYPE_CHECKING:
+    from instances.model.graphs import Graph
+
+Path = tuple[int, ...]
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class Resource:
+    """A path's arcs may use at most `limit` in all."""
+
+    usage: Floats = dataclasses.field(repr=False)
+    limit: float
+
+    def __init__(self, usage: ArrayLike, limit: float) -> None:
+        matrix = arrays.as_floats(usage, "a resource's usage")
+        if not math.isfinite(limit):
+            raise InputError(f"a resource's limit must be finite, not {limit}")
+        shape = matrix.shape[:1] * 2
+        matrix = arrays.finite_array(matrix, shape, "usage")
+        arrays.check_magnitude(float(np.abs(matrix).max(initial=0)), "the largest usage")
+        self.__dict__.update(usage=matrix, limit=limit)
+
+    @property
+    def most(self) -> float:
+        return self.limit + tolerances.RESOURCE_SLACK * abs(self.limit)
+
+    def admits(self, path: Sequence[int]) -> bool:
+        used = math.fsum(self.usage[arc] for arc in itertools.pairwise(path))
+        return used <= self.most
+
+
+@dataclass(frozen=True)
+class SubsetRow:
+    """The dual of a limited-memory rank-1 cut (Pecin et al. 2017).
+
+    A visit to `nodes[k]` adds `numerators[k]` to a count. Each time that the count reaches the
+    denominator it starts over and the path pays `penalty`. A visit to a node that is in neither
+    `nodes` nor `memory` clears the count.
+    """
+
+    nodes: tuple[int, ...]
+    numerators: tuple[int, ...]
+    denominator: int
+    memory: tuple[int, ...]
+    penalty: float
+
+    def coefficient(self, path: Sequence[int]) -> int:
+        gains = dict.fromkeys(self.memory, 0) | dict(zip(self.nodes, self.numerators, strict=True))
+        total = count = 0
+        for node in path[1:-1]:
+            wraps, count = (
+                divmod(count + gains[node], self.denominator) if node in gains else (0, 0)
+            )
+            total += wraps
+        return total
+
+
+@functools.lru_cache(maxsize=4096)  # A master passes the same cuts in call after call.
+def _well_formed(
+    nodes: tuple[int, ...],
+    numerators: tuple[int, ...],
+    denominator: int,
+    memory: tuple[int, ...],
+    size: int,
+) -> bool:
+    return (
+        denominator in (2, 3, 4)
+        and len(set(nodes)) == len(nodes) == len(numerators)
+        and all(0 < numerator < denominator for numerator in numerators)
+        and all(0 <= node < size for node in nodes + memory)
+    )
+
+
+def _check_row(row: SubsetRow, size: int, ends: set[int]) -> None:
+    shape = tuple(row.nodes), tuple(row.numerators), row.denominator, tuple(row.memory)
+    if not (
+        _well_formed(*shape, size) and 0 <= row.penalty < math.inf and ends.isdisjoint(row.nodes)
+    ):
+        raise InputError(
+            "a subset row needs distinct inner nodes, a denominator of 2 to 4 with a smaller "
+            f"positive numerator for each, and a penalty of zero or more: {row}"
+        )
+
+
+@dataclass(frozen=True, eq=False, init=False)
+class PricingProblem:
+    """Find a cheapest path from `source` to `target` that repeats no node.
+
+    A path pays its arcs and the weight of each of its nodes, and their demands must fit the
+    capacity; both ends count, once if they are the same node. In that case the path is a tour
+    through at least one other node. A cost of `forbidden` or more means that there is no arc; a
+    master, whose reduced costs may be of any size, sets that to infinity.
+
+    An arc also pays its entry of `load_costs` per unit of demand on the inner nodes beyond it.
+    """
+
+    costs: Floats = dataclasses.field(repr=False)
+    demands: Ints = dataclasses.field(repr=False)
+    capacity: int | None
+    weights: Floats = dataclasses.field(repr=False)
+    source: int
+    target: int
+    resources: tuple[Resource, ...]
+    subset_rows: tuple[SubsetRow, ...] = dataclasses.field(repr=False)
+    load_costs: Floats | None = dataclasses.field(repr=False)
+    name: str
+    labels: tuple[Hashable, ...] | None = dataclasses.field(repr=False)
+
+    def __init__(
+        self,
+        costs: ArrayLike,
+        demands: ArrayLike | None = None,
+        capacity: float | None = None,
+        *,
+        weights: ArrayLike | None = None,
+        source: int = 0,
+        target: int | None = None,
+        resources: Iterable[Resource] = (),
+        subset_rows: Iterable[SubsetRow] = (),
+        load_costs: ArrayLike | None = None,
+        name: str = "pricing",
+        labels: Sequence[Hashable] | None = None,
+        forbidden: float = tolerances.FORBIDDEN_COST,
+    ) -> None:
+        matrix = arrays.cost_matrix(costs, forbidden)
+        size = len(matrix)
+        zeros = np.zeros(size)
+        if demands is None and capacity is not None:
+            raise InputError("a capacity needs demands")
+        loads, limit, scale = arrays.integer_loads(
+            zeros if demands is None else demands, capacity, size
+        )
+        target = source if target is None else target
+        if source not in range(size) or target not in range(size):
+            raise InputError(f"the source and the target must be nodes from 0 to {size - 1}")
+        resources, subset_rows = tuple(resources), tuple(subset_rows)
+        if any(resource.usage.shape != matrix.shape for resource in resources):
+            raise InputError("a resource's usage must have the shape of the costs")
+        for row in subset_rows:
+            _check_row(row, size, {source, target})
+        if load_costs is not None:
+            load_costs = arrays.finite_array(load_costs, matrix.shape, "load costs") / scale
+            if load_costs.min() < 0:
+                raise InputError("load costs must be zero or more")
+        weights = arrays.finite_array(zeros if weights is None else weights, (size,), "weights")
+        if forbidden < math.inf:
+            sizes = np.abs(weights)
+            arrays.check_magnitude(float(sizes.max()), "the size of a weight")
+            arrays.check_magnitude(
+                float(sizes.min(initial=1, where=sizes > 0)), "the size of a weight"
+            )
+            for row in subset_rows:
+                arrays.check_magnitude(row.penalty, "a penalty")
+            if load_costs is not None:
+                arrays.check_magnitude(float(load_costs.max()), "the largest load cost")
+        if labels is not None and len(labels) != size:
+            raise InputError("there must be one label per node")
+        self.__dict__.update(
+            costs=matrix,
+            demands=loads,
+            capacity=limit,
+            weights=weights,
+            source=int(source),
+            target=int(target),
+            resources=resources,
+            subset_rows=subset_rows,
+            load_costs=load_costs,
+            name=name,
+            labels=None if labels is None else tuple(labels),
+        )
+
+    @classmethod
+    def from_graph(
+        cls,
+        graph: "Graph",
+        source: Hashable,
+        target: Hashable | None = None,
+        *,
+        capacity: float | None = None,
+        cost: str = "weight",
+        weight: str = "weight",
+        demand: str = "demand",
+        resources: Mapping[str, float] | None = None,
+    ) -> Self:
+        """`cost` names an edge attribute, `weight` and `demand` name node attributes that are 0
+        where absent, and `resources` maps edge attributes to their limits."""
+        target = source if target is None else target
+        nodes = graphs.node_order(graph, source, target)
+        return cls(
+            graphs.arc_matrix(graph, nodes, cost, np.inf),
+            graphs.node_values(graph, nodes, demand),
+            capacity,
+            weights=graphs.node_values(graph, nodes, weight),
+            source=nodes.index(source),
+            target=nodes.index(target),
+            resources=[
+                Resource(graphs.arc_matrix(graph, nodes, name, 0.0), limit)
+                for name, limit in (resources or {}).items()
+            ],
+            name=graph.name or "pricing",
+            labels=nodes,
+        )
+
+    @property
+    def size(self) -> int:
+        return len(self.costs)
+
+    @cached_property
+    def symmetric(self) -> bool:
+        """Whether the graph is as good as undirected."""
+        matrices = [self.costs, *(resource.usage for resource in self.resources)]
+        return self.load_costs is None and all((each == each.T).all() for each in matrices)
+
+    @cached_property
+    def integral(self) -> bool:
+        """Whether every path's cost is an integer."""
+        parts = [self.weights, self.costs, np.array([row.penalty for row in self.subset_rows])]
+        return self.load_costs is None and all(map(arrays.is_whole, parts))
+
+    def visits(self, path: Sequence[int]) -> list[int]:
+        """A path's nodes, without a tour's return to its start."""
+        return list(path[:-1] if self.source == self.target else path)
+
+    def cost(self, path: Sequence[int]) -> float:
+        """The true cost, rounded once."""
+        arcs = list(path[:-1]), list(path[1:])
+        terms = [*self.costs[arcs].tolist(), *self.weights[self.visits(path)].tolist()]
+        for row in self.subset_rows:
+            terms += [row.penalty] * row.coefficient(path)
+        if self.load_costs is None or math.inf in terms:
+            return math.fsum(terms)
+        beyond = [*self.demands[list(path[-2:0:-1])].cumsum()[::-1].tolist(), 0]
+        rates = map(Fraction, self.load_costs[arcs].tolist())
+        return float(sum(map(Fraction, terms)) + sum(map(operator.mul, rates, beyond)))
+
+    def is_feasible(self, path: Sequence[int], *, elementary: bool = True) -> bool:
+        ends = self.source, self.target
+        if len(path) < 2 or (path[0], path[-1]) != ends:
+            return False
+        if not all(0 <= node < self.size and node not in ends for node in path[1:-1]):
+            return False
+        visits = self.visits(path)
+        return (
+            (not elementary or len(set(visits)) == len(visits))
+            and (self.capacity is None or self.demands[visits].sum() <= self.capacity)
+            and bool(np.isfinite(self.costs[list(path[:-1]), list(path[1:])]).all())
+            and all(resource.admits(path) for resource in self.resources)
+        )
