@@ -41,7 +41,12 @@ class RouteSearch:
         /,
     ) -> None: ...
     def anneal(
-        self, start: Sequence[Sequence[int]], iterations: int, heat: float, poll: _Poll, /
+        self,
+        start: Sequence[Sequence[int]],
+        iterations: int,
+        first_temperature: float,
+        poll: _Poll,
+        /,
     ) -> list[list[int]]: ...
 
 class TreeSearch:
@@ -50,7 +55,7 @@ class TreeSearch:
     ) -> None: ...
     def exchange(self, parents: Sequence[int], poll: _Poll, /) -> list[int]: ...
     def regroup(
-        self, parents: Sequence[int], iterations: int, heat: float, poll: _Poll, /
+        self, parents: Sequence[int], iterations: int, first_temperature: float, poll: _Poll, /
     ) -> list[int]: ...
 
 class TreeRelaxation:

@@ -7,6 +7,11 @@ from instances.model.instance import Instance
 from instances.model.solution import Solution
 
 
+def is_undirected(instance: Instance) -> bool:
+    """Whether a route costs the same in both directions."""
+    return instance.symmetric and not instance.problem.is_tree and not instance.gamma
+
+
 def usable_arcs(instance: Instance, *, dominance: bool) -> Flags:
     costs, demands = instance.costs, instance.demands
     arcs = np.isfinite(costs) & (demands[:, None] <= instance.load_limit - demands)

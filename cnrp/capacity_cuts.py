@@ -8,9 +8,15 @@ from instances.model.instance import Instance
 from pricing.support.limits import Budget
 
 
-def vehicles_needed(instance: Instance, customers: list[int]) -> int:
-    """b(S). Customers without demand need a vehicle too."""
+def vehicles_needed(instance: Instance, customers: list[int] | slice = slice(None)) -> int:
+    """b(S), by default of all. Customers without demand need a vehicle too."""
     return max(1, -(-int(instance.demands[customers].sum()) // instance.load_limit))
+
+
+def fleet_range(instance: Instance) -> tuple[int, int]:
+    """The fewest and the most routes that a solution can have."""
+    most = min(instance.fleet.size or instance.size, instance.size - 1)
+    return most if instance.fleet.exact else vehicles_needed(instance), most
 
 
 def violated_sets(

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from cnrp.incumbent import Incumbent
+from cnrp.parameters import CnrpParameters
 from instances.model.instance import Instance
 from pricing.support.limits import Budget
 from pricing.support.statistics import Statistics
@@ -36,6 +37,7 @@ class Context:
     budget: Budget
     statistics: Statistics
     switches: Switches
+    parameters: CnrpParameters
     report: Callable[[float, int], None]
     """Takes a bound on every solution that beats the incumbent, and the nodes so far."""
 

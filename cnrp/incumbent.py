@@ -14,10 +14,10 @@ from instances.model.solution import Solution
 from pricing.support.scale import Scale
 
 
-def dearest_arcs(instance: Instance) -> Floats:
+def costliest_arcs(instance: Instance) -> Floats:
     """The most that the arc into each node can cost."""
-    dearest = instance.costs.max(axis=0, initial=0, where=np.isfinite(instance.costs))
-    return np.asarray(dearest * (instance.tau + instance.load_rate * instance.load_limit))
+    costliest = instance.costs.max(axis=0, initial=0, where=np.isfinite(instance.costs))
+    return np.asarray(costliest * (instance.tau + instance.load_rate * instance.load_limit))
 
 
 def typical_length(instance: Instance) -> float:
@@ -67,8 +67,8 @@ class Incumbent:
         self._lock = threading.Lock()
         self.scale = Scale(instance.size, cost_step(instance), tolerances.SOLUTION_GAP)
         self._on_improvement = on_improvement
-        dearest = dearest_arcs(instance)
-        most = float(dearest[1:].sum() + instance.size * dearest[0])
+        costliest = costliest_arcs(instance)
+        most = float(costliest[1:].sum() + instance.size * costliest[0])
         self.ceiling = 1.01 * most + 2 * self.scale.step or 1.0
         """No solution costs this much, so a bound above it proves that there is none."""
         self.to_beat = min(upper_bound, self.ceiling)

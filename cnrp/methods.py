@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from cnrp.arcs import usable_arcs
+from cnrp.arcs import is_undirected, usable_arcs
 from cnrp.context import Context
 from cnrp.heuristics.schedule import Schedule
 from cnrp.models import load_indexed
@@ -10,17 +10,12 @@ from cnrp.models.base import MAX_VARIABLES, Formulation, check_model_size
 from cnrp.models.flow import Flow
 from cnrp.models.multicommodity import MultiCommodity, relax_tree
 from instances.errors import InputError
-from instances.model.instance import Instance
-
-
-def _undirected(instance: Instance) -> bool:
-    return instance.symmetric and not instance.problem.is_tree and not instance.gamma
 
 
 def edge(context: Context) -> None:
     if context.instance.gamma:
         raise InputError("the edge model has no flows to put a cost on, so it needs gamma = 0")
-    Formulation(context, Schedule(context), undirected=_undirected(context.instance)).solve()
+    Formulation(context, Schedule(context), undirected=is_undirected(context.instance)).solve()
 
 
 def flow(context: Context) -> None:
@@ -28,7 +23,7 @@ def flow(context: Context) -> None:
 
 
 def undirected_flow(context: Context) -> None:
-    if not _undirected(context.instance):
+    if not is_undirected(context.instance):
         raise InputError(
             "the undirected model sends half of each load either way round a tour, so it needs "
             "routes, symmetric costs and gamma = 0"

@@ -60,11 +60,11 @@ def _costed(instance: Instance, solution: Solution, role: str) -> Solution:
 
 
 def _for_debugging(options: Options, instance: Instance) -> Options:
-    """With no heuristic and a bound just above it, the solution stays at stake the longest."""
+    """With no heuristic and a bound just above it, the solution can be lost for longest."""
     if options.debug_solution is None:
         return options
     if instance.problem.is_tree or options.method not in ("auto", "bcp"):
-        raise InputError("a debug solution is watched by the route master; use routes and bcp")
+        raise InputError("a debug solution is checked by the route master; use routes and bcp")
     solution = _costed(instance, options.debug_solution, "debug")
     above = (solution.cost or 0) + tolerances.DEBUG_MARGIN * (
         solution.cost or typical_cost(instance)
@@ -76,10 +76,10 @@ def _for_debugging(options: Options, instance: Instance) -> Options:
 
 
 def _result(run: Run, stopped: Status, reason: str | None) -> Result:
-    solution, bound = run.incumbent.solution, run.progress().bound
+    solution, bound = run.incumbent.solution, run.bounds.reported
     if solution is not None and not check(run.instance, solution).valid:
         raise SolverError("the solution failed its final check")
-    if not run.closed:
+    if not run.bounds.closed:
         status = stopped
     elif solution is not None:
         status = Status.OPTIMAL
@@ -92,11 +92,11 @@ def _result(run: Run, stopped: Status, reason: str | None) -> Result:
         status=status,
         solution=solution,
         bound=bound,
-        root_bound=None if status is Status.INFEASIBLE else run.root_bound,
-        nodes=run.nodes,
-        seconds=run.budget.elapsed,
+        root_bound=None if status is Status.INFEASIBLE else run.bounds.root,
+        nodes=run.bounds.nodes,
+        seconds=run.resources.budget.elapsed,
         method=run.method,
-        statistics=dict(run.statistics),
+        statistics=dict(run.resources.statistics),
         reason=reason,
     )
 
@@ -112,11 +112,11 @@ def _search(run: Run) -> Result:
                 Solution(parents=[-1]) if instance.problem.is_tree else Solution([])
             )
         if reason is not None or instance.size == 1:
-            run.prove(math.inf)
+            run.bounds.prove(math.inf)
         else:
             methods.apply(run)
     except STOPS as stop:
-        if stop is run.hook_error:
+        if stop is run.observer.error:
             raise
         stopped = status_of(stop)
     return _result(run, stopped, reason)

@@ -3,46 +3,10 @@
 from cvrp_bcp.run import Run
 from instances.errors import InputError
 from instances.model.instance import Problem
-from pricing.protocol import Feature, require_features
 
 NAMES = ("auto", "bcp", "edge", "flow", "undirected", "multicommodity", "load-indexed")
 LOAD_INDEXED_LOADS = 30
 """With more distinct loads than this, load-indexed arcs cost more than their bound is worth."""
-
-
-def _solve_routes(run: Run) -> None:
-    from cnrp.arcs import usable_arcs
-    from cnrp.heuristics.schedule import Schedule
-    from cvrp_bcp.engine.search import Search
-    from cvrp_bcp.routes.edge_root import SHORTEST_ROUTES, EdgeRoot, route_length
-    from cvrp_bcp.routes.enumeration import Ranks
-    from cvrp_bcp.routes.master import RouteMaster
-    from cvrp_bcp.routes.partition_search import Deepening
-
-    options, instance = run.options, run.instance
-    if instance.gamma:
-        require_features(run.pricer, {Feature.LOAD_COSTS})
-    schedule, arcs = Schedule(run.context), usable_arcs(instance, dominance=False)
-    chosen = options.method == "bcp" or options.root_only or run.studies_pricing
-    wanted = options.edge_root and options.capacity_cuts and not chosen
-    if wanted and not instance.gamma and route_length(instance) >= SHORTEST_ROUTES:
-        run.method = "edge"
-        if (edge_root := EdgeRoot(run, schedule)).attempt():
-            return
-        run.method, arcs = "bcp", edge_root.arcs
-    deepening, ranks = Deepening(run), Ranks(run)
-    Search(lambda: RouteMaster(run, schedule, deepening, ranks, arcs), run).run()
-
-
-def _branch_cut_and_price(run: Run) -> None:
-    if not run.instance.problem.is_tree:
-        return _solve_routes(run)
-    from cnrp.heuristics.schedule import Schedule
-    from cvrp_bcp.engine.search import Search
-    from cvrp_bcp.trees.master import TreeMaster
-
-    schedule = Schedule(run.context)
-    return Search(lambda: TreeMaster(run, schedule), run).run()
 
 
 def choose(run: Run) -> str:
@@ -69,8 +33,12 @@ def choose(run: Run) -> str:
 
 
 def apply(run: Run) -> None:
+    """Each method is imported here, as it loads SCIP."""
     if run.method == "bcp":
-        return _branch_cut_and_price(run)
+        from cvrp_bcp.routes.solver import solve_routes
+        from cvrp_bcp.trees.solver import solve_tree
+
+        return solve_tree(run) if run.instance.problem.is_tree else solve_routes(run)
     from cnrp.methods import METHODS
 
     return METHODS[run.method](run.context)

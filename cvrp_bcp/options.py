@@ -7,9 +7,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from cnrp.context import Switches
+from cvrp_bcp.parameters import Parameters
 from instances.errors import InputError
 from instances.model.solution import Solution
 from pricing.protocol import Pricer, Request
+from pricing.support.tuning import Settings, with_settings
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,6 +25,8 @@ class Options(Switches):
     threads: int = 1
     initial: Solution | None = None
     upper_bound: float | None = None
+    set: Settings | None = None
+    """Tuning parameters by name. The names may change from one release to the next."""
 
     debug_solution: Solution | None = None
     """An optimal solution of routes. The solve fails the moment that anything loses it."""
@@ -39,12 +43,20 @@ class Options(Switches):
     smoothing: bool = True
     strong_branching: bool = True
 
+    @property
+    def parameters(self) -> Parameters:
+        return with_settings(Parameters(), self.set)
+
+    def is_on(self, technique: str) -> bool:
+        """A technique with no switch is always on."""
+        return getattr(self, technique, True) is not False
+
     def without(self, *techniques: str) -> "Options":
         changes: dict[str, Any] = switched_off(techniques)
         return dataclasses.replace(self, **changes)
 
     def __post_init__(self) -> None:
-        Request(threads=self.threads, seed=self.seed)
+        Request(threads=self.threads, seed=self.seed, parameters=self.parameters)
         if self.upper_bound is not None and not self.upper_bound > -math.inf:
             raise InputError(f"the upper bound must be a number, not {self.upper_bound}")
 

@@ -67,7 +67,7 @@ LP_LARGEST_COST = 1e15
 REDUCED_COST = 1e-6
 """In units. A column must be this far below zero to be priced in."""
 COST_CAP = 16
-"""An LP sees no column as dearer than this many incumbents. That keeps big-M out of its duals."""
+"""An LP sees no column as costlier than this many incumbents. That keeps big-M out of its duals."""
 LARGEST_PENALTY = 1e15
 """Of an artificial column, in incumbents."""
 ZERO = 1e-9

@@ -11,6 +11,7 @@ from instances.formats.spprclib import read_pricing
 from instances.formats.text import PathLike
 from instances.model.pricing_problem import PricingProblem
 from pricing.findings import Search
+from pricing.parameters import DEFAULTS
 from pricing.path_sums import PathSums
 from pricing.protocol import (
     Effort,
@@ -23,6 +24,7 @@ from pricing.protocol import (
 )
 from pricing.registry import make_pricer
 from pricing.support.limits import Budget, SolverError, Status
+from pricing.support.tuning import Settings, with_settings
 
 
 def checked(
@@ -81,11 +83,12 @@ def solve(
     memory_limit: float | None = None,
     threads: int = 1,
     seed: int = 0,
+    set: Settings | None = None,
 ) -> PricingResult:
     """The cheapest path below `threshold`, and up to `max_paths - 1` other good ones.
 
     With `stop_early`, any paths below the threshold will do. For a problem made from a graph, the
-    paths hold the graph's nodes.
+    paths hold the graph's nodes. `set` holds tuning parameters by name.
     """
     budget, chosen = Budget(time_limit, memory_limit), make_pricer(pricer)
     if isinstance(problem, str | os.PathLike):
@@ -93,7 +96,9 @@ def solve(
     if not isinstance(problem, PricingProblem):
         raise InputError("expected a PricingProblem or a path; for a graph, use its from_graph")
     effort = Effort.FIRST_PATHS if stop_early else Effort.OPTIMAL
-    request = Request(threshold, max_paths, effort, budget, threads, seed)
+    request = Request(
+        threshold, max_paths, effort, budget, threads, seed, parameters=with_settings(DEFAULTS, set)
+    )
     result = checked(chosen, problem, request, ask(chosen, problem, request))
     if (labels := problem.labels) is not None:
         named = tuple(tuple(labels[node] for node in path) for path in result.paths)

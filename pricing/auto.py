@@ -9,9 +9,6 @@ from pricing.labelling.elementary import LabelPricer
 from pricing.models.bac import BacPricer
 from pricing.protocol import Effort, Feature, require_features
 
-LABEL_STEPS = 1e7
-"""A second or two. Labelling that takes longer has long paths, which suit branch-and-cut."""
-
 
 @dataclass(frozen=True)
 class AutoPricer(Search):
@@ -27,12 +24,14 @@ class AutoPricer(Search):
             return BacPricer().search(findings)
         if needed:
             return LabelPricer().search(findings)
-        LabelPricer(work_limit=LABEL_STEPS).search(findings)
+        # Labelling that takes longer has long paths, which suit branch-and-cut.
+        steps = findings.parameters.label.auto_steps
+        LabelPricer(work_limit=steps).search(findings)
         if findings.request.effort < Effort.FIRST_PATHS:
             return None
         for pricer in (
             BacPricer(root_only=True),
-            LabelPricer(work_limit=4 * LABEL_STEPS),
+            LabelPricer(work_limit=4 * steps),
             BacPricer(),
         ):
             if not findings.finished:

@@ -21,6 +21,7 @@ class Findings:
     def __init__(self, problem: PricingProblem, request: Request) -> None:
         self.problem = problem
         self.request = request
+        self.parameters = request.parameters
         self.scale = Scale(
             problem.size, int(problem.integral), tolerances.PATH_GAP, request.tolerance
         )

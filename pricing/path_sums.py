@@ -12,7 +12,7 @@ from pricing.support.scale import power_of_two
 
 class PathSums:
     """No part of a path that costs `total` is larger than that plus its negative terms. So a huge
-    arc adds no error, unless the paths in question are as dear as it is."""
+    arc adds no error, unless the paths in question are as costly as it is."""
 
     def __init__(self, problem: PricingProblem) -> None:
         self._problem = problem

@@ -9,6 +9,7 @@ from typing import Protocol
 from instances.arrays import Flags, Ints
 from instances.errors import InputError
 from instances.model.pricing_problem import Path, PricingProblem
+from pricing.parameters import DEFAULTS, PricingParameters
 from pricing.support.limits import Budget, Status
 
 
@@ -62,6 +63,7 @@ class Request:
     """The labelling steps after which the ng pricer raises WorkLimitReached."""
     tolerance: float = 0.0
     """The caller takes this off the bound, so the pricer need not tell closer costs apart."""
+    parameters: PricingParameters = field(default=DEFAULTS, repr=False)
 
     def __post_init__(self) -> None:
         if not self.threshold > -math.inf:

@@ -7,6 +7,7 @@ import numpy as np
 import pyvrp
 from pyvrp import search
 
+from cnrp.capacity_cuts import fleet_range
 from cnrp.context import Context
 from cnrp.incumbent import typical_length
 from instances.model.instance import Instance
@@ -14,8 +15,6 @@ from instances.model.solution import Solution
 
 SCALE = 1000
 """PyVRP takes integers, so the cost of a typical short arc becomes this."""
-NEIGHBOURS = 15
-PERTURBATIONS = 20
 FIRST_PENALTY = 20
 """Typical arcs per average demand of excess load."""
 SECONDS_PER_ITERATION = 5e-4
@@ -26,7 +25,7 @@ def _problem(instance: Instance, typical: float, route_bonus: int) -> pyvrp.Prob
     distances: Any = np.rint(np.minimum(instance.costs * (SCALE / typical), LONGEST)).astype(
         np.int64
     )
-    # PyVRP's fleet is an upper limit. Dearer arcs between customers reward it for using all of it.
+    # PyVRP's fleet is an upper limit. Costlier arcs between customers reward using all of it.
     distances[1:, 1:] += route_bonus
     np.fill_diagonal(distances, 0)
     # Loads are scaled too, rounding up, since penalty times excess load must not overflow.
@@ -38,7 +37,7 @@ def _problem(instance: Instance, typical: float, route_bonus: int) -> pyvrp.Prob
         [pyvrp.Depot(0)],
         [
             pyvrp.VehicleType(
-                min(instance.fleet.size or instance.size, instance.size - 1),
+                fleet_range(instance)[1],
                 capacity=[max(instance.load_limit // divisor, *demands)],
             )
         ],
@@ -59,12 +58,17 @@ class PyvrpSearch:
         self._build()
 
     def _build(self) -> None:
+        tuning = self._context.parameters.heuristic
         self._data = data = _problem(self._context.instance, self._typical, self._route_bonus)
         self._search = search.LocalSearch(
             data,
             self._random,
-            search.compute_neighbours(data, search.NeighbourhoodParams(num_neighbours=NEIGHBOURS)),
-            search.PerturbationManager(search.PerturbationParams(max_perturbations=PERTURBATIONS)),
+            search.compute_neighbours(
+                data, search.NeighbourhoodParams(num_neighbours=tuning.pyvrp_neighbours)
+            ),
+            search.PerturbationManager(
+                search.PerturbationParams(max_perturbations=tuning.pyvrp_perturbations)
+            ),
         )
         for operator in search.OPERATORS:
             if operator.supports(data):

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
 
 from cnrp import _native
+from cnrp.capacity_cuts import fleet_range
 from cnrp.context import Context
 from instances.arrays import Floats
 from instances.model.solution import Solution
@@ -15,28 +16,23 @@ if TYPE_CHECKING:
 Routes = Sequence[Sequence[int]]
 Shares = Mapping[tuple[int, ...], float]
 """The routes of a relaxation's solution, with their values."""
-ROUNDING_MOVES = 250
-"""Per node, in one search from a rounded relaxation."""
-HEAT = 0.3
-"""The first temperature, in mean arcs."""
-RESTART_HEAT = 2.0
-PYVRP_FROM_SECONDS = 1.0
-PYVRP_SHARE = 0.25
 
 
 class RouteHeuristic:
     def __init__(self, context: Context) -> None:
-        self._context = context
+        self._context, self._tuning = context, context.parameters.heuristic
         self._annealing = self._search_on(context.instance.costs)
         self._seconds_per_move = 3e-6 + 6e-8 * context.instance.size
         self._pyvrp: PyvrpSearch | None = None
         self._random = random.Random(context.switches.seed)
         self.spent = 0.0
-        self._anneal(self._annealing, 0, HEAT)  # Something to return, however soon time runs out.
+        self._anneal(
+            self._annealing, 0, self._tuning.temperature
+        )  # Something to return, however soon time runs out.
 
     def _search_on(self, costs: Floats) -> _native.RouteSearch:
         context, instance = self._context, self._context.instance
-        most = min(instance.fleet.size or instance.size, instance.size - 1)
+        most = fleet_range(instance)[1]
         return _native.RouteSearch(
             costs,
             instance.demands,
@@ -52,7 +48,7 @@ class RouteHeuristic:
         self,
         annealing: _native.RouteSearch,
         seconds: float,
-        heat: float,
+        first_temperature: float,
         start: Routes | None = None,
     ) -> Routes:
         context, moves = self._context, int(seconds / self._seconds_per_move)
@@ -61,22 +57,27 @@ class RouteHeuristic:
         best = context.incumbent.solution
         start = ((best and best.routes) or ()) if start is None else start
         with context.statistics.timing("heuristic"):
-            if routes := annealing.anneal(start, moves, heat, context.budget.check):
+            if routes := annealing.anneal(start, moves, first_temperature, context.budget.check):
                 context.incumbent.offer(Solution(routes))
         return routes
 
     def search_with(self, costs: Floats, seconds: float) -> None:
-        start = self._anneal(self._search_on(costs), seconds / 2, HEAT)
-        self._anneal(self._annealing, seconds / 2, HEAT / 4, start or None)
+        start = self._anneal(self._search_on(costs), seconds / 2, self._tuning.temperature)
+        self._anneal(self._annealing, seconds / 2, self._tuning.temperature / 4, start or None)
 
     def restart(self, seconds: float) -> None:
         """From nothing, and hot enough to leave a deep local optimum."""
         seconds = min(seconds, self._context.budget.remaining / 2)
-        self._anneal(self._search_on(self._context.instance.costs), seconds, RESTART_HEAT, ())
+        self._anneal(
+            self._search_on(self._context.instance.costs),
+            seconds,
+            self._tuning.restart_temperature,
+            (),
+        )
 
     def search_from(self, shares: Shares, seconds: float) -> None:
-        """Round at random, with the incumbent's routes in the draw, and anneal at a low heat."""
-        each = ROUNDING_MOVES * self._context.instance.size * self._seconds_per_move
+        """Round at random, with the incumbent's routes in the draw, and anneal gently."""
+        each = self._tuning.rounding_moves * self._context.instance.size * self._seconds_per_move
         for _ in range(runs := max(1, round(seconds / each))):
             best, weight = self._context.incumbent.solution, self._random.uniform(-0.2, 0.5)
             drawn = dict.fromkeys((best and best.routes) or (), weight) | dict(shares)
@@ -86,17 +87,20 @@ class RouteHeuristic:
                     start.append(route)
                     served.update(route)
             self._anneal(
-                self._annealing, seconds / runs, HEAT * self._random.uniform(0.1, 0.4), start
+                self._annealing,
+                seconds / runs,
+                self._tuning.temperature * self._random.uniform(0.1, 0.4),
+                start,
             )
 
     def search(self, seconds: float) -> None:
         context = self._context
         seconds = min(seconds, context.budget.remaining / 2)
-        if self.spent >= PYVRP_FROM_SECONDS and not context.instance.gamma:
+        if self.spent >= self._tuning.pyvrp_from_seconds and not context.instance.gamma:
             from cnrp.heuristics.pyvrp_search import PyvrpSearch
 
             self._pyvrp = self._pyvrp or PyvrpSearch(context)
-            self._pyvrp.search(PYVRP_SHARE * seconds)
-            self.spent += PYVRP_SHARE * seconds
-            seconds *= 1 - PYVRP_SHARE
-        self._anneal(self._annealing, seconds, HEAT)
+            self._pyvrp.search(self._tuning.pyvrp_share * seconds)
+            self.spent += self._tuning.pyvrp_share * seconds
+            seconds *= 1 - self._tuning.pyvrp_share
+        self._anneal(self._annealing, seconds, self._tuning.temperature)

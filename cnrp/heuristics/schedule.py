@@ -1,4 +1,4 @@
-"""Incumbents for routes and trees."""
+"""When the heuristic runs, and for how long."""
 
 import threading
 from typing import Protocol
@@ -10,13 +10,6 @@ from cnrp.heuristics.routes import RouteHeuristic, Shares
 from cnrp.heuristics.trees import TreeHeuristic
 from instances.arrays import Floats
 
-FIRST_SECONDS = 1.5e-5
-"""Per pair of nodes."""
-SHARE = 0.2
-RESCUE_SHARE = 0.04
-GROWTH = 1.3
-ROUNDED_SHARE = 0.6
-GUIDED_SHARE = 0.6
 DISCOUNTS = (0.8, 0.4)
 
 
@@ -35,17 +28,20 @@ class Schedule:
     """Gives the heuristic a short first run, and then a share of the work that the bounds take."""
 
     def __init__(self, context: Context) -> None:
-        self._context = context
+        self._context, self._tuning = context, context.parameters.heuristic
         self._guided = 0
         self._busy = threading.Lock()
         self.heuristic: Heuristic | None = None
         if context.switches.heuristic:
             tree = context.instance.problem.is_tree
             self.heuristic = (TreeHeuristic if tree else RouteHeuristic)(context)
-            self.heuristic.search(min(2.0, FIRST_SECONDS * context.instance.size**2))
+            self.heuristic.search(min(2.0, self._tuning.first_seconds * context.instance.size**2))
 
     def keep_up(self, work: float, flows: Floats, routes: Shares | None = None) -> None:
-        if self.heuristic is not None and (due := SHARE * work) >= GROWTH * self.heuristic.spent:
+        if (
+            self.heuristic is not None
+            and (due := self._tuning.share * work) >= self._tuning.growth * self.heuristic.spent
+        ):
             self.spend(due - self.heuristic.spent, flows, routes)
 
     def restart(self, seconds: float) -> None:
@@ -55,10 +51,12 @@ class Schedule:
             finally:
                 self._busy.release()
 
-    def rescue(self, work: float) -> None:
+    def restart_if_due(self, work: float) -> None:
         """For a relaxation that takes so long that `keep_up` is not called."""
-        if self.heuristic is not None and RESCUE_SHARE * work > max(0.3, self.heuristic.spent):
-            self.restart(RESCUE_SHARE * work)
+        if self.heuristic is not None and self._tuning.restart_share * work > max(
+            0.3, self.heuristic.spent
+        ):
+            self.restart(self._tuning.restart_share * work)
 
     def spend(self, seconds: float, flows: Floats, routes: Shares | None = None) -> None:
         """The search is drawn to a relaxation's arc values, and starts from its routes."""
@@ -67,12 +65,12 @@ class Schedule:
         try:
             seconds = max(0, min(seconds, self._context.budget.remaining / 2))
             if routes and isinstance(self.heuristic, RouteHeuristic):
-                self.heuristic.search_from(routes, ROUNDED_SHARE * seconds)
-                seconds *= 1 - ROUNDED_SHARE
+                self.heuristic.search_from(routes, self._tuning.rounded_share * seconds)
+                seconds *= 1 - self._tuning.rounded_share
             discount = DISCOUNTS[self._guided % len(DISCOUNTS)]
             self._guided += 1
             costs = self._context.instance.costs * (1 - discount * np.minimum(1, flows + flows.T))
-            self.heuristic.search_with(costs, GUIDED_SHARE * seconds)
-            self.heuristic.search((1 - GUIDED_SHARE) * seconds)
+            self.heuristic.search_with(costs, self._tuning.guided_share * seconds)
+            self.heuristic.search((1 - self._tuning.guided_share) * seconds)
         finally:
             self._busy.release()

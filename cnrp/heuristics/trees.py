@@ -12,9 +12,6 @@ from instances.model.instance import Instance
 from instances.model.solution import Solution
 from pricing.support.limits import Budget
 
-HEAT = 1.0
-"""The first temperature, in mean arcs."""
-
 
 def grown_tree(instance: Instance, depth_share: float, budget: Budget) -> list[int]:
     """Prim's spanning tree at 0, Dijkstra's shortest-path tree at 1, and blends in between."""
@@ -64,6 +61,7 @@ def esau_williams(instance: Instance, costs: Floats, budget: Budget) -> list[int
 class TreeHeuristic:
     def __init__(self, context: Context) -> None:
         self._context, instance = context, context.instance
+        self._temperature = context.parameters.heuristic.tree_temperature
         self._capacitated = instance.load_limit < instance.demands.sum()
         self._local = self._search_on(instance.costs)
         self.spent = 0.0
@@ -93,7 +91,11 @@ class TreeHeuristic:
         )
 
     def _regroup(
-        self, local: _native.TreeSearch, start: Sequence[int] | None, seconds: float, heat: float
+        self,
+        local: _native.TreeSearch,
+        start: Sequence[int] | None,
+        seconds: float,
+        first_temperature: float,
     ) -> list[int]:
         context, instance = self._context, self._context.instance
         best = context.incumbent.solution
@@ -106,12 +108,12 @@ class TreeHeuristic:
         moves = int(min(seconds, context.budget.remaining / 2) / (1e-5 + 6e-8 * members**2))
         context.statistics["annealing_moves"] += moves
         with context.statistics.timing("heuristic"):
-            return local.regroup(start, moves, heat, context.budget.check)
+            return local.regroup(start, moves, first_temperature, context.budget.check)
 
     def search(self, seconds: float) -> None:
         self.spent += seconds
         if self._capacitated:
-            self.polish(self._regroup(self._local, None, seconds, HEAT))
+            self.polish(self._regroup(self._local, None, seconds, self._temperature))
 
     def search_with(self, costs: Floats, seconds: float) -> None:
         self.spent += seconds
@@ -120,5 +122,5 @@ class TreeHeuristic:
             start = local.exchange(
                 esau_williams(context.instance, costs, context.budget), context.budget.check
             )
-            start = self._regroup(local, start, seconds / 2, HEAT / 2)
-            self.polish(self._regroup(self._local, start, seconds / 2, HEAT / 6))
+            start = self._regroup(local, start, seconds / 2, self._temperature / 2)
+            self.polish(self._regroup(self._local, start, seconds / 2, self._temperature / 6))

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cnrp.arcs import trace, usable_arcs
-from cnrp.capacity_cuts import vehicles_needed, violated_sets
+from cnrp.capacity_cuts import fleet_range, vehicles_needed, violated_sets
 from cnrp.context import Context
 from cnrp.heuristics.schedule import Schedule
 from cnrp.models.rules import IncumbentRules
@@ -19,12 +19,8 @@ from pricing.support.scip.model import Stage, TailingOff
 from pricing.support.scip.root import Root
 from pricing.support.scip.rows import Row, grouped
 
-CORE_NEIGHBOURS = 7
-ROUNDS_BELOW_ROOT = 5
-VIOLATION = 1e-3
 MAX_VARIABLES = 3_000_000
 MEGABYTES_PER_VARIABLE = 4e-4
-TAILING_OFF = 0.005
 
 
 def check_model_size(variables: int, name: str) -> None:
@@ -45,7 +41,8 @@ class Formulation(IncumbentRules):
     ) -> None:
         super().__init__(context)
         self.instance, self.undirected = context.instance, undirected
-        self._schedule, self._tailing_off = schedule, TailingOff(5, TAILING_OFF)
+        self.tuning = context.parameters.model
+        self._schedule, self._tailing_off = schedule, TailingOff(5, self.tuning.tailing_off)
         self._calls = 0
         if arcs is None:
             arcs = usable_arcs(self.instance, dominance=context.switches.arc_fixing)
@@ -81,10 +78,7 @@ class Formulation(IncumbentRules):
             ][1:]
         else:
             rows = [Row(arcs, 1.0, 1, 1) for arcs in leaving[1:] + entering[1:]]
-        most = instance.fleet.size or instance.size
-        fewest = (
-            most if instance.fleet.exact else vehicles_needed(instance, list(range(instance.size)))
-        )
+        fewest, most = fleet_range(instance)
         return [*rows, Row(leaving[0], 1.0, ends * fewest, ends * most)]
 
     def flows(self, values: Floats) -> Floats:
@@ -124,7 +118,9 @@ class Formulation(IncumbentRules):
         rows, flows = self.model_cuts(values), self.flows(values)
         self._schedule.keep_up(self.work, flows)
         stalled = self._tailing_off.stalled(stage, context.incumbent.to_beat)
-        if not stage.integral and (stalled or (stage.depth and stage.round >= ROUNDS_BELOW_ROOT)):
+        if not stage.integral and (
+            stalled or (stage.depth and stage.round >= self.tuning.rounds_below_root)
+        ):
             return rows
         if switches.capacity_cuts or stage.integral:
             sets = violated_sets(
@@ -145,7 +141,7 @@ class Formulation(IncumbentRules):
 
     def core(self) -> Ints:
         """The variables that the root starts with: those of short arcs and of the incumbent."""
-        near = nearest_neighbours(self.instance.costs, CORE_NEIGHBOURS)
+        near = nearest_neighbours(self.instance.costs, self.tuning.core_neighbours)
         near |= near.T
         near[0] = near[:, 0] = True
         if (best := self.context.incumbent.solution) is not None:

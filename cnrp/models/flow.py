@@ -8,13 +8,11 @@ import numpy as np
 
 from cnrp.context import Context
 from cnrp.heuristics.schedule import Schedule
-from cnrp.models.base import VIOLATION, Formulation
+from cnrp.models.base import Formulation
 from instances import tolerances
 from instances.arrays import Flags, Floats, Ints
 from pricing.support.scip.model import Stage
 from pricing.support.scip.rows import Row, grouped
-
-CUTS_PER_ROUND = 100
 
 
 def demand_classes(demands: Ints) -> list[Ints]:
@@ -32,6 +30,7 @@ class Commodity:
 
     def __init__(self, formulation: Formulation, demands: Ints) -> None:
         instance, self._budget = formulation.instance, formulation.context.budget
+        self._tuning = formulation.tuning
         capacity = max(1, min(instance.load_limit, int(demands.sum())))
         self._shares = shares = demands / capacity
         tails, heads, owners = formulation.tails, formulation.heads, formulation.x
@@ -76,8 +75,8 @@ class Commodity:
                 (self._owners[[k]], -shares[heads[k]]),
                 upper=0,
             )
-            for k in np.argsort(-excess, kind="stable")[:CUTS_PER_ROUND]
-            if excess[k] > VIOLATION
+            for k in np.argsort(-excess, kind="stable")[: self._tuning.linking_cuts]
+            if excess[k] > self._tuning.linking_violation
         ]
 
 

@@ -14,10 +14,6 @@ from instances.model.instance import Instance
 from pricing.support.scip.model import Stage
 from pricing.support.scip.rows import Row, grouped
 
-LARGEST_DENOMINATOR = 10
-CUTS_PER_ROUND = 50
-VIOLATION = 0.05
-
 
 def reduced_loads(instance: Instance) -> tuple[Ints, int, int]:
     """The demands and the capacity over the demands' common divisor, and that divisor."""
@@ -49,7 +45,11 @@ class LoadIndexed(Formulation):
                     (self.x[leaving[node]], -self._loads[leaving[node]]),
                 )
                 self.model.rows.append(Row.of(*terms, lower=0, upper=0))
-        denominators = {*range(2, min(capacity, LARGEST_DENOMINATOR) + 1), capacity - 1, capacity}
+        denominators = {
+            *range(2, min(capacity, self.tuning.largest_denominator) + 1),
+            capacity - 1,
+            capacity,
+        }
         self._multipliers = [
             (a, b)
             for b in sorted(denominators)
@@ -90,8 +90,8 @@ class LoadIndexed(Formulation):
             values[self.x[used]],
             self._demands,
             self._multipliers,
-            VIOLATION,
-            CUTS_PER_ROUND // (3 if stage.depth else 1),
+            self.tuning.extended_violation,
+            self.tuning.extended_cuts // (3 if stage.depth else 1),
             self.context.budget.check,
         )
         return self.counted("extended_cuts", [self.extended_cut(*cut[1:]) for cut in found])

@@ -14,10 +14,6 @@ from instances import tolerances
 from instances.arrays import Flags, Floats, Ints
 from pricing.support.scip.rows import Row, grouped
 
-STEPS_PER_ROUND = 50
-MAX_ROUNDS = 100
-FEW_FLOWS_PER_CUSTOMER = 25
-
 
 class MultiCommodity(Formulation):
     """`usable[k]` lists the arcs, by their order in `arcs`, that customer k's flow may take."""
@@ -100,8 +96,9 @@ def relax_tree(
         tolerances.ROUNDINGS_PER_ARC * instance.size * tolerances.ROUNDOFF,
     )
     bounds: list[float] = []
-    for round_ in range(MAX_ROUNDS):
-        steps = STEPS_PER_ROUND if round_ else 1
+    tuning = context.parameters.model
+    for round_ in range(tuning.ascent_rounds):
+        steps = tuning.ascent_steps if round_ else 1
         target = min(incumbent.to_beat, 1.1 * bounds[-1] if bounds and bounds[-1] > 0 else math.inf)
         with context.statistics.timing("lagrangian"):
             bounds.append(relaxation.ascend(steps, target, poll))
@@ -115,7 +112,7 @@ def relax_tree(
             usable = relaxation.eliminate(incumbent.cutoff, most, poll)
         gap = min(incumbent.to_beat - bounds[-1], bounds[-1])
         stalled = round_ > 4 and bounds[-1] - bounds[-5] <= 0.03 * gap
-        if stalled or 0 < sum(map(len, usable)) < FEW_FLOWS_PER_CUSTOMER * instance.size:
+        if stalled or 0 < sum(map(len, usable)) < tuning.few_flows * instance.size:
             break
     live = np.zeros(len(tails), dtype=np.bool_)
     live[relaxation.live()] = True

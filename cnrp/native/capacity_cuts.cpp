@@ -223,7 +223,7 @@ std::vector<std::vector<int>> capacity_cuts(Matrix<double> flows, Vector<int64_t
   require(std::all_of(flows.data(), flows.data() + flows.size(),
                       [](double flow) { return std::abs(flow) < 1e6; }),
           "a flow is out of range");
-  return watched(poll, [&](Watchdog& watchdog) {
+  return without_gil(poll, [&](Watchdog& watchdog) {
     Separator separator(flows.data(), loads, capacity, least_violation);
     const size_t plenty = 100 * count;
     for (int seed = 1; seed < loads.size() && separator.found() < plenty; ++seed) {

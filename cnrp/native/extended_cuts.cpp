@@ -134,7 +134,7 @@ std::vector<Cut> extended_cuts(Vector<int64_t> tails, Vector<int64_t> heads, Vec
   for (const auto& [a, b] : multipliers)
     require(0 < a && a < b && b < 1 << 20, "a multiplier is out of range");
   LoadSeparator separator(std::move(arcs), checked_demands(demands, 0));
-  return watched(poll, [&](Watchdog& watchdog) {
+  return without_gil(poll, [&](Watchdog& watchdog) {
     for (const auto& [a, b] : multipliers) separator.search(a, b, least_violation, watchdog);
     return separator.best(count);
   });

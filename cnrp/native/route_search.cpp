@@ -21,11 +21,13 @@ class RouteSearch {
   }
 
   // The best feasible routes met, or none. Customers that `start` lacks are inserted.
-  Routes anneal(const Routes& start, int64_t iterations, double heat, Watchdog& watchdog) {
+  Routes anneal(const Routes& start, int64_t iterations, double first_temperature,
+                Watchdog& watchdog) {
     begin(start, watchdog);
     Routes best;
-    double best_cost = 1e300, temperature = heat * typical_;
-    const double cooling = std::pow(kFinalHeat / heat, 1.0 / double(iterations + 1));
+    double best_cost = 1e300, temperature = first_temperature * typical_;
+    const double cooling =
+        std::pow(kFinalTemperature / first_temperature, 1.0 / double(iterations + 1));
     int feasible = 0;
     for (int64_t iteration = 0;; ++iteration, temperature *= cooling) {
       const Totals before = totals();
@@ -60,7 +62,7 @@ class RouteSearch {
     double cost = 0, excess = 0;
     int missing = 0;
   };
-  static constexpr double kFinalHeat = 0.01, kMeanRemoved = 10, kLongestString = 10;
+  static constexpr double kFinalTemperature = 0.01, kMeanRemoved = 10, kLongestString = 10;
 
   double length(int tail, int head) const { return network_.length(tail, head); }
   double excess(Load load) const { return double(std::max<Load>(0, load - network_.capacity)); }
@@ -243,11 +245,14 @@ class RouteSearch {
   size_t saved_ = 0;
 };
 
-Routes anneal(RouteSearch& self, const Routes& start, int64_t iterations, double heat,
+Routes anneal(RouteSearch& self, const Routes& start, int64_t iterations, double first_temperature,
               nb::callable poll) {
-  require(iterations >= 0 && heat > 0, "iterations and heat must be positive");
+  require(iterations >= 0 && first_temperature > 0,
+          "iterations and first_temperature must be positive");
   for (const std::vector<int>& route : start) require_nodes(route, self.network().size);
-  return watched(poll, [&](Watchdog& dog) { return self.anneal(start, iterations, heat, dog); });
+  return without_gil(poll, [&](Watchdog& watchdog) {
+    return self.anneal(start, iterations, first_temperature, watchdog);
+  });
 }
 
 }  // namespace

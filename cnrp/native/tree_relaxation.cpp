@@ -165,12 +165,12 @@ class TreeRelaxation {
     for (const auto& own : prices_) {
       for (const Price& price : own) surcharge_[price.arc] += price.trial;
     }
-    // No tree, and no set of paths on one, pays more than the dearest prices into each node.
-    std::vector<double> dearest(size_);
+    // No tree, and no set of paths on one, pays more than the costliest prices into each node.
+    std::vector<double> costliest(size_);
     for (int arc : live_) {
-      dearest[arcs_[arc].head] = std::max(dearest[arcs_[arc].head], surcharge_[arc]);
+      costliest[arcs_[arc].head] = std::max(costliest[arcs_[arc].head], surcharge_[arc]);
     }
-    const double prices = std::reduce(dearest.begin(), dearest.end());
+    const double prices = std::reduce(costliest.begin(), costliest.end());
     std::vector<WeightedArc> priced;
     for (int arc : live_) {
       priced.push_back(
@@ -234,11 +234,13 @@ void bind_tree_relaxation(nb::module_& module) {
       .def("ascend",
            [](TreeRelaxation& self, int steps, double target, nb::callable poll) {
              require(std::isfinite(target), "the target must be finite");
-             return watched(poll, [&](Watchdog& dog) { return self.ascend(steps, target, dog); });
+             return without_gil(
+                 poll, [&](Watchdog& watchdog) { return self.ascend(steps, target, watchdog); });
            })
       .def("eliminate",
            [](TreeRelaxation& self, double cutoff, size_t most, nb::callable poll) {
-             return watched(poll, [&](Watchdog& dog) { return self.eliminate(cutoff, most, dog); });
+             return without_gil(
+                 poll, [&](Watchdog& watchdog) { return self.eliminate(cutoff, most, watchdog); });
            })
       .def("parents", &TreeRelaxation::parents)
       .def("live", &TreeRelaxation::live);

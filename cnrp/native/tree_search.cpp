@@ -107,7 +107,8 @@ class Regrouping {
  public:
   Regrouping(Network& network, Random& random) : net_(network), random_(random) {}
 
-  Parents anneal(const Parents& start, int64_t iterations, double heat, Watchdog& watchdog) {
+  Parents anneal(const Parents& start, int64_t iterations, double first_temperature,
+                 Watchdog& watchdog) {
     groups_.assign(net_.size, {});
     group_of_.assign(net_.size, 0);
     for (int node = 1; node < net_.size; ++node) {
@@ -119,9 +120,10 @@ class Regrouping {
     for (Group& group : groups_) cost += group.cost = grow(group.nodes, nullptr), watchdog.check();
     std::vector<int> best = group_of_;
     double best_cost = cost;
-    const double hottest = heat * cost / net_.size;
+    const double start_temperature = first_temperature * cost / net_.size;
     for (int64_t iteration = 0; iteration < iterations; ++iteration) {
-      const double temperature = hottest * std::pow(0.03, double(iteration) / double(iterations));
+      const double temperature =
+          start_temperature * std::pow(0.03, double(iteration) / double(iterations));
       const double change = rebuild(watchdog);
       if (change < -temperature * std::log(random_.uniform())) {
         if ((cost += change) < best_cost) best_cost = cost, best = group_of_;
@@ -253,13 +255,15 @@ struct TreeSearch {
 
   Parents exchange(const Parents& parents, nb::callable poll) {
     check(parents);
-    return watched(poll, [&](Watchdog& dog) { return Exchange(network, parents).descend(dog); });
+    return without_gil(
+        poll, [&](Watchdog& watchdog) { return Exchange(network, parents).descend(watchdog); });
   }
 
-  Parents regroup(const Parents& parents, int64_t iterations, double heat, nb::callable poll) {
+  Parents regroup(const Parents& parents, int64_t iterations, double first_temperature,
+                  nb::callable poll) {
     check(parents);
-    return watched(poll, [&](Watchdog& watchdog) {
-      return Regrouping(network, random).anneal(parents, iterations, heat, watchdog);
+    return without_gil(poll, [&](Watchdog& watchdog) {
+      return Regrouping(network, random).anneal(parents, iterations, first_temperature, watchdog);
     });
   }
 

@@ -6,7 +6,7 @@ import sys
 
 import typer
 
-from cvrp_bcp.cli import bench, check, compare, generate, price, solve
+from cvrp_bcp.cli import bench, check, compare, generate, parameters, price, solve
 from cvrp_bcp.cli.shared import Exit, plain
 from cvrp_bcp.version import VERSION
 from instances.errors import InputError
@@ -24,6 +24,7 @@ app.command()(price.price)
 app.command()(compare.compare)
 app.command()(bench.bench)
 app.command()(check.check)
+app.command()(parameters.parameters)
 app.add_typer(generate.app, name="generate")
 
 

@@ -1,35 +1,23 @@
 """`cvrp-bcp bench`."""
 
+from typing import Any
+
 import typer
 
-from cvrp_bcp.cli import shared, tables
+from cvrp_bcp.cli import options, shared, tables
 from cvrp_bcp.experiments import bench as experiment
 from cvrp_bcp.result import json_number
-from instances.model.instance import parse_vehicles
 
 
+@options.with_keywords(*options.KEYWORDS)
 def bench(
-    paths: shared.Paths,
-    output: shared.Csv = None,
-    jobs: shared.Jobs = 1,
-    scheduler: shared.Scheduler = None,
-    problem: shared.ProblemKind = None,
-    method: shared.Method = None,
-    pricer: shared.PricerName = None,
-    vehicles: shared.Vehicles = None,
-    max_vehicles: shared.MaxVehicles = None,
-    capacity: shared.Capacity = None,
-    tau: shared.Tau = None,
-    gamma: shared.Gamma = None,
-    rounding: shared.RoundingRule = None,
-    root_only: shared.RootOnly = False,
-    off: shared.Off = None,
-    time_limit: shared.TimeLimit = None,
-    memory_limit: shared.MemoryLimit = None,
-    threads: shared.Threads = 1,
-    seed: shared.Seed = 0,
-    as_json: shared.Json = False,
-    quiet: shared.Quiet = False,
+    paths: options.Paths,
+    output: options.Csv = None,
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
+    **keywords: Any,
 ) -> None:
     """Solve many instances. Exits with 1 if a result contradicts a suite's value."""
     frame = experiment.bench(
@@ -38,21 +26,7 @@ def bench(
         jobs=jobs,
         scheduler=scheduler,
         progress=not quiet,
-        problem=problem,
-        method=method,
-        pricer=pricer,
-        vehicles=parse_vehicles(vehicles),
-        max_vehicles=max_vehicles,
-        capacity=capacity,
-        tau=tau,
-        gamma=gamma,
-        rounding=rounding,
-        root_only=root_only or None,
-        time_limit=time_limit,
-        memory_limit=memory_limit,
-        threads=threads,
-        seed=seed,
-        **shared.switches(off),
+        **keywords,
     )
     solved = frame[frame["status"].isin(experiment.PROVEN)]
     wrong = frame[frame["wrong"]]

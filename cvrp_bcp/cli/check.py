@@ -1,43 +1,28 @@
 """`cvrp-bcp check`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from cvrp_bcp.cli import shared
+from cvrp_bcp.cli import options, shared
 from cvrp_bcp.cli.solve import describe
 from cvrp_bcp.result import json_number
 from instances import checker
 from instances.formats.reader import read
 from instances.formats.solutions import read_solution
-from instances.model.instance import parse_vehicles
 
 
+@options.with_keywords(*options.RULES)
 def check(
-    file: shared.File,
+    file: options.File,
     solution: Annotated[Path, typer.Argument(help="A solution file.")],
-    problem: shared.ProblemKind = None,
-    vehicles: shared.Vehicles = None,
-    max_vehicles: shared.MaxVehicles = None,
-    capacity: shared.Capacity = None,
-    tau: shared.Tau = None,
-    gamma: shared.Gamma = None,
-    rounding: shared.RoundingRule = None,
-    as_json: shared.Json = False,
-    quiet: shared.Quiet = False,
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
+    **keywords: Any,
 ) -> None:
     """Verify a solution and its stated cost. Exits with 1 if either is wrong."""
-    instance = read(
-        shared.locate(file),
-        problem=problem,
-        vehicles=parse_vehicles(vehicles),
-        max_vehicles=max_vehicles,
-        capacity=capacity,
-        tau=tau,
-        gamma=gamma,
-        rounding=rounding,
-    )
+    instance = read(shared.locate(file), **keywords)
     verdict = checker.check(instance, read_solution(solution))
     if as_json:
         cost = json_number(verdict.cost)

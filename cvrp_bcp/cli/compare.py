@@ -4,11 +4,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from cvrp_bcp.cli import shared, tables
+from cvrp_bcp.cli import options, shared, tables
 from cvrp_bcp.experiments import compare as experiment
 from cvrp_bcp.experiments.bench import PROVEN, geometric_mean
 from cvrp_bcp.result import json_number
-from instances.model.instance import parse_vehicles
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -39,29 +38,23 @@ def _by_pricer(frame: "pd.DataFrame") -> list[dict[str, Any]]:
     return summaries
 
 
+@options.with_keywords(*options.RULES, *options.RUN)
 def compare(
-    paths: shared.Paths,
+    paths: options.Paths,
     pricers: Annotated[
-        str, typer.Option(metavar="A,B,...", help="Pricers as for --pricer, with commas between.")
+        str,
+        typer.Option(
+            "--pricers", "--pricer", metavar="A,B,...", help="Pricers, with commas between."
+        ),
     ] = "ng,label",
     cuts: Annotated[bool, typer.Option("--cuts", help="Add capacity cuts to the master.")] = False,
-    output: shared.Csv = None,
-    plot: shared.Plot = None,
-    jobs: shared.Jobs = 1,
-    scheduler: shared.Scheduler = None,
-    problem: shared.ProblemKind = None,
-    vehicles: shared.Vehicles = None,
-    max_vehicles: shared.MaxVehicles = None,
-    capacity: shared.Capacity = None,
-    tau: shared.Tau = None,
-    gamma: shared.Gamma = None,
-    rounding: shared.RoundingRule = None,
-    time_limit: shared.TimeLimit = None,
-    memory_limit: shared.MemoryLimit = None,
-    threads: shared.Threads = 1,
-    seed: shared.Seed = 0,
-    as_json: shared.Json = False,
-    quiet: shared.Quiet = False,
+    output: options.Csv = None,
+    plot: options.Plot = None,
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
+    **keywords: Any,
 ) -> None:
     """Compare pricers on pricing problems or at a root. Exits with 1 if they disagree."""
     inputs = [shared.locate(path) for path in paths]
@@ -75,17 +68,7 @@ def compare(
         jobs=jobs,
         scheduler=scheduler,
         progress=not quiet,
-        problem=problem,
-        vehicles=parse_vehicles(vehicles),
-        max_vehicles=max_vehicles,
-        capacity=capacity,
-        tau=tau,
-        gamma=gamma,
-        rounding=rounding,
-        time_limit=time_limit,
-        memory_limit=memory_limit,
-        threads=threads,
-        seed=seed,
+        **keywords,
     ).drop(columns="trace", errors="ignore")
     summaries = _by_pricer(frame)
     if as_json:

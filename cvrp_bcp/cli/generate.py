@@ -1,18 +1,17 @@
 """`cvrp-bcp generate`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from cvrp_bcp.cli import shared, tables
+from cvrp_bcp.cli import options, shared, tables
 from cvrp_bcp.experiments.library import generate_library
 from instances.errors import file_error
 from instances.formats.cvrplib import write_instance
 from instances.formats.spprclib import write_pricing
 from instances.generators.cvrp import Demands, Depot, Positions, generate_cvrp
 from instances.generators.espp import Density, generate_espp
-from instances.model.instance import parse_vehicles
 
 app = typer.Typer(help="Make instances.", no_args_is_help=True, rich_markup_mode=None)
 
@@ -33,8 +32,8 @@ def cvrp(
     positions: Positions = Positions.RANDOM,
     demands: Demands = Demands.LARGE_VARIED,
     route_size: Annotated[float, typer.Option(help="Average customers per route.")] = 8.0,
-    seed: shared.Seed = 0,
-    overwrite: shared.Overwrite = False,
+    seed: options.Seed = 0,
+    overwrite: options.Overwrite = False,
 ) -> None:
     """A routing instance after Uchoa et al. (2017)."""
     _check_new(output, overwrite)
@@ -56,8 +55,8 @@ def espp(
     output: Output,
     nodes: Annotated[int, typer.Option(help="25, 50 and 100 are the paper's classes.")] = 25,
     density: Density = Density.SPARSE,
-    seed: shared.Seed = 0,
-    overwrite: shared.Overwrite = False,
+    seed: options.Seed = 0,
+    overwrite: options.Overwrite = False,
 ) -> None:
     """A random pricing problem after Drexl and Irnich (2012); dense costs are scaled by 1000."""
     _check_new(output, overwrite)
@@ -68,12 +67,13 @@ def espp(
 
 
 @app.command()
+@options.with_keywords("problem", "pricer", "vehicles", "capacity", "tau", "gamma", *options.RUN)
 def library(
     output: Annotated[Path, typer.Option(metavar="DIR", help="The library's folder.")],
     paths: Annotated[list[str] | None, typer.Argument(help="Files, folders or suites.")] = None,
-    select: shared.Selection = None,
-    scope: shared.Scope = None,
-    scale: shared.Scale = 1000,
+    select: options.Selection = None,
+    scope: options.Scope = None,
+    scale: options.Scale = 1000,
     optimum: Annotated[
         bool, typer.Option("--optimum", help="Solve each file for the index.")
     ] = False,
@@ -84,21 +84,12 @@ def library(
         int, typer.Option(metavar="COUNT", help="Add random asymmetric salesmen instances.")
     ] = 0,
     nodes: Annotated[int, typer.Option(help="The customers of a random instance.")] = 25,
-    problem: shared.ProblemKind = None,
-    pricer: shared.PricerName = None,
-    vehicles: shared.Vehicles = None,
-    capacity: shared.Capacity = None,
-    tau: shared.Tau = None,
-    gamma: shared.Gamma = None,
-    jobs: shared.Jobs = 1,
-    scheduler: shared.Scheduler = None,
-    time_limit: shared.TimeLimit = None,
-    memory_limit: shared.MemoryLimit = None,
-    threads: shared.Threads = 1,
-    seed: shared.Seed = 0,
-    overwrite: shared.Overwrite = False,
-    as_json: shared.Json = False,
-    quiet: shared.Quiet = False,
+    jobs: options.Jobs = 1,
+    scheduler: options.Scheduler = None,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
+    **keywords: Any,
 ) -> None:
     """Pricing problems from the column generation of many instances."""
     frame = generate_library(
@@ -115,16 +106,7 @@ def library(
         jobs=jobs,
         scheduler=scheduler,
         progress=not quiet,
-        problem=problem,
-        pricer=pricer,
-        vehicles=parse_vehicles(vehicles),
-        capacity=capacity,
-        tau=tau,
-        gamma=gamma,
-        time_limit=time_limit,
-        memory_limit=memory_limit,
-        threads=threads,
-        seed=seed,
+        **keywords,
     )
     if as_json:
         shared.print_json({"rows": tables.records(frame)})

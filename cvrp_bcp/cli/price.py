@@ -1,18 +1,19 @@
 """`cvrp-bcp price`."""
 
 import math
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import pricing
-from cvrp_bcp.cli import shared
+from cvrp_bcp.cli import options, shared
 from cvrp_bcp.result import pricing_dict
 
 
+@options.with_keywords(*options.RUN)
 def price(
-    file: shared.File,
-    pricer: shared.PricerName = None,
+    file: options.File,
+    pricer: options.PricerName = None,
     threshold: Annotated[
         float | None, typer.Option(metavar="C", help="Look only for paths that cost less than C.")
     ] = None,
@@ -20,17 +21,14 @@ def price(
     stop_early: Annotated[
         bool, typer.Option("--stop-early", help="Stop at the first paths below the threshold.")
     ] = False,
-    capacity: shared.Capacity = None,
-    rounding: shared.RoundingRule = None,
-    time_limit: shared.TimeLimit = None,
-    memory_limit: shared.MemoryLimit = None,
-    threads: shared.Threads = 1,
-    seed: shared.Seed = 0,
-    as_json: shared.Json = False,
-    quiet: shared.Quiet = False,
+    capacity: options.Capacity = None,
+    rounding: options.RoundingRule = None,
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
+    **keywords: Any,
 ) -> None:
     """Solve one pricing problem: an SPPRCLIB file, or one with a PROFIT_SECTION."""
-    reading = pricing.Budget(time_limit)
+    reading = pricing.Budget(time_limit := keywords.pop("time_limit"))
     problem = pricing.read(shared.locate(file), capacity=capacity, rounding=rounding)
     pricer = pricer or "auto"
     result = pricing.solve(
@@ -39,10 +37,8 @@ def price(
         threshold=math.inf if threshold is None else threshold,
         max_paths=paths,
         stop_early=stop_early,
+        **keywords,
         time_limit=None if time_limit is None else reading.remaining,
-        memory_limit=memory_limit,
-        threads=threads,
-        seed=seed,
     )
     summary = pricing_dict(problem.name, pricer, result)
     if as_json:

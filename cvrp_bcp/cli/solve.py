@@ -1,12 +1,12 @@
 """`cvrp-bcp solve`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from cvrp_bcp import api
-from cvrp_bcp.cli import shared
+from cvrp_bcp.cli import options, shared
 from cvrp_bcp.cli.progress import live_progress
 from cvrp_bcp.dumping.dump import Dump
 from cvrp_bcp.hooks import Hooks
@@ -15,7 +15,7 @@ from cvrp_bcp.plot import plot as draw
 from cvrp_bcp.result import Result
 from instances.errors import InputError
 from instances.formats.solutions import format_solution, write_solution
-from instances.model.instance import Instance, parse_vehicles
+from instances.model.instance import Instance
 
 
 def describe(instance: Instance) -> dict[str, str | None]:
@@ -48,25 +48,15 @@ def _summarise(result: Result) -> None:
         print(format_solution(result.solution), end="")
 
 
+@options.with_keywords(*options.KEYWORDS)
 def solve(
-    file: shared.File,
-    problem: shared.ProblemKind = None,
-    method: shared.Method = None,
-    pricer: shared.PricerName = None,
-    vehicles: shared.Vehicles = None,
-    max_vehicles: shared.MaxVehicles = None,
-    capacity: shared.Capacity = None,
-    tau: shared.Tau = None,
-    gamma: shared.Gamma = None,
-    rounding: shared.RoundingRule = None,
+    file: options.File,
     initial: Annotated[
         Path | None, typer.Option(metavar="SOL", help="Start from this solution.")
     ] = None,
     upper_bound: Annotated[
         float | None, typer.Option(metavar="U", help="Look only for solutions below U.")
     ] = None,
-    root_only: shared.RootOnly = False,
-    off: shared.Off = None,
     debug_solution: Annotated[
         Path | None,
         typer.Option(
@@ -74,24 +64,21 @@ def solve(
         ),
     ] = None,
     output: Annotated[Path | None, typer.Option(metavar="SOL", help="Save the solution.")] = None,
-    plot: shared.Plot = None,
+    plot: options.Plot = None,
     dump_pricing: Annotated[
         Path | None,
         typer.Option(metavar="DIR", help="Write the pricing problems as SPPRCLIB files."),
     ] = None,
-    dump_select: shared.Selection = None,
-    dump_scope: shared.Scope = None,
-    dump_scale: shared.Scale = 1000,
+    dump_select: options.Selection = None,
+    dump_scope: options.Scope = None,
+    dump_scale: options.Scale = 1000,
     dump_optimum: Annotated[
         bool, typer.Option("--dump-optimum", help="Solve each dumped file for the index.")
     ] = False,
-    overwrite: shared.Overwrite = False,
-    time_limit: shared.TimeLimit = None,
-    memory_limit: shared.MemoryLimit = None,
-    threads: shared.Threads = 1,
-    seed: shared.Seed = 0,
-    as_json: shared.Json = False,
-    quiet: shared.Quiet = False,
+    overwrite: options.Overwrite = False,
+    as_json: options.Json = False,
+    quiet: options.Quiet = False,
+    **keywords: Any,
 ) -> None:
     """Solve an instance to proven optimality."""
     path = shared.locate(file)
@@ -109,24 +96,10 @@ def solve(
             path,
             hooks=Hooks(on_progress=on_progress),
             dump_pricing=dump,
-            problem=problem,
-            method=method,
-            pricer=pricer,
-            vehicles=parse_vehicles(vehicles),
-            max_vehicles=max_vehicles,
-            capacity=capacity,
-            tau=tau,
-            gamma=gamma,
-            rounding=rounding,
             initial=initial,
             upper_bound=upper_bound,
-            root_only=root_only,
-            time_limit=time_limit,
-            memory_limit=memory_limit,
-            threads=threads,
-            seed=seed,
             debug_solution=debug_solution,
-            **shared.switches(off),
+            **keywords,
         )
     if as_json:
         shared.print_json(result.to_dict())

@@ -1,4 +1,4 @@
-"""Best-bound search. Each thread takes the best open node, or else another node's chore."""
+"""Best-bound search. Each thread takes the best open node, or else helps with another's."""
 
 import heapq
 import itertools
@@ -7,110 +7,117 @@ import threading
 from collections.abc import Callable
 from functools import partial
 
-from cvrp_bcp.engine.master import Master, Node
-from cvrp_bcp.engine.node_solver import Chore, NodeSolver
-from cvrp_bcp.hooks import FinishedNode
-from cvrp_bcp.run import Run
+from cvrp_bcp.engine.bounds import Bounds
+from cvrp_bcp.engine.data import Node, Outcome
+from cvrp_bcp.engine.helpers import Task
+from cvrp_bcp.engine.node_processor import NodeProcessor, Strategy
+from cvrp_bcp.engine.protocols import Parts
+from cvrp_bcp.engine.resources import Resources
+
+OnNode = Callable[[Node, Outcome, int], None]
+"""Takes a processed node, what became of it, and the number of open nodes."""
 
 
 class Search:
-    def __init__(self, make_master: Callable[[], Master], run: Run) -> None:
-        self._make_master, self._run = make_master, run
-        self._first_master = make_master()
-        self._root = self._first_master.root()
-        # Whoever studies the pricing calls gets them in order, from one thread.
-        self._workers = 1 if run.studies_pricing else run.options.threads
-        run.busy_threads = self._workers
+    def __init__(
+        self,
+        make_parts: Callable[[], Parts],
+        bounds: Bounds,
+        resources: Resources,
+        strategy: Strategy,
+        threads: int = 1,
+        on_node: OnNode = lambda *_: None,
+    ) -> None:
+        self._bounds, self._resources, self._strategy = bounds, resources, strategy
+        self._parts, self._on_node = [make_parts() for _ in range(threads)], on_node
+        self._root = self._parts[0].formulation.root(bounds.lower, bounds.incumbent.solution)
+        resources.busy_threads = threads
         self._lock = threading.Condition()
         """Guards all that follows."""
         self._tickets = itertools.count()
         self._open = [(self._root.bound, 1, self._root)]
-        self._active: dict[Master, float] = {}
-        """The bounds of the nodes that are being solved."""
-        self._chore: Chore | None = None
+        self._active: dict[int, float] = {}
+        """For each thread that has a node, that node's bound."""
+        self._tasks: dict[str, Task] = {}
         self._error: BaseException | None = None
         self._over = False
 
     def run(self) -> None:
-        helpers = [
-            threading.Thread(target=self._work, args=(self._make_master(),), daemon=True)
-            for _ in range(self._workers - 1)
+        others = [
+            threading.Thread(target=self._work, args=(worker,), daemon=True)
+            for worker in range(1, len(self._parts))
         ]
-        for helper in helpers:
-            helper.start()
-        self._work(self._first_master)
-        for helper in helpers:
-            helper.join()
+        for thread in others:
+            thread.start()
+        self._work(0)
+        for thread in others:
+            thread.join()
         if self._error is not None:
             raise self._error
+
+    def has_idle_thread(self) -> bool:
+        return len(self._active) + len(self._open) < len(self._parts)
+
+    def submit(self, kind: str, task: Task) -> None:
+        with self._lock:
+            self._tasks[kind] = task
+            self._lock.notify()
 
     def _end(self, error: BaseException | None = None) -> None:
         """Only the first call counts: later errors are those of the threads that it stops."""
         with self._lock:
             if not self._over:
                 self._over, self._error = True, error
-            if self._workers > 1:
-                self._run.budget.stop()
+            if len(self._parts) > 1:
+                self._resources.budget.stop()
             self._lock.notify_all()
 
-    def _work(self, master: Master) -> None:
+    def _work(self, worker: int) -> None:
+        parts, incumbent = self._parts[worker], self._bounds.incumbent
         try:
-            solver = NodeSolver(master, self._run, self._root, self._delegate, self._has_spare)
-            while (task := self._take(master)) is not None:
-                if isinstance(task, Node):
-                    self._finish(master, task, *solver.solve(task, partial(self._prove, master)))
+            processor = NodeProcessor(
+                parts, self._root, incumbent, self._resources, self._strategy, self
+            )
+            while (job := self._take(worker)) is not None:
+                if isinstance(job, Node):
+                    self._finish(worker, job, processor.process(job, partial(self._prove, worker)))
                 else:
-                    task(master)
+                    job(parts)
         except BaseException as error:
             self._end(error)
 
-    def _take(self, master: Master) -> Node | Chore | None:
-        run = self._run
+    def _take(self, worker: int) -> Node | Task | None:
         with self._lock:
             while not self._over:
-                if self._open and self._open[0][0] <= run.incumbent.cutoff:
-                    self._active[master], _, node = heapq.heappop(self._open)
-                    run.nodes += 1
+                if self._open and self._open[0][0] <= self._bounds.incumbent.cutoff:
+                    self._active[worker], _, node = heapq.heappop(self._open)
+                    self._bounds.nodes += 1
                     return node
                 if not self._active:
-                    run.prove(math.inf)
+                    self._bounds.prove(math.inf)
                     self._end()
-                elif self._chore is not None:
-                    chore, self._chore = self._chore, None
-                    return chore
+                elif self._tasks:
+                    return self._tasks.pop(next(iter(self._tasks)))
                 else:
-                    run.busy_threads -= 1
+                    self._resources.busy_threads -= 1
                     self._lock.wait(0.1)
-                    run.busy_threads += 1
+                    self._resources.busy_threads += 1
         return None
 
-    def _has_spare(self) -> bool:
-        return len(self._active) + len(self._open) < self._workers
-
-    def _delegate(self, chore: Chore) -> None:
+    def _prove(self, worker: int, bound: float) -> None:
         with self._lock:
-            self._chore = chore
-            self._lock.notify()
+            self._active[worker] = bound
+            waiting = self._open[0][0] if self._open else math.inf
+            self._bounds.prove(min(*self._active.values(), waiting))
 
-    def _prove(self, master: Master, bound: float) -> None:
+    def _finish(self, worker: int, node: Node, outcome: Outcome) -> None:
         with self._lock:
-            self._active[master] = bound
-            self._run.prove(
-                min(*self._active.values(), self._open[0][0] if self._open else math.inf)
-            )
-
-    def _finish(
-        self, master: Master, node: Node, bound: float, children: list[Node] | None
-    ) -> None:
-        run = self._run
-        with self._lock:
-            for child in children or ():
+            for child in outcome.children:
                 heapq.heappush(self._open, (child.bound, -next(self._tickets), child))
-            finished = FinishedNode(run.nodes, node.depth, bound, children is None, len(self._open))
-            run.call(run.hooks.on_node, finished)
-            if children == []:
+            self._on_node(node, outcome, len(self._open))
+            if not outcome.pruned and not outcome.children:
                 return self._end()
             if self._open or len(self._active) > 1:
-                self._prove(master, math.inf)
-            del self._active[master]
+                self._prove(worker, math.inf)
+            del self._active[worker]
             return self._lock.notify_all()

@@ -39,7 +39,7 @@ def is_pricing(path: Path, keywords: dict[str, Any]) -> bool:
 
 def price_file(path: Path, keywords: dict[str, Any]) -> Row:
     reading = {name: keywords[name] for name in ("capacity", "rounding") if name in keywords}
-    known = ("pricer", "time_limit", "memory_limit", "threads", "seed")
+    known = ("pricer", "time_limit", "memory_limit", "threads", "seed", "set")
     for name in keywords.keys() - {*known, *reading, "problem"}:
         raise InputError(f"{name} does not apply to a pricing problem")
     problem = pricing.read(path, **reading)

@@ -1,4 +1,4 @@
-// Set partitioning over listed routes, by depth-first search with no LP.
+// Set partitioning over enumerated routes, by depth-first search with no LP.
 //
 // For any duals, a solution costs their objective, plus its routes' reduced costs, plus each cut's
 // price times its slack. The search spends a budget on these terms. A cut's slack is paid as soon
@@ -235,7 +235,7 @@ auto search_partitions(Vector<int16_t> nodes, Vector<int64_t> starts, Matrix<dou
   TourProblem problem{
       int(size), {}, {}, {}, 0, std::vector<uint8_t>(size * size), checked_rows(cuts, size),
       {},        {}};
-  return watched(poll, [&](Watchdog& watchdog) {
+  return without_gil(poll, [&](Watchdog& watchdog) {
     PartitionSearch search(problem,
                            {count, members.data(), shares.data(), entries.data(), prices.data()},
                            budget, head_start, rounding, step_limit);

@@ -51,9 +51,9 @@ class Separator {
         if (other != node && together(node, other) > 1e-4) links_[node].push_back(other);
       }
       // Customers that share half of their routes make the best cuts.
-      auto doubt = [&](int other) { return std::abs(together(node, other) - 0.5); };
+      auto distance_from_half = [&](int other) { return std::abs(together(node, other) - 0.5); };
       std::stable_sort(links_[node].begin(), links_[node].end(),
-                       [&](int a, int b) { return doubt(a) < doubt(b); });
+                       [&](int a, int b) { return distance_from_half(a) < distance_from_half(b); });
     }
   }
 
@@ -231,7 +231,7 @@ std::vector<Cut> rank1_cuts(const Paths& paths, Vector<double> values, int size,
     require_nodes(paths[k], size);
     require(std::abs(values(k)) < 1e6, "a value is out of range");
   }
-  return watched(poll, [&](Watchdog& watchdog) {
+  return without_gil(poll, [&](Watchdog& watchdog) {
     Separator separator(paths, values.data(), size, least_violation);
     separator.search(larger, threads, watchdog);
     return separator.best(count, per_node, memory_weight);

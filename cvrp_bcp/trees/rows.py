@@ -10,8 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cvrp_bcp.engine.master import Column, Row
-from cvrp_bcp.routes.arc_rows import ArcRow, ArcRows
+from cvrp_bcp.arcs.rows import ArcRow, ArcRows
+from cvrp_bcp.engine.data import Column, Row
 from instances.model.instance import Instance
 from pricing.support.matrix import Entries
 

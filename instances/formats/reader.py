@@ -1,13 +1,36 @@
 """Read an instance, whatever its format."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Literal
 
 from instances.errors import choose, file_error
 from instances.formats import customer_table, cvrplib, orlibrary, tsplib
-from instances.formats.text import PathLike, read_lines
+from instances.formats.text import Lines, PathLike, read_lines
 from instances.model.distances import Rounding
 from instances.model.instance import Instance, Problem
+
+Parser = Callable[[PathLike, Lines, str | None], tuple[Instance, bool]]
+"""Takes a rounding rule. Gives the instance, and whether the file asks for a single tour."""
+
+
+def _tsplib(path: PathLike, lines: Lines, rounding: str | None) -> tuple[Instance, bool]:
+    return cvrplib.parse(tsplib.Document(path, lines), rounding)
+
+
+FORMATS: list[tuple[Callable[[PathLike, Lines], bool], Parser]] = [
+    (lambda _, lines: tsplib.is_tsplib(lines), _tsplib),
+    (
+        lambda path, lines: customer_table.is_table(lines) or Path(path).suffix.lower() == ".csv",
+        lambda *file: (customer_table.parse(*file), False),
+    ),
+    (
+        lambda _, lines: orlibrary.is_orlibrary(lines),
+        lambda path, lines, _: (orlibrary.parse(path, lines), False),
+    ),
+    (lambda *_: True, _tsplib),  # Its errors say best what is missing.
+]
+"""The first that recognises a file reads it."""
 
 
 def read(
@@ -25,13 +48,8 @@ def read(
     if rounding is not None:
         rounding = choose(Rounding, rounding, "rounding").value
     lines = read_lines(path)
-    keyed = tsplib.is_tsplib(lines)
-    if not keyed and (customer_table.is_table(lines) or Path(path).suffix.lower() == ".csv"):
-        stated, tour = customer_table.parse(path, lines, rounding), False
-    elif not keyed and orlibrary.is_orlibrary(lines):
-        stated, tour = orlibrary.parse(path, lines), False
-    else:
-        stated, tour = cvrplib.parse(tsplib.Document(path, lines), rounding)
+    parse = next(parse for recognises, parse in FORMATS if recognises(path, lines))
+    stated, tour = parse(path, lines, rounding)
     instance = stated.with_rules(
         problem=problem or (Problem.TSP if tour else None),
         vehicles=vehicles,

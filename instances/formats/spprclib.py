@@ -78,7 +78,7 @@ def format_pricing(problem: PricingProblem, scale: float = 1, comment: str = "")
     costs, order = _as_tour(problem)
     costs = np.rint(costs[np.ix_(order, order)] * scale)
     weights = np.rint(problem.weights[order] * scale)
-    # No tour can afford an arc that costs more than the dearest tour less the cheapest.
+    # No tour can afford an arc that costs more than the costliest tour less the cheapest.
     known = np.where(np.isfinite(costs), costs, 0)
     spread = (known.max(axis=0) - known.min(axis=0)).sum() + np.abs(weights).sum()
     forbidden = 10.0 ** len(f"{2 * spread + 1:.0f}")

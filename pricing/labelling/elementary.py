@@ -24,13 +24,6 @@ from pricing.local_search import improve
 from pricing.protocol import Effort
 from pricing.tours import Tours
 
-FIRST_NEIGHBOURS = 8
-TOURS_PER_ROUND = 60
-HALF_LEVELS = 24
-STEPS_PER_MOVE = 15
-BEAM_DIVISOR = 10
-NEAR_TIE_STEPS = 5e7
-
 
 def beam_search(
     labeller: Labeller,
@@ -68,7 +61,7 @@ class LabelPricer(Search):
         )
         try:
             if not self.plain or findings.request.effort < Effort.FIRST_PATHS:
-                beam_search(labeller, findings, 2, arc_cap=12)
+                beam_search(labeller, findings, 2, arc_cap=findings.parameters.label.beam_arcs)
             if not findings.finished and findings.request.effort >= Effort.FIRST_PATHS:
                 self._rounds(labeller, findings)
         except _native.WorkLimitReached:
@@ -76,13 +69,14 @@ class LabelPricer(Search):
 
     def _rounds(self, labeller: Labeller, findings: Findings) -> None:
         tours, poll = labeller.tours, findings.request.budget.check
-        neighbours = tours.size if self.plain else FIRST_NEIGHBOURS
+        tuning = findings.parameters.label
+        neighbours = tours.size if self.plain else tuning.first_neighbours
         memory = nearest_neighbours(tours.square(tours.problem.costs), neighbours)
-        count = max(findings.request.max_paths, 1 if self.plain else TOURS_PER_ROUND)
+        count = max(findings.request.max_paths, 1 if self.plain else tuning.tours_per_round)
         guide, beam_width = None, 2
         while True:
             findings.statistics["rounds"] += 1
-            with labeller.labelling(used := memory.copy(), half_levels=HALF_LEVELS) as labelling:
+            with labeller.labelling(used := memory.copy()) as labelling:
                 labelling.start(findings.threshold, guide, poll)
                 found = labelling.best_tours(findings.threshold, count, poll)
                 findings.add_computed(
@@ -93,8 +87,8 @@ class LabelPricer(Search):
                 findings.prove(found[0][0] if found else math.inf)
                 if found and near_ties.is_near_tie(findings, found[0][0]):
                     near_ties.settle(labeller, findings, used, labelling, elementary=True)
-                if not findings.finished and labelling.steps > STEPS_PER_MOVE * tours.size:
-                    moves = labelling.steps // (STEPS_PER_MOVE * tours.size)
+                if not findings.finished and labelling.steps > tuning.steps_per_move * tours.size:
+                    moves = labelling.steps // (tuning.steps_per_move * tours.size)
                     improve(
                         findings,
                         tours,
@@ -112,7 +106,7 @@ class LabelPricer(Search):
             tours.costs[~useful] = np.inf
             guide = labelling
             # The heuristic gets a fixed share of the effort.
-            affordable = labelling.labels // (BEAM_DIVISOR * HALF_LEVELS * tours.size)
+            affordable = labelling.labels // (tuning.beam_divisor * tuning.half_levels * tours.size)
             if affordable >= 2 * beam_width or findings.statistics["rounds"] == 2:
                 beam_width = max(affordable, 4)
                 beam_search(labeller, findings, beam_width, guide=guide)
@@ -124,5 +118,5 @@ def settle_by_labelling(findings: Findings) -> bool:
     """For a pricer on LPs that has met near ties, as among a master's last duals. It would have to
     cut each path off in turn. Returns whether the request is answered."""
     if not findings.problem.resources and not findings.problem.integral:
-        LabelPricer(work_limit=NEAR_TIE_STEPS).search(findings)
+        LabelPricer(work_limit=findings.parameters.label.near_tie_steps).search(findings)
     return findings.finished

@@ -15,8 +15,6 @@ from pricing.support.limits import PrecisionLimit
 
 BAND = 4
 """In rounding errors: paths this close to the cutoff may be on either side of it."""
-MOST_PATHS = 200_000
-LEAST_STEPS = 3e7
 STEPS_PER_STEP = 10
 """Of the labelling that met the near tie."""
 
@@ -36,7 +34,12 @@ def settle(
 ) -> None:
     """`labelling` has found that the best route under `memory` is a near tie."""
     tours, poll, threshold = labeller.tours, findings.request.budget.check, findings.threshold
-    limit = findings.statistics["label_steps"] + LEAST_STEPS + STEPS_PER_STEP * labelling.steps
+    tuning = findings.parameters.label
+    limit = (
+        findings.statistics["label_steps"]
+        + tuning.near_tie_steps
+        + STEPS_PER_STEP * labelling.steps
+    )
     callers_limit, tie = labeller.work_limit, -2 * BAND * findings.error
     labeller = dataclasses.replace(labeller, tie=tie, work_limit=min(limit, callers_limit))
     try:
@@ -45,7 +48,7 @@ def settle(
             (guide := labelling).complete(threshold, poll)
         with labeller.labelling(memory) as strict:
             strict.start(threshold, guide, poll)
-            found = strict.best_tours(threshold, MOST_PATHS, poll)
+            found = strict.best_tours(threshold, tuning.near_tie_paths, poll)
     except _native.WorkLimitReached:
         if callers_limit < limit:
             raise
@@ -57,6 +60,6 @@ def settle(
         for path in {tours.path(tour), tours.path(tour[::-1])}:
             if tours.problem.is_feasible(path, elementary=elementary):
                 findings.add(path, tours.problem.cost(path))
-    if len(found) == MOST_PATHS:
+    if len(found) == tuning.near_tie_paths:
         raise PrecisionLimit
     findings.prove(math.inf)

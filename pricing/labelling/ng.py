@@ -11,6 +11,7 @@ from instances.errors import InputError
 from pricing.findings import Findings, Search
 from pricing.labelling import near_ties
 from pricing.labelling.labeller import FEATURES, Labeller, nearest_neighbours
+from pricing.parameters import PricingParameters
 from pricing.protocol import Effort, Request
 from pricing.tours import Tours
 
@@ -23,12 +24,13 @@ class Stage:
     half_levels: int
 
 
-ENOUGH = 0.2
-STAGES = (
-    Stage(Effort.QUICK, bucket_cap=1, arc_cap=12, half_levels=16),
-    Stage(Effort.HEURISTIC, bucket_cap=8, arc_cap=20, half_levels=16),
-    Stage(Effort.FIRST_PATHS, bucket_cap=0, arc_cap=0, half_levels=24),
-)
+def stages(parameters: PricingParameters) -> list[Stage]:
+    ng = parameters.ng
+    return [
+        Stage(Effort.QUICK, 1, ng.quick_arcs, ng.heuristic_levels),
+        Stage(Effort.HEURISTIC, ng.heuristic_labels, ng.heuristic_arcs, ng.heuristic_levels),
+        Stage(Effort.FIRST_PATHS, 0, 0, parameters.label.half_levels),
+    ]
 
 
 @dataclass(frozen=True)
@@ -62,9 +64,10 @@ class NgPricer(Search):
             tours, request, findings.statistics, findings.sums.tie, work_limit=request.work_limit
         )
         threshold = max(request.threshold, findings.threshold)
-        for stage in STAGES if request.effort < Effort.OPTIMAL else STAGES[-1:]:
+        wanted = request.parameters.ng.enough * request.max_paths
+        for stage in stages(request.parameters)[-1 if request.effort >= Effort.OPTIMAL else 0 :]:
             # A handful of paths is not worth another round of the caller's LP.
-            enough = findings.finished and len(findings.paths) > ENOUGH * request.max_paths
+            enough = findings.finished and len(findings.paths) > wanted
             if stage.effort > request.effort or enough:
                 return
             with labeller.labelling(

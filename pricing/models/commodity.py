@@ -1,25 +1,16 @@
 """The commodity flow formulation, (3) of Drexl and Irnich (2012), and its T-family relaxation."""
 
-import enum
 from dataclasses import dataclass
 from typing import ClassVar
 
 from instances.errors import InputError, choose
 from pricing.findings import Findings, Search
+from pricing.models.commodity_mode import Mode
 from pricing.protocol import Feature
 from pricing.tours import Tours
 
 MAX_FLOW_VARIABLES = 1_100_000
 """Enough for the paper's largest models, which take about 3 GB."""
-
-
-class Mode(enum.StrEnum):
-    FULL = "full"
-    """All rows at once."""
-    LAZY = "lazy"
-    """A pool of all rows, from which those that an integer point violates are added."""
-    DYNAMIC = "dynamic"
-    """All rows of a commodity are added once a minimum cut shows that its node is cut off."""
 
 
 @dataclass(frozen=True)

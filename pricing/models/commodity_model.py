@@ -8,7 +8,7 @@ import numpy as np
 from instances import tolerances
 from instances.arrays import Floats, Ints
 from pricing.findings import Findings
-from pricing.models.commodity import Mode
+from pricing.models.commodity_mode import Mode
 from pricing.models.cuts.rule import CutRule
 from pricing.models.cuts.subtours import cut_off_nodes
 from pricing.models.path_graph import PathGraph, Support

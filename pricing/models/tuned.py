@@ -20,20 +20,14 @@ from pricing.support.scip.root import Root
 from pricing.support.scip.rows import Row
 from pricing.tours import Tours
 
-MOVES_PER_NODE = 20
-ELIMINATION_STEPS = 2e6
-CORE_ARCS_PER_NODE = 5
-ROUNDS_BELOW_ROOT = 3
-TAILING_OFF = 0.01
-
 
 class TunedModel(PathModel):
     def __init__(
         self, graph: PathGraph, findings: Findings, families: Mapping[str, CutRule], heuristic: bool
     ) -> None:
         super().__init__(graph, findings, families)
-        self._heuristic, self._calls = heuristic, 0
-        self._tailing_off = TailingOff(10, TAILING_OFF)
+        self._heuristic, self._calls, self._tuning = heuristic, 0, findings.parameters.bac
+        self._tailing_off = TailingOff(10, self._tuning.tailing_off)
         self.model.settings["branching/relpscost/maxreliable"] = 1
 
     def _pair_cuts(self, values: Floats) -> list[Row]:
@@ -54,7 +48,7 @@ class TunedModel(PathModel):
             return super().separate(values, stage)
         rows = []
         stalled = self._tailing_off.stalled(stage, self.cutoff())
-        if not stalled and (stage.depth == 0 or stage.round < ROUNDS_BELOW_ROOT):
+        if not stalled and (stage.depth == 0 or stage.round < self._tuning.rounds_below_root):
             rows = self.cuts(values, self.families, every=True)
             rows += self._pair_cuts(values) if "gsec" in self.families else []
         if self._heuristic and not rows:
@@ -67,7 +61,7 @@ class TunedModel(PathModel):
         """Solve the root on a core of short arcs, and drop what its reduced costs rule out."""
         graph, findings = self.graph, self.findings
         lengths = graph.tours.square(findings.problem.costs)
-        near = nearest_neighbours(lengths, CORE_ARCS_PER_NODE + 1)
+        near = nearest_neighbours(lengths, self._tuning.core_arcs + 1)
         near[0] = near[:, 0] = True
         core = np.flatnonzero((near | near.T)[graph.tails, graph.heads])
         if not Root(self.model, self, self.budget, findings.statistics).solve(
@@ -91,7 +85,7 @@ class TunedModel(PathModel):
 def _eliminate(findings: Findings) -> None:
     """Drop the arcs that not even an ng-route below the cutoff can use."""
     tours, poll = Tours(findings.problem, findings.arcs), findings.request.budget.check
-    limit = findings.statistics["label_steps"] + ELIMINATION_STEPS
+    limit = findings.statistics["label_steps"] + findings.parameters.bac.elimination_steps
     labeller = Labeller(
         tours, findings.request, findings.statistics, findings.sums.tie, work_limit=limit
     )
@@ -117,7 +111,7 @@ def search(
         if not findings.problem.resources:
             beam_search(Labeller(tours, findings.request, findings.statistics), findings, 4, 12)
         if not findings.finished:
-            improve(findings, tours, MOVES_PER_NODE * tours.size)
+            improve(findings, tours, findings.parameters.bac.moves_per_node * tours.size)
     if findings.finished:
         return
     if elimination and findings.cutoff < math.inf:

@@ -79,7 +79,7 @@ Output<T> to_numpy(std::vector<T> values) {
 
 // Runs work(watchdog) with the GIL released.
 template <class Work>
-auto watched(const nb::callable& poll, Work work) {
+auto without_gil(const nb::callable& poll, Work work) {
   Watchdog watchdog([&poll] {
     nb::gil_scoped_acquire acquired;
     poll();

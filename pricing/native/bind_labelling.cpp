@@ -65,13 +65,13 @@ void start(Labelling& self, double threshold, const Labelling* guide, nb::callab
                 (other.rows.empty() || own.rows.size() == other.rows.size()),
             "a guide must relax the same problem");
   }
-  watched(poll, [&](Watchdog& watchdog) { self.start(guide, threshold, watchdog); });
+  without_gil(poll, [&](Watchdog& watchdog) { self.start(guide, threshold, watchdog); });
 }
 
 auto best_tours(const Labelling& self, double threshold, size_t count, nb::callable poll) {
   require(self.started() && count >= 1, "tours need a started labelling and a positive count");
   std::vector<std::pair<double, Tour>> tours;
-  for (PricedTour& found : watched(
+  for (PricedTour& found : without_gil(
            poll, [&](Watchdog& watchdog) { return self.best_tours(threshold, count, watchdog); })) {
     tours.emplace_back(found.cost, std::move(found.tour));
   }
@@ -80,25 +80,26 @@ auto best_tours(const Labelling& self, double threshold, size_t count, nb::calla
 
 void complete(Labelling& self, double threshold, nb::callable poll) {
   require(self.started() && !self.one_way(), "only a started two-way labelling can be completed");
-  watched(poll, [&](Watchdog& watchdog) { self.complete(threshold, watchdog); });
+  without_gil(poll, [&](Watchdog& watchdog) { self.complete(threshold, watchdog); });
 }
 
 Output<Load> windows(const Labelling& self, double threshold, nb::callable poll) {
   require(self.completed(), "arc fixing needs a complete labelling");
   const size_t size = self.problem().size;
-  return to_numpy(watched(poll, [&](Watchdog& dog) { return self.windows(threshold, dog); }),
-                  {2, size, size});
+  return to_numpy(
+      without_gil(poll, [&](Watchdog& watchdog) { return self.windows(threshold, watchdog); }),
+      {2, size, size});
 }
 
 auto all_tours(const Labelling& self, double threshold, size_t most, nb::callable poll) {
   require(self.started() && !self.one_way() && !self.problem().ranks.empty(),
           "enumeration needs a started two-way labelling with ranks");
-  TourList tours =
-      watched(poll, [&](Watchdog& dog) { return self.all_tours(threshold, most, dog); });
+  TourList tours = without_gil(
+      poll, [&](Watchdog& watchdog) { return self.all_tours(threshold, most, watchdog); });
   return std::make_pair(to_numpy(std::move(tours.nodes)), to_numpy(std::move(tours.starts)));
 }
 
-// Pricing by inspection: the cost of each listed tour.
+// Pricing by inspection: the cost of each enumerated tour.
 Output<double> tour_costs(Matrix<double> costs, const std::vector<RowTuple>& rows,
                           Vector<int16_t> nodes, Vector<int64_t> starts, int threads,
                           nb::callable poll) {
@@ -109,7 +110,7 @@ Output<double> tour_costs(Matrix<double> costs, const std::vector<RowTuple>& row
   problem.memory.resize(size * size);
   problem.rows = checked_rows(rows, size);
   std::vector<double> totals(starts.size() - 1);
-  watched(poll, [&](Watchdog& watchdog) {
+  without_gil(poll, [&](Watchdog& watchdog) {
     constexpr size_t kChunk = 4096;
     const StateSpace space(problem);
     const int chunks = int(totals.size() / kChunk + 1);

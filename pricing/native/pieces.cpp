@@ -135,7 +135,7 @@ std::vector<Piece> best_pieces(Matrix<double> costs, Vector<double> start_costs,
   search.fewest_arcs = fewest_arcs;
   search.most_arcs = most_arcs;
   search.triples = triples;
-  return watched(poll, [&](Watchdog& watchdog) {
+  return without_gil(poll, [&](Watchdog& watchdog) {
     return search.run(start_costs.data(), threshold, count, watchdog);
   });
 }

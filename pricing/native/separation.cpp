@@ -41,7 +41,7 @@ Found subtour_sets(Vector<int64_t> tails, Vector<int64_t> heads, Vector<double> 
     if (visits(node) > least_violation) order.push_back({-visits(node), node});
   }
   std::sort(order.begin(), order.end());
-  return watched(poll, [&](Watchdog& watchdog) {
+  return without_gil(poll, [&](Watchdog& watchdog) {
     Found found;
     std::vector<uint8_t> covered(size);
     for (const auto& [_, node] : order) {
@@ -68,7 +68,7 @@ Found profit_sets(Vector<int64_t> tails, Vector<int64_t> heads, Vector<double> w
     require(std::abs(profits(node)) < 1e9, "a profit is out of range");
     if (profits(node) > 0) graph.add_arc(node, sink, profits(node)), total += profits(node);
   }
-  return watched(poll, [&](Watchdog& watchdog) {
+  return without_gil(poll, [&](Watchdog& watchdog) {
     Found found;
     std::vector<uint8_t> covered(size);
     for (int seed = 0; seed < size && found.size() < count; ++seed) {

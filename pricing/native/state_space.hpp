@@ -39,8 +39,8 @@ inline Word hash_words(const Word* words, int count) {
   return hash;
 }
 
-// A state as one node sees it: its 32 nearest remembered nodes, and the high bit of its 64 dearest
-// cuts. Keys only filter; the full state decides.
+// A state as one node sees it: its 32 nearest remembered nodes, and the high bit of its 64
+// costliest cuts. Keys only filter; the full state decides.
 struct Key {
   uint32_t memory = 0;
   uint64_t cuts = 0;
@@ -238,7 +238,7 @@ class StateSpace {
     for (int node = 1; node < size_; ++node) weigh(keyed_penalties[node], weights_[node]);
   }
 
-  // One byte spans the six dearest penalties, about what two labels ever differ by.
+  // One byte spans the six costliest penalties, about what two labels ever differ by.
   static void weigh(std::vector<double>& penalties, KeyWeights& weights) {
     // Outside the range of single precision, the filter goes without penalties.
     if (penalties.empty() || penalties[0] < 1e-20 || penalties[0] > 1e20) return;

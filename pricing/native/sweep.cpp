@@ -10,9 +10,9 @@ constexpr uint64_t kStepsWorthAThread = 15000;
 }  // namespace
 
 // One worker's scratch space, for filling one bucket at a time.
-class Sweep::Puller {
+class Sweep::BucketFiller {
  public:
-  Puller(Sweep& sweep, const Sweep* guide, double threshold, Watchdog& watchdog)
+  BucketFiller(Sweep& sweep, const Sweep* guide, double threshold, Watchdog& watchdog)
       : sweep_(sweep),
         space_(sweep.space_),
         guide_(guide),
@@ -20,7 +20,7 @@ class Sweep::Puller {
         watchdog_(watchdog),
         cap_(sweep.settings_.bucket_cap) {}
 
-  void pull_from_earlier_levels(int node) {
+  void extend_from_earlier_levels(int node) {
     if (!open(node)) return;
     const int level = sweep_.done_;
     for (const Arc& arc : sweep_.arcs_[node]) {
@@ -36,11 +36,11 @@ class Sweep::Puller {
         }
       }
     }
-    settle();
+    keep_undominated();
   }
 
-  // `taken` counts, per short arc, the labels already pulled along it. True if any was new.
-  bool pull_within_level(int node, std::vector<size_t>& taken) {
+  // `taken` counts, per short arc, the labels already extended along it. True if any was new.
+  bool extend_within_level(int node, std::vector<size_t>& taken) {
     if (taken.empty() || !open(node)) return false;
     bool any = false;
     for (size_t k = 0; k < taken.size(); ++k) {
@@ -51,7 +51,7 @@ class Sweep::Puller {
         any = true;
       }
     }
-    settle();
+    keep_undominated();
     return any;
   }
 
@@ -150,7 +150,7 @@ class Sweep::Puller {
   }
 
   // Candidates have passed the older labels; cheapest first, they now face each other.
-  void settle() {
+  void keep_undominated() {
     if (candidates_.empty()) return;
     if (sweep_.enumerating()) keep_best_of_each_set();
     std::sort(candidates_.begin(), candidates_.end());
@@ -248,23 +248,24 @@ void Sweep::add_arcs() {
 }
 
 void Sweep::run(int end, const Sweep* guide, double threshold, Watchdog& watchdog) {
-  std::vector<Puller> pullers(settings_.threads, Puller(*this, guide, threshold, watchdog));
+  std::vector<BucketFiller> fillers(settings_.threads,
+                                    BucketFiller(*this, guide, threshold, watchdog));
   std::vector<std::vector<size_t>> taken(problem_.size);
   for (uint64_t last_steps = 0; done_ < end;) {
     const uint64_t before = work_.steps;
     watchdog.for_each(
         problem_.size - 1, last_steps > kStepsWorthAThread ? settings_.threads : 1,
-        [&](int item, int worker) { pullers[worker].pull_from_earlier_levels(item + 1); });
+        [&](int item, int worker) { fillers[worker].extend_from_earlier_levels(item + 1); });
     for (int node = 1; node < problem_.size; ++node)
       taken[node].assign(short_arcs_[node].size(), 0);
     for (bool any = true; any;) {
       any = false;
       for (int node = 1; node < problem_.size; ++node) {
-        any |= pullers[0].pull_within_level(node, taken[node]);
+        any |= fillers[0].extend_within_level(node, taken[node]);
       }
     }
     close_level();
-    for (Puller& puller : pullers) puller.account();
+    for (BucketFiller& filler : fillers) filler.account();
     last_steps = work_.steps - before;
   }
 }

@@ -1,5 +1,5 @@
 // Labelling in one direction. Positions are cut into levels, and each node has one bucket per
-// level, filled by pulling labels from the buckets before it (Sadykov, Uchoa and Pessoa 2021).
+// level, filled by extending labels from the buckets before it (Sadykov, Uchoa and Pessoa 2021).
 #pragma once
 
 #include <atomic>
@@ -113,7 +113,7 @@ class Sweep {
   static constexpr uint64_t kStepsPerAccount = 1 << 14;
 
  private:
-  class Puller;
+  class BucketFiller;
 
   size_t at(int node, int level) const { return size_t(level) * problem_.size + node; }
   size_t entry_of(size_t tail, size_t head) const {

@@ -35,19 +35,20 @@ class TourSearch {
     }
     first.push_back(0);
     set(first);
-    mend(0);
+    repair(0);
     Tour best = tour_, current = tour_;
-    double best_cost = total(), current_cost = best_cost, heat = 0;
+    double best_cost = total(), current_cost = best_cost, typical_loss = 0;
     for (int iteration = 0; iteration < iterations; ++iteration) {
       watchdog.check();
       set(current);
-      mend(ruin());
+      repair(ruin());
       const double cost = total();
       if (cost < best_cost) best = tour_, best_cost = cost;
       // The temperature follows the typical loss of a move, and falls to nothing.
       if (cost > current_cost)
-        heat += 0.05 * (std::min(cost - current_cost, 3 * heat + largest_ / 100) - heat);
-      const double temperature = 0.4 * heat * (1 - double(iteration) / iterations);
+        typical_loss += 0.05 * (std::min(cost - current_cost, 3 * typical_loss + largest_ / 100) -
+                                typical_loss);
+      const double temperature = 0.4 * typical_loss * (1 - double(iteration) / iterations);
       if (cost < current_cost - temperature * std::log(uniform()))
         current = tour_, current_cost = cost;
     }
@@ -111,10 +112,10 @@ class TourSearch {
     return forced;
   }
 
-  void mend(int forced) {
+  void repair(int forced) {
     drop(forced);
     fill();
-    if (untangle()) fill();
+    if (two_opt()) fill();
     drop(0);
   }
 
@@ -168,7 +169,7 @@ class TourSearch {
   }
 
   // 2-opt, which only symmetric costs allow at this price.
-  bool untangle() {
+  bool two_opt() {
     bool changed = false;
     for (bool again = symmetric_; again;) {
       again = false;
@@ -213,7 +214,8 @@ Tour improve_tour(Matrix<double> costs, Vector<int64_t> demands, int64_t capacit
   require_nodes(start, demands.size());
   TourSearch search(checked_costs(costs, demands.size()), checked_demands(demands, capacity),
                     capacity, seed, rounding);
-  return watched(poll, [&](Watchdog& watchdog) { return search.run(start, iterations, watchdog); });
+  return without_gil(poll,
+                     [&](Watchdog& watchdog) { return search.run(start, iterations, watchdog); });
 }
 
 }  // namespace

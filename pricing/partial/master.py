@@ -16,6 +16,7 @@ from instances.arrays import Floats
 from pricing import _native
 from pricing.findings import Findings
 from pricing.models.path_graph import PathGraph
+from pricing.partial.shape import Shape
 from pricing.support.limits import PrecisionLimit
 from pricing.support.matrix import Entries
 from pricing.support.scip.lp import LinearProgram
@@ -23,21 +24,9 @@ from pricing.support.scip.rows import Row
 
 Piece = tuple[int, ...]
 Triple = tuple[int, int, int]
-PIECES_PER_START = 3
-PIECES_PER_ROUND = 60
-STAND_IN_SURCHARGE = 1e-3
+ARTIFICIAL_SURCHARGE = 1e-3
 SURCHARGE_GROWTH = 64
-LARGEST_STAND_IN = 0.9
-
-
-@dataclass(frozen=True)
-class Shape:
-    """Every path splits into at most `count` pieces within these limits."""
-
-    count: int
-    fewest_arcs: int
-    most_arcs: int
-    capacity: int
+LARGEST_ARTIFICIAL = 0.9
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +55,7 @@ def _entries(dense: Floats, first_column: int = 0) -> Entries:
 class PieceMaster:
     """Rows: a balance per node, the number of pieces, then the constraints.
 
-    Column 0 is a stand-in for a path that costs a little over the cutoff and meets each row's
+    Column 0 is an artificial for a path that costs a little over the cutoff and meets each row's
     bound exactly. It keeps the LP feasible without weakening it: the other columns, scaled up, meet
     the rows alone.
     """
@@ -76,7 +65,7 @@ class PieceMaster:
     ) -> None:
         """`span` is about the most that the terms of a path below `cutoff` come to."""
         self._graph, self._shape, self._findings, self._span = graph, shape, findings, span
-        self._cutoff, self._surcharge = cutoff, STAND_IN_SURCHARGE * span
+        self._cutoff, self._surcharge = cutoff, ARTIFICIAL_SURCHARGE * span
         self._size = size = graph.size
         self._costs = np.where(graph.tours.usable_arcs(), graph.tours.costs, np.inf)
         self.constraints: list[Constraint] = []
@@ -135,7 +124,7 @@ class PieceMaster:
 
     def price(self) -> tuple[float, bool]:
         """Solve and price once. Returns the Lagrangian bound, and whether there are new pieces."""
-        size, shape = self._size, self._shape
+        size, shape, tuning = self._size, self._shape, self._findings.parameters.partial
         self._lp.solve(dual=self._dual)
         duals = self._lp.duals()
         sides = np.where(duals > 0, self._lower, self._upper)
@@ -166,20 +155,22 @@ class PieceMaster:
             shape.most_arcs,
             triples,
             threshold,
-            PIECES_PER_START,
+            tuning.pieces_per_start,
             self._findings.request.budget.check,
         )
         self._findings.statistics["iterations"] += 1
         least = found[0][0] if found else threshold
         parts = np.append(duals * sides, shape.count * (least - error))
         bound = math.fsum(parts.tolist()) - 4 * tolerances.ROUNDOFF * float(np.abs(parts).sum())
-        return bound, self.add_pieces([tuple(piece) for _, piece in found[:PIECES_PER_ROUND]])
+        return bound, self.add_pieces(
+            [tuple(piece) for _, piece in found[: tuning.pieces_per_round]]
+        )
 
     def used(self) -> dict[Piece, float] | None:
-        """The pieces of the LP solution, scaled up to make good the stand-in's share. If that is
-        nearly all, rounding errors have kept the bound too low, and the stand-in is made dearer."""
-        stand_in, *values = self._lp.primal().tolist()
-        if stand_in > LARGEST_STAND_IN:
+        """The pieces of the LP solution, scaled up to make good the artificial's share. If that is
+        nearly all, rounding errors have kept the bound too low, and its cost is raised."""
+        artificial, *values = self._lp.primal().tolist()
+        if artificial > LARGEST_ARTIFICIAL:
             if self._surcharge > tolerances.LARGEST_PENALTY * self._span:
                 raise PrecisionLimit
             self._surcharge *= SURCHARGE_GROWTH
@@ -187,7 +178,7 @@ class PieceMaster:
             self._dual = False
             return None
         shares = zip(self.pieces, values, strict=True)
-        return {piece: v / (1 - stand_in) for piece, v in shares if v > tolerances.ZERO}
+        return {piece: v / (1 - artificial) for piece, v in shares if v > tolerances.ZERO}
 
     def point(self, used: dict[Piece, float]) -> Floats:
         """The same solution in the variables of the arc model."""

@@ -1,12 +1,16 @@
 """The options of the partial-path branch-cut-and-price."""
 
 import enum
+import math
 from dataclasses import dataclass
 from typing import ClassVar
 
 from instances.errors import InputError, choose
 from pricing.findings import Findings, Search
+from pricing.local_search import improve
+from pricing.partial import shape
 from pricing.protocol import Feature
+from pricing.tours import Tours
 
 
 class Bounded(enum.StrEnum):
@@ -42,6 +46,18 @@ class PartialPricer(Search):
             )
 
     def search(self, findings: Findings) -> None:
-        from pricing.partial.search import search
+        from pricing.models.path_graph import PathGraph
+        from pricing.partial.search import PieceSearch
 
-        search(self, findings)
+        tours = Tours(findings.problem, findings.arcs)
+        if not (graph := PathGraph(tours, directed=True)).count:
+            return findings.prove(math.inf)
+        if self.heuristic:
+            improve(findings, tours, 10 * tours.size)
+        if self.bounded == Bounded.LENGTH:
+            pieces = shape.by_length(tours, self.min_length, self.length)
+        else:
+            pieces = shape.by_capacity(tours, self.pieces)
+        if not findings.finished:
+            search = PieceSearch(graph, pieces, findings, subset_rows=self.subset_rows)
+            search.run(root_only=self.root_only)

@@ -11,20 +11,15 @@ from instances.arrays import Floats
 from instances.tolerances import INTEGRALITY
 from pricing.findings import Findings
 from pricing.labelling.elementary import settle_by_labelling
-from pricing.local_search import improve
 from pricing.models.cuts import subtours
 from pricing.models.cuts.rule import CutRule
 from pricing.models.path_graph import PathGraph
-from pricing.partial.master import Constraint, Piece, PieceMaster, Shape
-from pricing.partial.pricer import Bounded, PartialPricer
+from pricing.partial.master import Constraint, Piece, PieceMaster
+from pricing.partial.shape import Shape
 from pricing.support.limits import PrecisionLimit
 from pricing.support.scip.rows import Row
-from pricing.tours import Tours
 
 SUBTOURS = CutRule(violation=0.05, cap=20)
-TRIPLES_PER_ROUND = 10
-KEPT_PIECES = 300
-NEAR_TIES = 24
 
 
 @dataclass(frozen=True)
@@ -34,18 +29,7 @@ class _Node:
     pieces: tuple[Piece, ...] = ()
 
 
-def _shape(options: PartialPricer, tours: Tours) -> Shape:
-    longest = tours.most_customers(tours.capacity) + 1
-    if options.bounded == Bounded.LENGTH:
-        length = min(options.length, longest)
-        return Shape(-(-longest // length), options.min_length, length, tours.capacity)
-    # A piece ends once it holds its share of the capacity, so it is over by less than one demand.
-    share = max(1, -(-tours.capacity // options.pieces))
-    capacity = min(tours.capacity, share + int(tours.demands.max()) - 1)
-    return Shape(options.pieces, 1, tours.most_customers(capacity) + 1, max(0, capacity))
-
-
-def _subset_rows(used: dict[Piece, float], size: int) -> list[Constraint]:
+def _subset_rows(used: dict[Piece, float], count: int) -> list[Constraint]:
     """At most one piece of a path enters two of any three nodes."""
     nodes = sorted({node for piece in used for node in piece[1:]} - {0})
     enters = np.array([[node in piece[1:] for node in nodes] for piece in used], dtype=np.float64)
@@ -58,17 +42,17 @@ def _subset_rows(used: dict[Piece, float], size: int) -> list[Constraint]:
         for third in np.flatnonzero(sums > 1.05):
             if third > second:
                 found.append((-sums[third], (nodes[first], nodes[second], nodes[third])))
-    return [Constraint(None, -math.inf, 1, t) for _, t in sorted(found)[:TRIPLES_PER_ROUND]]
+    return [Constraint(None, -math.inf, 1, t) for _, t in sorted(found)[:count]]
 
 
 def _branching_variables(graph: PathGraph, point: Floats) -> list[int] | None:
     """Variables with a fractional sum that no path takes above 1: a node, an edge, or an arc."""
-    doubt = np.abs(point - np.rint(point))
-    if doubt[graph.y].max() > INTEGRALITY:
-        weights = doubt[graph.y] * np.sqrt(graph.shares + 0.05)
-        return [int(graph.y[np.where(doubt[graph.y] > INTEGRALITY, weights, 0).argmax()])]
+    fractionality = np.abs(point - np.rint(point))
+    if fractionality[graph.y].max() > INTEGRALITY:
+        weights = fractionality[graph.y] * np.sqrt(graph.shares + 0.05)
+        return [int(graph.y[np.where(fractionality[graph.y] > INTEGRALITY, weights, 0).argmax()])]
     edges: dict[frozenset[int], list[int]] = {}
-    for arc in np.flatnonzero(doubt[graph.x] > INTEGRALITY).tolist():
+    for arc in np.flatnonzero(fractionality[graph.x] > INTEGRALITY).tolist():
         tail, head = int(graph.tails[arc]), int(graph.heads[arc])
         back = np.flatnonzero((graph.tails == head) & (graph.heads == tail)).tolist()
         # A sum above 1 is a slight subtour, which asking for at least 1 would not cut off.
@@ -79,10 +63,12 @@ def _branching_variables(graph: PathGraph, point: Floats) -> list[int] | None:
     return choices[int(np.argmax(scores))] if choices else None
 
 
-class _Search:
-    def __init__(self, options: PartialPricer, findings: Findings, graph: PathGraph) -> None:
-        self._options, self._findings, self._graph = options, findings, graph
-        self._shape = _shape(options, graph.tours)
+class PieceSearch:
+    def __init__(
+        self, graph: PathGraph, shape: Shape, findings: Findings, *, subset_rows: bool
+    ) -> None:
+        self._graph, self._shape, self._findings = graph, shape, findings
+        self._subset_rows = subset_rows
         self._ceiling = 2 * float(np.abs(graph.costs).max()) * graph.size or 1.0
         # The arc model's degree rows hold by the balances; its other rows stay.
         rows = graph.rows()
@@ -96,7 +82,7 @@ class _Search:
     def _cutoff(self) -> float:
         return min(max(self._findings.cutoff, -self._ceiling), self._ceiling)
 
-    def run(self) -> None:
+    def run(self, *, root_only: bool) -> None:
         findings, tickets = self._findings, itertools.count(1)
         while self._open and self._open[0][0] <= self._cutoff and not findings.finished:
             bound, _, node = heapq.heappop(self._open)
@@ -108,7 +94,7 @@ class _Search:
                 findings.statistics["root_bound"] = min(bound, findings.best)
             if self._open:
                 findings.prove(self._open[0][0])
-                if self._options.root_only:
+                if root_only:
                     return
         if not self._open or self._open[0][0] > self._cutoff:
             findings.prove(math.inf)
@@ -119,9 +105,9 @@ class _Search:
             graph, graph.support(point), SUBTOURS, self._findings.request.budget
         )
         statistics["gsec_cuts"] += len(rows)
-        if rows or not self._options.subset_rows:
+        if rows or not self._subset_rows:
             return [Constraint.of(graph, row) for row in rows]
-        cuts = _subset_rows(used, graph.size)
+        cuts = _subset_rows(used, self._findings.parameters.partial.triples_per_round)
         statistics["subset_row_cuts"] += len(cuts)
         return cuts
 
@@ -150,7 +136,7 @@ class _Search:
                 raise PrecisionLimit
             else:
                 self._near_ties += findings.offer(traced[0]) and bound <= self._cutoff
-                if self._near_ties == NEAR_TIES:
+                if self._near_ties == findings.parameters.mip.near_ties:
                     self._near_ties += 1
                     settle_by_labelling(findings)
                 if bound > self._cutoff or findings.proven:
@@ -159,21 +145,10 @@ class _Search:
                 arcs = np.flatnonzero(point[graph.x] > 0.5)
                 row = graph.cover(traced[0]) or Row(arcs, 1.0, upper=len(arcs) - 1)
                 master.add_constraints([Constraint.of(graph, row)])
-        binding, pieces = master.worth_keeping(KEPT_PIECES)
+        binding, pieces = master.worth_keeping(findings.parameters.partial.kept_pieces)
         cuts = [constraint for constraint in binding if constraint not in kept]
         sides = Row(np.array(variables), 1.0, upper=0), Row(np.array(variables), 1.0, lower=1)
         return bound, [
             _Node((*node.decisions, Constraint.of(graph, side)), tuple(cuts), tuple(pieces))
             for side in sides
         ]
-
-
-def search(options: PartialPricer, findings: Findings) -> None:
-    tours = Tours(findings.problem, findings.arcs)
-    graph = PathGraph(tours, directed=True)
-    if not graph.count:
-        return findings.prove(math.inf)
-    if options.heuristic:
-        improve(findings, tours, 10 * tours.size)
-    if not findings.finished:
-        _Search(options, findings, graph).run()

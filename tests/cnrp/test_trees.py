@@ -10,6 +10,7 @@ from cnrp.heuristics.schedule import Schedule
 from cnrp.heuristics.trees import esau_williams
 from cnrp.incumbent import Incumbent
 from cnrp.models.load_indexed import LoadIndexed
+from cnrp.parameters import CnrpParameters
 from instances import Instance, Solution, check
 from instances.checker import arc_loads
 from pricing import Budget
@@ -19,7 +20,9 @@ pytestmark = pytest.mark.native
 
 
 def context_of(instance):
-    return Context(Incumbent(instance), Budget(), Statistics(), Switches(), lambda *_: None)
+    return Context(
+        Incumbent(instance), Budget(), Statistics(), Switches(), CnrpParameters(), lambda *_: None
+    )
 
 
 def test_esau_williams_on_a_line():

@@ -30,16 +30,16 @@ def test_a_library_and_a_time_out(cli, tmp_path):
 
 
 def test_a_wrong_pricer_is_flagged(cli, tmp_path, monkeypatch):
-    (tmp_path / "hasty_pricer.py").write_text(
+    (tmp_path / "wrong_pricer.py").write_text(
         "import pricing\n"
-        "class Hasty:\n"
+        "class Wrong:\n"
         "    def solve(self, problem, request):\n"
         "        return pricing.PricingResult(pricing.Status.CUTOFF, bound=0)\n"
     )
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
-    code, _, err = cli("compare", "sample:path.sppcc", "--pricers", "arc,hasty_pricer:Hasty")
-    assert code == 1 and "disagreement: hasty_pricer:Hasty" in err
+    code, _, err = cli("compare", "sample:path.sppcc", "--pricers", "arc,wrong_pricer:Wrong")
+    assert code == 1 and "disagreement: wrong_pricer:Wrong" in err
 
 
 def test_objects_are_compared_too():

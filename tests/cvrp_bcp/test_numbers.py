@@ -77,10 +77,9 @@ def test_a_huge_rate_forbids_no_arc(problem):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_huge_entries_do_not_blur_the_order_of_listed_routes(seed, monkeypatch):
-    monkeypatch.setattr("cvrp_bcp.routes.partition_search.SHARE", 20)
+def test_huge_entries_do_not_blur_the_order_of_enumerated_routes(seed):
     rng = np.random.default_rng(seed)
     costs = np.where(rng.random((11, 11)) < 0.05, 1e11, rng.uniform(0.1, 0.101, (11, 11)))
     instance = changed(hard_instance(seed, 10), costs)
-    result = cvrp_bcp.solve(instance, heuristic=False)
+    result = cvrp_bcp.solve(instance, heuristic=False, set={"partition.share": 20})
     assert result.status.proven and result.bound == pytest.approx(optimum(instance), rel=1e-7)

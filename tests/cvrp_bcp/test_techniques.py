@@ -10,13 +10,15 @@ from brute import optimum
 from randoms import hard_instance
 
 import cvrp_bcp
-from cnrp.heuristics import routes as route_heuristic
 from cvrp_bcp import SolverError
-from cvrp_bcp.engine import column_generation
-from cvrp_bcp.routes import arc_rows, edge_root, enumeration, master, partition_search
+from cvrp_bcp.arcs import capacity_cuts
+from cvrp_bcp.routes.enumeration.arc_fixing import ArcFixing
+from cvrp_bcp.routes.enumeration.partition_search import PartitionSearch
+from cvrp_bcp.routes.pricing import RoutePricing
+from cvrp_bcp.routes.rank1_rows import Rank1Row
 from instances import generate_cvrp
 
-LISTS = {"partition_search": False, "closing_mip": False}
+POOLS = {"partition_search": False, "closing_mip": False}
 LABELS = {"enumeration": False}
 TREE = LABELS | {"rank1_cuts": False}
 FIRING = {
@@ -25,7 +27,7 @@ FIRING = {
     "arc_fixing": ("arcs_fixed", LABELS),
     "bucket_fixing": ("windows_narrowed", LABELS),
     "ng_growth": ("ng_growths", LABELS),
-    "enumeration": ("inspected_routes", LISTS),
+    "enumeration": ("inspected_routes", POOLS),
     "partition_search": ("partition_searches", {}),
     "closing_mip": ("closing_mips", {"partition_search": False}),
     "cut_clean_up": ("cuts_dropped", LABELS),
@@ -33,12 +35,8 @@ FIRING = {
     "strong_branching": ("strong_branches", TREE),
 }
 """Each technique's counter, and the other techniques that would leave it nothing to do."""
-
-
-@pytest.fixture(autouse=True)
-def eager(monkeypatch):
-    """Small instances are over before the partition search has earned a pass."""
-    monkeypatch.setattr(partition_search, "SHARE", 20)
+EAGER = {"partition.share": 20}
+"""Small instances are over before the partition search has earned a pass."""
 
 
 @functools.cache
@@ -47,13 +45,13 @@ def case(seed):
     return instance, optimum(instance)
 
 
-def counters(seeds=range(8), **options):
-    """An upper bound near the optimum makes fixing and listing as bold as they ever get."""
+def counters(seeds=range(8), tuning=(), **options):
+    """An upper bound near the optimum makes fixing and enumeration as bold as they ever get."""
     counts = Counter()
     for seed in seeds:
         instance, best = case(seed)
         settings = {"heuristic": False, "upper_bound": best + 1 + 20 * (seed % 2)} | options
-        result = cvrp_bcp.solve(instance, **settings)
+        result = cvrp_bcp.solve(instance, set=EAGER | dict(tuning), **settings)
         assert result.bound == pytest.approx(best) and result.status.proven
         assert best == np.inf or result.objective == pytest.approx(best)
         counts.update(result.statistics, branched=result.nodes > 1)
@@ -67,66 +65,57 @@ def test_on_and_off(technique, on):
     assert bool(counters(pricer="ng:2", **others, **{technique: on})[counter]) == on
 
 
-def test_cuts_that_make_pricing_too_dear_are_rolled_back(monkeypatch):
-    monkeypatch.setattr(master, "ROLL_BACK_STEPS", 200)
-    assert counters(pricer="ng:2", **LABELS)["roll_backs"]
+def test_cuts_that_make_pricing_too_slow_are_rolled_back():
+    assert counters(tuning={"pricing.roll_back_steps": 200}, pricer="ng:2", **LABELS)["roll_backs"]
 
 
-def test_column_generation_ends_however_hard_it_cleans_up(monkeypatch):
-    generation = column_generation.ColumnGeneration
-    target = generation.column_target.fget
-    monkeypatch.setattr(generation, "column_target", property(lambda self: target(self) - 100))
-    monkeypatch.setattr(column_generation, "COLUMNS_PER_ROW", 0.1)
-    monkeypatch.setattr(column_generation, "STALLED_CLEAN_UPS", 0)
-    assert counters(pricer="ng:2", smoothing=False, heuristic=True)["stalled_clean_ups"]
+def test_column_generation_ends_however_hard_it_cleans_up():
+    tuning = {"columns.least": 0, "columns.per_row": 0.1, "columns.stalled_clean_ups": 0}
+    counts = counters(tuning=tuning, pricer="ng:2", smoothing=False, heuristic=True)
+    assert counts["stalled_clean_ups"]
 
 
-def test_failed_listings_and_searches_prove_nothing(monkeypatch):
-    monkeypatch.setattr(enumeration, "MOST_ROUTES", 15)
-    assert counters(partition_search=False)["failed_enumerations"]
-    monkeypatch.undo()
-    monkeypatch.setitem(partition_search.SECONDS_PER, "partition_steps", 1e-4)
-    assert counters()["partition_searches"]
+def test_failed_enumerations_and_searches_prove_nothing():
+    counts = counters(tuning={"enumeration.most_routes": 15}, partition_search=False)
+    assert counts["failed_enumerations"]
+    assert counters(tuning={"work.partition_steps": 1e-4})["partition_searches"]
 
 
 @pytest.mark.parametrize("first_budget", [1e-3, 1])
 def test_partitions_are_searched_under_the_prices_of_cuts(monkeypatch, first_budget):
     """With no search before the cuts are in, their slacks' prices decide what is pruned."""
-    probe, priced = master.RouteMaster.probe, Counter()
+    bound, priced = PartitionSearch.bound, Counter()
 
-    def late(self, certificate, *others):
-        duals = certificate.duals
+    def late(self, node):
+        duals = node.certificate.duals
         kinds = {type(row) for row, y in zip(duals.rows, duals.values, strict=True) if y < 0}
-        if master.Rank1Row not in kinds:
+        if Rank1Row not in kinds:
             return -np.inf
         priced.update(kinds)
-        return probe(self, certificate, *others)
+        return bound(self, node)
 
-    monkeypatch.setattr(master.RouteMaster, "probe", late)
-    monkeypatch.setattr(partition_search, "FIRST_BUDGET", first_budget)
-    assert counters(range(24), closing_mip=False)["partition_searches"] and len(priced) == 2
+    monkeypatch.setattr(PartitionSearch, "bound", late)
+    counts = counters(range(24), {"partition.first_budget": first_budget}, closing_mip=False)
+    assert counts["partition_searches"] and len(priced) == 2
 
 
-def test_hunts_and_roundings_only_find_solutions(monkeypatch):
-    monkeypatch.setattr(partition_search, "HUNT_SECONDS", 0)
-    monkeypatch.setattr(partition_search, "DEEPEN", 1.1)
-    monkeypatch.setattr(partition_search, "LEAST_SECONDS", 1e-4)
-    monkeypatch.setattr(route_heuristic, "PYVRP_FROM_SECONDS", 0)
-    counts = counters(heuristic=True, upper_bound=None)
-    assert counts["partition_hunts"] and counts["pyvrp_iterations"]
+def test_dives_and_roundings_only_find_solutions():
+    tuning = {"partition.dive_seconds": 0, "partition.deepen": 1.1}
+    tuning |= {"partition.least_seconds": 1e-4, "heuristic.pyvrp_from_seconds": 0}
+    counts = counters(tuning=tuning, heuristic=True, upper_bound=None)
+    assert counts["partition_dives"] and counts["pyvrp_iterations"]
 
 
 @pytest.mark.parametrize("on", [True, False])
-def test_the_edge_root(monkeypatch, on):
-    monkeypatch.setattr(edge_root, "SHORTEST_ROUTES", 0)
-    monkeypatch.setattr(edge_root, "PAR_LENGTH", 1.5)
-    monkeypatch.setattr(edge_root, "LARGEST_GAP", 0.06)
-    counts = counters(edge_root=on, **LABELS)
+def test_the_edge_root(on):
+    tuning = {"shortest_routes": 0, "par_length": 1.5, "largest_gap": 0.06}
+    tuning = {f"edge_root.{name}": value for name, value in tuning.items()}
+    counts = counters(tuning=tuning, edge_root=on, **LABELS)
     assert bool(counts["variables_fixed"]) == on and counts["pricing_calls"]
     assert bool(counts["scip_nodes"]) == on
 
 
-@pytest.mark.parametrize("others", [pytest.param({}, marks=pytest.mark.native), LISTS, TREE])
+@pytest.mark.parametrize("others", [pytest.param({}, marks=pytest.mark.native), POOLS, TREE])
 def test_threads(others):
     assert counters(threads=3, **others)["branched"] or others is not TREE
 
@@ -135,25 +124,25 @@ def test_threads(others):
 def test_the_debug_solution_survives_beyond_brute_force(seed):
     instance = generate_cvrp(22, positions="clustered", route_size=4.5, seed=seed)
     best = cvrp_bcp.solve(instance, method="edge" if seed == 0 else "auto")
-    for others in ({}, LISTS, LABELS):
-        watched = cvrp_bcp.solve(instance, debug_solution=best.solution, **others)
-        assert watched.objective == best.objective and watched.statistics["debug_checks"]
+    for others in ({}, POOLS, LABELS):
+        checked = cvrp_bcp.solve(instance, debug_solution=best.solution, set=EAGER, **others)
+        assert checked.objective == best.objective and checked.statistics["debug_checks"]
 
 
 def test_the_debug_solution_exposes_planted_faults(monkeypatch):
     instance = generate_cvrp(22, positions="clustered", route_size=4.5, seed=1)
     routes = cvrp_bcp.solve(instance).routes
-    tighten, price = master.RouteMaster.tighten, master.RouteMaster.price
+    reduced, price = ArcFixing.reduced, RoutePricing.price
 
-    def overpriced(self, duals, effort):
-        priced = price(self, duals, effort)
+    def overpriced(*arguments, **others):
+        priced = price(*arguments, **others)
         return dataclasses.replace(priced, bound=priced.bound + 100)
 
     for culprit, owner, name, fault in [
-        ("a cut", arc_rows, "vehicles_needed", lambda _, customers: len(customers)),
-        ("arc fixing", master.RouteMaster, "tighten", lambda self, y, _: tighten(self, y, 1e-3)),
-        ("the bound", master.RouteMaster, "price", overpriced),
+        ("a cut", capacity_cuts, "vehicles_needed", lambda _, customers: len(customers)),
+        ("arc fixing", ArcFixing, "reduced", lambda *arguments: reduced(*arguments[:3], 1e-3)),
+        ("the bound", RoutePricing, "price", overpriced),
     ]:
         with monkeypatch.context() as patch, pytest.raises(SolverError, match=culprit):
             patch.setattr(owner, name, fault)
-            cvrp_bcp.solve(instance, debug_solution=routes, arc_fixing=name == "tighten", **LABELS)
+            cvrp_bcp.solve(instance, debug_solution=routes, arc_fixing=name == "reduced", **LABELS)

@@ -10,7 +10,6 @@ from promise import assert_pricer_keeps_promise, exact_paths
 
 import pricing
 from pricing import PricingProblem, Resource
-from pricing.labelling import near_ties
 
 LABELLERS = ("auto", "label", "label:plain", "ng:9")
 MODELS = ("bac", "arc", "commodity", "partial")
@@ -67,10 +66,12 @@ def test_costs_that_cancel_are_settled_exactly(pricer):
     assert result.statistics.get("near_ties") or pricer in MODELS
 
 
-def test_too_many_near_ties_leave_a_bound_and_no_proof(monkeypatch):
-    monkeypatch.setattr(near_ties, "MOST_PATHS", 5)
+def test_too_many_near_ties_leave_a_bound_and_no_proof():
     problem = cancelling(7)
-    result, best = pricing.solve(problem), min(exact_paths(problem).values())
+    result, best = (
+        pricing.solve(problem, set={"label.near_tie_paths": 5}),
+        min(exact_paths(problem).values()),
+    )
     assert result.status == "precision_limit" and not result.status.proven
     assert -0.01 < result.bound < best <= result.objective
 

@@ -21,10 +21,6 @@ from pricing.support.scip.model import Model, Rules
 from pricing.support.scip.rows import Row
 from pricing.support.statistics import Statistics
 
-PENALTY_GROWTH = 8
-COLUMNS_PER_ROW = 3
-LEAST_ENTERING = 50
-
 
 @dataclass(frozen=True)
 class Core:
@@ -75,9 +71,9 @@ class CoreLP:
         new = new.where(self._model.alive[new.columns])
         lower, upper = [row.lower for row in rows], [row.upper for row in rows]
         shares = np.clip(0.0, lower, upper)
-        needy = np.flatnonzero(shares)
+        unmet = np.flatnonzero(shares)
         block = new._replace(columns=self._positions[new.columns])
-        block = block.where(block.columns > 0).joined(needy, np.zeros_like(needy), shares[needy])
+        block = block.where(block.columns > 0).joined(unmet, np.zeros_like(unmet), shares[unmet])
         self._lp.add_rows(lower, upper, block)
         self._entries = self._entries.joined(new.rows + len(self.rows), new.columns, new.values)
         self.rows += rows
@@ -125,7 +121,9 @@ class CoreLP:
             entering = np.flatnonzero((reduced < -self._lp.tolerance) & (self._positions == 0))
             if len(entering):
                 best = np.argsort(reduced[entering], kind="stable")
-                self._add_columns(entering[best[: LEAST_ENTERING + len(model.rows)]])
+                self._add_columns(
+                    entering[best[: model.parameters.least_entering + len(model.rows)]]
+                )
                 continue
             used = self._lp.primal()
             if used[0] <= tolerances.ARTIFICIAL_ZERO:
@@ -134,7 +132,7 @@ class CoreLP:
                 return values
             if self._penalty > tolerances.LARGEST_PENALTY * model.span(self._cutoff):
                 raise PrecisionLimit
-            self._penalty *= PENALTY_GROWTH
+            self._penalty *= model.parameters.penalty_growth
             self._lp.set_cost(0, self._penalty)
             self._dual = False
 
@@ -151,11 +149,13 @@ class CoreLP:
         return values
 
     def cleaned_up(self, kept_rows: int = 0) -> Core:
-        """Without the dearest columns at zero, and the slack rows after the first `kept_rows`."""
+        """Without the costliest columns at zero, and the slack rows after the first `kept_rows`."""
         basis, first = self._lp.basis(), len(self._model.rows)
         rows = (np.arange(len(basis.rows)) < first + kept_rows) | (basis.rows != BASIC)
         rank = np.argsort(np.argsort(self.reduced_costs[self._variables], kind="stable"))
-        cheap = (rank < COLUMNS_PER_ROW * rows.sum()) & self._model.alive[self._variables]
+        cheap = (rank < self._model.parameters.columns_per_row * rows.sum()) & self._model.alive[
+            self._variables
+        ]
         columns = (basis.columns[1:] != AT_LOWER) | cheap
         return Core(
             self._variables[columns],

@@ -27,8 +27,6 @@ GRACE_SECONDS = 0.4
 """How long SCIP gets to stop before it is left to finish its LP in the background."""
 THREAD_NAME = "scip-search"
 MEGABYTES_PER_VARIABLE = 1.5e-3
-NEAR_TIES = 24
-"""SCIP is given up after this many solutions that its error keeps from closing their nodes."""
 
 SETTINGS: dict[str, float | str] = {
     # These two reason from the rows that SCIP can see, and so are wrong with lazy ones.
@@ -297,7 +295,7 @@ class ScipSearch:
     def _gives_up(self, objective: float) -> bool:
         error = tolerances.SCIP_ERROR * self.unit
         self._near_ties += error > self._model.scale.resolution(objective) / 2
-        if self._near_ties > NEAR_TIES:
+        if self._near_ties > self._model.parameters.near_ties:
             self._outcome, self._stopped = Outcome.TOO_COARSE, True
         return self._stopped
 

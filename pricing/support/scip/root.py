@@ -13,8 +13,6 @@ from pricing.support.scip.core import Core, CoreLP
 from pricing.support.scip.model import Model, Rules, Stage
 from pricing.support.statistics import Statistics
 
-ROUNDS_BETWEEN_CLEAN_UPS = 5
-
 
 class Root:
     def __init__(
@@ -32,8 +30,8 @@ class Root:
 
     def eliminate(self) -> None:
         model, bound, reduced = self._model, self._lp.bound, self._lp.reduced_costs
-        doomed = model.integer & (reduced > 0) & (bound + reduced > self._rules.cutoff())
-        model.alive &= ~doomed[model.owners]
+        fixed = model.integer & (reduced > 0) & (bound + reduced > self._rules.cutoff())
+        model.alive &= ~fixed[model.owners]
 
     def _report(self, bound: float) -> bool:
         self.bound = max(self.bound, bound)
@@ -59,7 +57,10 @@ class Root:
                 if not cuts:
                     break
                 # With a bound that stands still, the same cuts could come and go for ever.
-                if round_ % ROUNDS_BETWEEN_CLEAN_UPS == 0 and self.bound > cleaned_at:
+                if (
+                    round_ % model.parameters.rounds_between_clean_ups == 0
+                    and self.bound > cleaned_at
+                ):
                     cleaned_at = self.bound
                     lp.load(lp.cleaned_up())
                 lp.add_rows(cuts)

@@ -19,8 +19,6 @@ from pricing.support.scip.model import Model, Rules, Stage
 from pricing.support.scip.rows import Row
 from pricing.support.statistics import Statistics
 
-CANDIDATES = 10
-ITERATIONS = 40
 LEAST_GAIN = 1e-14
 """Of the gap."""
 
@@ -62,19 +60,21 @@ class VerifiedSearch:
 
     def _split(self, values: Floats) -> tuple[Row, Row]:
         """Strong branching on the most fractional variables."""
-        model = self._model
-        doubt = np.where(model.integer, np.abs(values - np.rint(values)), 0)
+        model, tuning = self._model, self._model.parameters
+        fractionality = np.where(model.integer, np.abs(values - np.rint(values)), 0)
         # A variable with no cost stands for a node or for a sum of arcs, and so decides more.
-        order = np.argsort(-doubt * np.where(model.costs == 0, 2, 1), kind="stable")
+        order = np.argsort(-fractionality * np.where(model.costs == 0, 2, 1), kind="stable")
         splits = [
             (
                 Row(np.array([variable]), 1.0, upper=math.floor(values[variable])),
                 Row(np.array([variable]), 1.0, lower=math.ceil(values[variable])),
             )
-            for variable in order[doubt[order] > INTEGRALITY][:CANDIDATES]
+            for variable in order[fractionality[order] > INTEGRALITY][: tuning.candidates]
         ]
         gap = min(self._rules.cutoff(), model.ceiling) - self._lp.bound or 1.0
-        rises = np.array(self._lp.estimates([row for split in splits for row in split], ITERATIONS))
+        rises = np.array(
+            self._lp.estimates([row for split in splits for row in split], tuning.iterations)
+        )
         shares = np.clip((rises - self._lp.bound) / gap, LEAST_GAIN, 1)
         return splits[int(shares.reshape(-1, 2).prod(axis=1).argmax())]
 

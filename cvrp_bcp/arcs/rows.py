@@ -1,4 +1,4 @@
-"""Rows on the arcs of routes. Their duals only change arc costs, so every pricer respects them."""
+"""Rows on arcs. Their duals only change arc costs, so every pricer respects them."""
 
 import math
 from collections.abc import Sequence
@@ -6,12 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cnrp.capacity_cuts import vehicles_needed, violated_sets
 from cvrp_bcp import _native
-from cvrp_bcp.engine.master import Column
-from cvrp_bcp.run import Run
+from cvrp_bcp.engine.data import Column, Point
+from instances import tolerances
 from instances.arrays import Flags, Floats
-from instances.model.instance import Instance
 from pricing.support.matrix import Entries
 
 
@@ -47,18 +45,10 @@ class ArcRows:
         return _native.reduce_costs(costs, self._tails, self._heads, duals)
 
 
-def capacity_row(instance: Instance, customers: list[int]) -> ArcRow:
-    """Counting the arcs inside a set, not those into it, gives the sparser row."""
-    inside = node_set(instance.size, customers)
-    most = len(customers) - vehicles_needed(instance, customers)
-    return ArcRow(inside, inside, upper=most, removable=True)
+def is_integral(flows: Floats) -> bool:
+    return bool(np.abs(flows - np.rint(flows)).max() <= tolerances.INTEGRALITY)
 
 
-def capacity_cuts(run: Run, flows: Floats, whole: bool) -> list[ArcRow]:
-    """Even when off, they are needed at whole flows, where there is nothing to branch on."""
-    if not run.options.capacity_cuts and (run.options.root_only or not whole):
-        return []
-    with run.statistics.timing("separation"):
-        sets = violated_sets(run.instance, flows, run.budget)
-    run.statistics["capacity_cuts"] += len(sets)
-    return [capacity_row(run.instance, customers) for customers in sets]
+def edge_values(point: Point, undirected: bool) -> Floats:
+    """An undirected point splits an edge's value between its directions; this has it in both."""
+    return point.flows * 2 if undirected else point.flows

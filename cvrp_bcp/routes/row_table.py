@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cvrp_bcp.engine.master import Column, Duals, Row
-from cvrp_bcp.routes.arc_rows import ArcRow, ArcRows
-from cvrp_bcp.routes.rank1_cuts import Rank1Row, Rank1Rows
+from cvrp_bcp.arcs.rows import ArcRow, ArcRows
+from cvrp_bcp.engine.data import Column, Duals, Row
+from cvrp_bcp.routes.rank1_rows import Rank1Row, Rank1Rows
 from instances import tolerances
 from instances.arrays import Flags
 from instances.model.instance import Instance

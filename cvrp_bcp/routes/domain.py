@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cvrp_bcp import _native
-from cvrp_bcp.engine.master import Column
+from cvrp_bcp.engine.data import Column
 from instances.arrays import Flags, Floats, Ints
 from pricing.labelling.reduction import Pool
 
@@ -16,15 +16,15 @@ def path_sums(columns: Sequence[Column], matrix: Floats) -> Floats:
 
 
 @dataclass(frozen=True)
-class Listing:
+class Enumerated:
     """Enumerated routes, sorted by their `codes`: their sums of the arcs' `weights`."""
 
     pool: Pool
     codes: Floats
     weights: Floats
 
-    def take(self, indices: Ints) -> "Listing":
-        return Listing(self.pool.take(indices), self.codes[indices], self.weights)
+    def take(self, indices: Ints) -> "Enumerated":
+        return Enumerated(self.pool.take(indices), self.codes[indices], self.weights)
 
     def holds(self, columns: Sequence[Column]) -> Flags:
         codes = path_sums(columns, self.weights)
@@ -33,18 +33,18 @@ class Listing:
 
 
 @dataclass(frozen=True)
-class RouteState:
+class RouteDomain:
     arcs: Flags
     memory: Flags | None = None
     """The ng-sets, if the pricer is the ng labeller."""
     windows: Ints | None = None
-    listing: Listing | None = None
+    enumerated: Enumerated | None = None
     enumerate_below: float = np.inf
     """Enumeration has failed at gaps above this."""
 
     def allows(self, columns: Sequence[Column]) -> Flags:
-        if self.listing is not None:
-            return self.listing.holds(columns)
+        if self.enumerated is not None:
+            return self.enumerated.holds(columns)
         allowed = path_sums(columns, np.where(self.arcs, 0.0, 1.0)) == 0
         if self.memory is not None:
             allowed &= _native.respects_memory(columns, self.memory)

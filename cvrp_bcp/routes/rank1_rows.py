@@ -1,4 +1,4 @@
-"""Limited-memory rank-1 cuts (Pecin et al. 2017). Only a labeller can price their duals."""
+"""The rows of limited-memory rank-1 cuts. Only a labeller can price their duals."""
 
 import dataclasses
 import math
@@ -8,16 +8,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from cvrp_bcp import _native
-from cvrp_bcp.engine.master import Column, Point
-from cvrp_bcp.run import Run
+from cvrp_bcp.engine.data import Column
 from instances.arrays import Floats
 from instances.model.pricing_problem import SubsetRow
 from pricing.support.matrix import Entries
-
-VIOLATION = 0.02
-CUTS_PER_CUSTOMER = 1.0
-PER_NODE = 6
-MEMORY_WEIGHT = 0.05
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +32,7 @@ class Rank1Row:
         return self.denominator, frozenset(zip(self.nodes, self.numerators, strict=True))
 
     def with_full_memory(self, size: int) -> "Rank1Row":
-        """The strongest form, which costs nothing once the routes are listed."""
+        """The strongest form, which costs nothing once the routes are enumerated."""
         return (
             self
             if len(self.memory) == size
@@ -69,32 +63,3 @@ class Rank1Rows:
             for row, dual in zip(self._rows, duals.tolist(), strict=True)
             if dual < 0
         ]
-
-
-def separate(run: Run, point: Point, *, larger: bool, full_memory: bool) -> list[Rank1Row]:
-    """Cuts on three customers, and with `larger` on four and five."""
-    size = run.instance.size
-    with run.statistics.timing("rank1"):
-        found = _native.rank1_cuts(
-            point.columns,
-            point.values,
-            size,
-            larger,
-            VIOLATION,
-            min(150, 10 + int(CUTS_PER_CUSTOMER * size)),
-            PER_NODE,
-            0 if full_memory else MEMORY_WEIGHT,
-            run.native_threads,
-            run.budget.check,
-        )
-    known = {row.key: row.memory for row in point.rows if isinstance(row, Rank1Row)}
-    cuts = []
-    for nodes, numerators, denominator, memory in found:
-        cut = Rank1Row(tuple(nodes), tuple(numerators), denominator, tuple(memory))
-        if (
-            cut.key in known
-        ):  # The new cut then implies the old one, which goes slack and is dropped.
-            cut = dataclasses.replace(cut, memory=tuple({*memory, *known[cut.key]}))
-        cuts.append(cut.with_full_memory(size) if full_memory else cut)
-        run.statistics["rank1_cuts" if len(nodes) == 3 else "large_rank1_cuts"] += 1
-    return cuts

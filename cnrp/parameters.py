@@ -1,0 +1,53 @@
+"""The tuning of the heuristics and the compact models. Seconds are counted from work counters."""
+
+from dataclasses import dataclass, field
+
+from pricing.parameters import PricingParameters
+from pricing.support.tuning import tunable
+
+
+@dataclass(frozen=True)
+class HeuristicParameters:
+    first_seconds: float = tunable(
+        1.5e-5, "The first run's seconds per pair of nodes", least=0, most=1
+    )
+    share: float = tunable(0.2, "Of the work on bounds, for the heuristic", least=0, most=100)
+    growth: float = tunable(1.3, "The factor by which its total grows with each run", least=1)
+    restart_share: float = tunable(
+        0.04, "Of the work on one slow LP, for runs from scratch", least=0, most=100
+    )
+    rounded_share: float = tunable(
+        0.6, "Of a run, for starts from the rounded LP solution", least=0, most=1
+    )
+    guided_share: float = tunable(
+        0.6, "Of the rest, for costs that favour the LP's arcs", least=0, most=1
+    )
+    rounding_moves: int = tunable(250, "Moves per node from one rounded LP solution")
+    temperature: float = tunable(0.3, "The first temperature for routes, in mean arcs")
+    restart_temperature: float = tunable(2.0, "The same in a run from scratch")
+    tree_temperature: float = tunable(1.0, "The same for trees")
+    pyvrp_from_seconds: float = tunable(1.0, "The heuristic's seconds before PyVRP joins", least=0)
+    pyvrp_share: float = tunable(0.25, "Of each run, for PyVRP", least=0, most=1)
+    pyvrp_neighbours: int = tunable(15, "Neighbours in PyVRP's local search")
+    pyvrp_perturbations: int = tunable(20, "The most perturbations in one of its iterations")
+
+
+@dataclass(frozen=True)
+class ModelParameters:
+    core_neighbours: int = tunable(7, "Arcs per node in the root's first LP")
+    rounds_below_root: int = tunable(5, "Rounds of cuts in a node below the root", least=0)
+    tailing_off: float = tunable(0.005, "Cutting ends when 5 rounds close this share of the gap")
+    linking_cuts: int = tunable(100, "Cuts (22) in one round")
+    linking_violation: float = tunable(1e-3, "Their least violation", least=1e-5)
+    extended_cuts: int = tunable(50, "Extended capacity cuts in one round")
+    extended_violation: float = tunable(0.05, "Their least violation", least=1e-3)
+    largest_denominator: int = tunable(10, "Of their multipliers, besides the capacity", most=1000)
+    ascent_steps: int = tunable(50, "Steps of the tree relaxation between eliminations")
+    ascent_rounds: int = tunable(100, "The most such rounds")
+    few_flows: int = tunable(25, "Flows per customer at which the relaxation ends")
+
+
+@dataclass(frozen=True)
+class CnrpParameters(PricingParameters):
+    heuristic: HeuristicParameters = field(default_factory=HeuristicParameters)
+    model: ModelParameters = field(default_factory=ModelParameters)

@@ -1,0 +1,1 @@
+"""Rows, cuts and branching on arc flows, which routes and trees share."""

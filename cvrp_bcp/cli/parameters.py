@@ -1,0 +1,16 @@
+"""`cvrp-bcp parameters`."""
+
+from cvrp_bcp.cli import options, shared
+from cvrp_bcp.parameters import Parameters
+from pricing.support.tuning import listed
+
+
+def parameters(as_json: options.Json = False) -> None:
+    """List the tuning parameters for --set. Their names may change between releases."""
+    rows = list(listed(Parameters()))
+    if as_json:
+        return shared.print_json([row._asdict() for row in rows])
+    width = max(len(row.name) for row in rows)
+    for row in rows:
+        print(f"{row.name:<{width}}  {row.value:<8g} {row.meaning}")
+    return None

@@ -1,0 +1,109 @@
+"""Branch-cut-and-price at one node, in the phases of Pecin et al. (2017)."""
+
+import dataclasses
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from cnrp.incumbent import Incumbent
+from cvrp_bcp.engine.column_generation import ColumnGeneration
+from cvrp_bcp.engine.data import Moment, Node, Outcome, Point
+from cvrp_bcp.engine.fixing import ReducedCostFixing
+from cvrp_bcp.engine.helpers import Helpers, IdleThreads
+from cvrp_bcp.engine.parameters import EngineParameters
+from cvrp_bcp.engine.protocols import Parts
+from cvrp_bcp.engine.relaxation import Relaxation
+from cvrp_bcp.engine.resources import Resources
+from cvrp_bcp.engine.restricted_master import RestrictedMaster
+from cvrp_bcp.engine.separation import Separation
+from cvrp_bcp.engine.strong_branching import StrongBranching
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Strategy:
+    parameters: EngineParameters
+    root_only: bool = False
+    cut_clean_up: bool = True
+    strong_branching: bool = True
+
+
+class NodeProcessor:
+    """Each thread of the search has one, with parts and an LP of its own."""
+
+    def __init__(
+        self,
+        parts: Parts,
+        root: Node,
+        incumbent: Incumbent,
+        resources: Resources,
+        strategy: Strategy,
+        threads: IdleThreads,
+    ) -> None:
+        self._parts, self._incumbent, self._resources = parts, incumbent, resources
+        self._strategy, self._threads, tuning = strategy, threads, strategy.parameters
+        self._master = RestrictedMaster(
+            parts.formulation, root, incumbent, resources, tuning.columns
+        )
+        self._branching = StrongBranching(parts.pricing, resources.statistics, tuning.branching)
+
+    def process(self, node: Node, on_bound: Callable[[float], None]) -> Outcome:
+        """`on_bound` is told each time that the node's bound rises."""
+        relaxation = Relaxation(node, self._master, self._incumbent, on_bound, self._parts.audit)
+        columns, helpers, arc_fixing, enumeration, cuts = self._phases(relaxation)
+        while True:
+            columns.generate()
+            if (point := relaxation.point) is None or relaxation.is_pruned:
+                break
+            helpers.improve(point)
+            if relaxation.is_pruned:
+                break
+            arc_fixing.apply()
+            enumeration.apply()
+            if helpers.close(Moment.BETWEEN_CUTS):
+                break
+            log.debug("%.2f of %.2f; %s", point.objective, relaxation.cutoff, relaxation)
+            if not cuts.separate(point):  # None is violated, or they are tailing off.
+                if helpers.close(Moment.BEFORE_BRANCHING):
+                    break
+                return self._branch(relaxation, point)
+        return Outcome(relaxation.bound, pruned=True)
+
+    def _phases(
+        self, relaxation: Relaxation
+    ) -> tuple[ColumnGeneration, Helpers, ReducedCostFixing, ReducedCostFixing, Separation]:
+        parts, statistics, tuning = (
+            self._parts,
+            self._resources.statistics,
+            self._strategy.parameters,
+        )
+        columns = ColumnGeneration(relaxation, parts, self._incumbent, statistics, tuning.columns)
+        clean_up = self._strategy.cut_clean_up
+        return (
+            columns,
+            Helpers(relaxation, parts, self._resources, self._threads),
+            ReducedCostFixing(relaxation, parts.arc_fixing, tuning.cuts),
+            ReducedCostFixing(relaxation, parts.enumeration, tuning.cuts),
+            Separation(relaxation, columns, parts, statistics, tuning.cuts, clean_up=clean_up),
+        )
+
+    def _branch(self, relaxation: Relaxation, point: Point) -> Outcome:
+        parts, statistics = self._parts, self._resources.statistics
+        if self._strategy.root_only:
+            return Outcome(relaxation.bound, pruned=False)
+        branches = [branch for rule in parts.branching_rules for branch in rule.candidates(point)]
+        if not branches:
+            if not (branches := list(parts.solution_branching.candidates(point))):
+                return Outcome(relaxation.bound, pruned=True)
+            statistics["solution_branches"] += 1
+        parent, branch = relaxation.inheritance(), branches[0]
+        if len(branches) > 1 and self._strategy.strong_branching:
+            with statistics.timing("branching"):
+                branch = self._branching.choose(relaxation, branches, point.objective)
+        relaxation.collect()
+        children = [
+            dataclasses.replace(parent, bound=relaxation.bound, rows=(*parent.rows, row))
+            for row in (branch.down, branch.up)
+        ]
+        return Outcome(relaxation.bound, pruned=False, children=children)

@@ -1,0 +1,73 @@
+"""A node while it is processed: its LP, its domain, and what they have proven."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from cnrp.incumbent import Incumbent
+from cvrp_bcp.engine.data import Certificate, Node, Point, Row
+from cvrp_bcp.engine.protocols import Audit
+from cvrp_bcp.engine.restricted_master import RestrictedMaster
+
+
+class Relaxation:
+    def __init__(
+        self,
+        node: Node,
+        master: RestrictedMaster,
+        incumbent: Incumbent,
+        on_bound: Callable[[float], None],
+        audit: Audit,
+    ) -> None:
+        self.master, self._incumbent = master, incumbent
+        self._on_bound, self._audit = on_bound, audit
+        self.bound, self.depth, self.centre = node.bound, node.depth, node.centre
+        self._posted: list[float] = []
+        self.load(node)
+
+    def __str__(self) -> str:
+        size = f"{len(self.master.rows)} rows, {len(self.master.columns)} columns"
+        return f"depth {self.depth}, {size}"
+
+    def load(self, node: Node) -> None:
+        self.master.load(node)
+        self.domain = node.domain
+        self.point: Point | None = None
+        """The LP solution, while no column with a negative reduced cost is left."""
+        self.certificate: Certificate | None = None
+        """The last duals that were priced exactly."""
+
+    @property
+    def cutoff(self) -> float:
+        return self._incumbent.cutoff
+
+    @property
+    def is_pruned(self) -> bool:
+        return self.bound > self.cutoff
+
+    def raise_bound(self, bound: float) -> None:
+        if bound > self.bound:
+            self.bound = bound
+            self._audit(self.master.rows, self.domain, bound)
+            self._on_bound(bound)
+
+    def post(self, bound: float) -> None:
+        """A bound from another thread, which counts from the next `collect`."""
+        self._posted.append(bound)
+
+    def collect(self) -> None:
+        self.raise_bound(max(self._posted, default=-math.inf))
+
+    def restrict(self, domain: Any) -> None:
+        self.domain = domain
+        self._audit(self.master.rows, domain, self.bound)
+
+    def add_cuts(self, cuts: Sequence[Row]) -> None:
+        self.master.add_rows(cuts)
+        self.point = None
+        self._audit(self.master.rows, self.domain, self.bound)
+
+    def inheritance(self) -> Node:
+        """What both children start from."""
+        self.master.solve()
+        return self.master.save(self.bound, self.depth + 1, self.domain, self.centre)

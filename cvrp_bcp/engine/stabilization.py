@@ -1,0 +1,54 @@
+"""Dual smoothing with a weight that tunes itself (Pessoa, Sadykov, Uchoa and Vanderbeck 2018).
+
+Pricing sees a mix of the LP's duals and a centre, the duals with the best bound so far.
+"""
+
+import math
+
+import numpy as np
+
+from cvrp_bcp.engine.data import Certificate, Duals, Row
+from cvrp_bcp.engine.parameters import SmoothingParameters
+
+
+class NoStabilization:
+    def restart(self, centre: Certificate) -> None:
+        pass
+
+    def stabilized(self, duals: Duals, mispricings: int) -> Duals:
+        return duals
+
+    def update(self, priced: Duals, estimate: float, ascends: bool | None) -> None:
+        pass
+
+
+class Smoothing:
+    def __init__(self, tuning: SmoothingParameters) -> None:
+        self._tuning, self._weight = tuning, tuning.first_weight
+        self._centre: Duals | None = None
+        self._estimate = -math.inf
+
+    def restart(self, centre: Certificate) -> None:
+        self._centre, self._estimate = centre.duals, centre.bound
+
+    def _centre_on(self, rows: tuple[Row, ...]) -> Duals | None:
+        if self._centre is not None and self._centre.rows is not rows:
+            known = dict(zip(self._centre.rows, self._centre.values.tolist(), strict=True))
+            values = [known.get(row, 0.0) for row in rows]
+            self._centre = Duals.of(rows, np.array(values))
+        return self._centre
+
+    def stabilized(self, duals: Duals, mispricings: int) -> Duals:
+        weight = 1 - (1 - self._weight) * 3**mispricings
+        centre = self._centre_on(duals.rows)
+        if centre is None or weight < 0.05 or self._estimate >= duals.objective:
+            return duals
+        return duals.with_values(weight * centre.values + (1 - weight) * duals.values)
+
+    def update(self, priced: Duals, estimate: float, ascends: bool | None) -> None:
+        if estimate > self._estimate:
+            self._centre, self._estimate = priced, estimate
+        if ascends:
+            self._weight = max(0.1, self._weight - 0.1)
+        elif ascends is not None:
+            self._weight = min(self._tuning.largest_weight, self._weight + (1 - self._weight) / 10)

@@ -1,0 +1,23 @@
+"""Calls the user's hooks."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+from cvrp_bcp.hooks import Hooks
+
+Event = TypeVar("Event")
+
+
+class Observer:
+    def __init__(self, hooks: Hooks) -> None:
+        self.hooks = hooks
+        self.error: Exception | None = None
+        """A hook's exception, which must never be mistaken for a limit of ours."""
+
+    def call(self, hook: Callable[[Event], None] | None, event: Event) -> None:
+        try:
+            if hook is not None:
+                hook(event)
+        except Exception as error:
+            self.error = error
+            raise

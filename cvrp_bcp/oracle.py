@@ -1,0 +1,49 @@
+"""A master's calls of the pricer, which the hooks see and the statistics count."""
+
+from cvrp_bcp.engine.bounds import Bounds
+from cvrp_bcp.engine.data import Duals
+from cvrp_bcp.engine.resources import Resources
+from cvrp_bcp.hooks import PricingCall
+from cvrp_bcp.observer import Observer
+from instances.errors import InputError
+from instances.model.pricing_problem import PricingProblem
+from pricing.api import ask
+from pricing.protocol import Effort, Pricer, PricingResult, Request, name_of
+from pricing.support.limits import LimitReached, Status
+
+
+class Oracle:
+    def __init__(
+        self, pricer: Pricer, resources: Resources, observer: Observer, bounds: Bounds
+    ) -> None:
+        self.pricer, self._resources, self._observer, self._bounds = (
+            pricer,
+            resources,
+            observer,
+            bounds,
+        )
+
+    def price(self, problem: PricingProblem, request: Request, duals: Duals) -> PricingResult:
+        """A limit that ends the call ends the solve."""
+        result, statistics = ask(self.pricer, problem, request), self._resources.statistics
+        if hook := self._observer.hooks.on_pricing:
+            place = int(statistics["iterations"]), self._bounds.nodes, duals.probing
+            call = PricingCall(
+                problem, request, result, duals.values.copy(), duals.lp_value, *place
+            )
+            self._observer.call(hook, call)
+        counters = dict(result.statistics)
+        counters.pop("root_bound", None)
+        statistics.add(
+            {n if n.startswith("label") else f"pricing_{n}": counters[n] for n in counters}
+        )
+        statistics.add({"pricing_calls": 1, "pricing_seconds": result.seconds})
+        if not result.status.proven and result.status is not Status.NODE_LIMIT:
+            raise LimitReached(result.status)
+        request.budget.check()
+        if request.effort >= Effort.FIRST_PATHS and not result.paths and not result.status.proven:
+            raise InputError(
+                f"the pricer {name_of(self.pricer)} gave neither a path nor a proof that there is "
+                "none; a master needs an exact pricer"
+            )
+        return result

@@ -1,0 +1,61 @@
+"""Separation of limited-memory rank-1 cuts (Pecin et al. 2017)."""
+
+import dataclasses
+import math
+from collections.abc import Sequence
+
+from cvrp_bcp import _native
+from cvrp_bcp.engine.data import CutRound, Row
+from cvrp_bcp.engine.resources import Resources
+from cvrp_bcp.parameters import Rank1Parameters
+from cvrp_bcp.routes.pricing import RoutePricing
+from cvrp_bcp.routes.rank1_rows import Rank1Row
+
+
+class Rank1Cuts:
+    """On three customers, and with `larger` on four and five once those run out."""
+
+    robust = False
+
+    def __init__(
+        self, pricing: RoutePricing, resources: Resources, tuning: Rank1Parameters, *, larger: bool
+    ) -> None:
+        self._pricing, self._resources, self._tuning, self._larger = (
+            pricing,
+            resources,
+            tuning,
+            larger,
+        )
+        self._triples_found = math.inf
+
+    def separate(self, round_: CutRound) -> Sequence[Row]:
+        point, tuning, resources = round_.point, self._tuning, self._resources
+        if len(round_.cuts) >= tuning.after_cuts or not self._pricing.is_affordable(round_.domain):
+            return []
+        size, enumerated = len(point.flows), round_.domain.enumerated is not None
+        present = [row for row in point.rows if isinstance(row, Rank1Row)]
+        larger = (
+            enumerated or self._triples_found < tuning.larger_from * size or len(present) > size / 2
+        )
+        with resources.statistics.timing("rank1"):
+            found = _native.rank1_cuts(
+                point.columns,
+                point.values,
+                size,
+                self._larger and larger,
+                tuning.violation,
+                min(tuning.per_round, 10 + int(tuning.per_customer * size)),
+                tuning.per_node,
+                0 if enumerated else tuning.memory_weight,
+                resources.native_threads,
+                resources.budget.check,
+            )
+        known, cuts = {row.key: row.memory for row in present}, []
+        for nodes, numerators, denominator, memory in found:
+            cut = Rank1Row(tuple(nodes), tuple(numerators), denominator, tuple(memory))
+            if cut.key in known:  # The new cut then implies the old one, which goes slack.
+                cut = dataclasses.replace(cut, memory=tuple({*memory, *known[cut.key]}))
+            cuts.append(cut.with_full_memory(size) if enumerated else cut)
+            resources.statistics["rank1_cuts" if len(nodes) == 3 else "large_rank1_cuts"] += 1
+        self._triples_found = sum(len(cut.nodes) == 3 for cut in cuts)
+        return cuts

@@ -1,0 +1,49 @@
+"""The budgets of the partition search. A pass's work grows like a high power of its budget."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from cvrp_bcp.engine.data import Moment
+from cvrp_bcp.engine.resources import Resources
+from cvrp_bcp.parameters import PartitionParameters
+
+
+class Deepening:
+    """Threads share one of these. A race can only spoil a plan, never a bound."""
+
+    def __init__(self, routes: int, resources: Resources, tuning: PartitionParameters) -> None:
+        self._resources, self._tuning = resources, tuning
+        self._power = 3 + min(routes, 30) / 4
+        self.budget = self._seconds = 0.0
+        """Of the last pass that told something about the cost of passes."""
+        self._credit = self._earned_until = self.dived = 0.0
+
+    @contextmanager
+    def turn(self, moment: Moment) -> Iterator[None]:
+        """Passes earn a share of all other work. An idle thread's time costs nothing."""
+        resources, idle = self._resources, moment is Moment.ON_IDLE_THREAD
+        self._credit += self._tuning.share * (resources.work - self._earned_until)
+        if idle:
+            self._credit = self._tuning.idle_share * resources.work
+        yield
+        self._earned_until = resources.work
+        if idle:
+            self._credit = 0
+
+    def _affordable(self, seconds: float) -> float:
+        growth = float((max(seconds, 0) / self._seconds) ** (1 / self._power))
+        trivial = self._seconds <= self._tuning.least_seconds / 5
+        return self.budget * min(growth, 2 if trivial else self._tuning.deepen)
+
+    def plan(self, gap: float, bound: float, extra: float) -> tuple[float, float]:
+        """The next pass's budget and seconds. One that can close the node gets `extra` seconds."""
+        if not self.budget:
+            return min(gap, self._tuning.first_budget * (abs(bound) or gap)), self._credit
+        if self._affordable(self._credit + extra) >= gap:
+            return gap, self._credit + extra
+        return self._affordable(self._credit), self._credit
+
+    def record(self, budget: float, gap: float, seconds: float, complete: bool) -> None:
+        self._credit -= seconds
+        if budget < gap or not complete or budget > 0.8 * self.budget:
+            self.budget, self._seconds = budget, seconds * (1 if complete else 3)

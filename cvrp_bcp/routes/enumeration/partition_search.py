@@ -1,0 +1,174 @@
+"""Close a node, or find a better incumbent, by trying all partitions within a reduced-cost budget.
+
+The budget need not be the gap. A pass with a smaller one lists few routes, and either finds the
+optimum or raises the bound by the budget. So passes deepen as far as their share of work allows.
+"""
+
+import logging
+import math
+
+import numpy as np
+
+from cnrp.incumbent import Incumbent
+from cvrp_bcp import _native
+from cvrp_bcp.arcs.rows import ArcRow
+from cvrp_bcp.engine.data import Certificate, Duals, Snapshot
+from cvrp_bcp.engine.resources import Resources
+from cvrp_bcp.parameters import PartitionParameters
+from cvrp_bcp.routes.domain import RouteDomain
+from cvrp_bcp.routes.enumeration.deepening import Deepening
+from cvrp_bcp.routes.enumeration.labellings import Labellings
+from cvrp_bcp.routes.formulation import SetPartitioning
+from instances import tolerances
+from instances.arrays import Flags, Floats
+from instances.model.pricing_problem import PricingProblem
+from instances.model.solution import Solution
+from pricing.labelling.reduction import Pool
+from pricing.tours import Tours
+
+log = logging.getLogger(__name__)
+
+DIVES = ((3.0, 0.05), (2.2, 0.25))
+"""The multiples of the budget and the head starts that heuristic passes take in turn."""
+
+
+def _entry_rows(duals: Duals, size: int, count: int) -> tuple[Flags, Floats, Floats]:
+    """The fleet's limits and the costliest capacity cuts: their customers, entries and prices."""
+    cuts = [
+        (row.heads, row.heads.sum() - row.upper, -dual)
+        for row, dual in zip(duals.rows, duals.values.tolist(), strict=True)
+        if isinstance(row, ArcRow) and row.removable and dual < 0
+    ]
+    customers, fleet = np.arange(size) > 0, duals.rows[0]
+    rows = [(customers, fleet.upper, math.inf), (customers, fleet.lower, max(0.0, duals.values[0]))]
+    rows += sorted(cuts, key=lambda cut: -cut[2])[:count]
+    members, entries, prices = zip(*rows, strict=True)
+    return np.array(members).T.copy(), np.array(entries, dtype=np.float64), np.array(prices)
+
+
+class PartitionSearch:
+    def __init__(
+        self,
+        formulation: SetPartitioning,
+        labellings: Labellings,
+        deepening: Deepening,
+        incumbent: Incumbent,
+        resources: Resources,
+        tuning: PartitionParameters,
+    ) -> None:
+        self._formulation, self._labellings, self._deepening = formulation, labellings, deepening
+        self._incumbent, self._resources, self._tuning = incumbent, resources, tuning
+
+    def bound(self, node: Snapshot) -> float:
+        if (certificate := node.certificate) is None:
+            return -math.inf
+        with self._resources.statistics.timing("partition"), self._deepening.turn(node.moment):
+            done = self._passes(node, certificate)
+        return math.inf if done >= self._gap(certificate) else certificate.bound + done
+
+    def _gap(self, certificate: Certificate) -> float:
+        return self._incumbent.cutoff - certificate.bound
+
+    def _passes(self, node: Snapshot, certificate: Certificate) -> float:
+        """Returns the largest budget within which all partitions were tried."""
+        tuning, resources, done, last = self._tuning, self._resources, 0.0, None
+        problem = self._formulation.pricing_problem(certificate.duals, node.domain)
+        extra = node.work * getattr(tuning, node.moment.name.lower())
+        while done < (gap := self._gap(certificate)):
+            budget, seconds = self._deepening.plan(gap, certificate.bound, extra)
+            if budget < gap and (seconds < tuning.least_seconds or budget <= 1.15 * done):
+                break
+            before, limit = resources.work, tuning.overrun * max(seconds, tuning.least_seconds)
+            pool = self._routes(node.domain, certificate, problem, budget, limit)
+            left = max(tuning.least_seconds, limit - resources.work + before)
+            complete = pool is not None and self._search(certificate, problem, pool, budget, left)
+            spent = resources.work - before + 1e-3
+            log.debug(
+                "partitions within %.2f of %.2f: %s routes, %.2f s, complete: %s",
+                budget,
+                gap,
+                pool and len(pool),
+                spent,
+                complete,
+            )
+            self._deepening.record(budget, gap, spent, complete)
+            last = (pool, budget) if pool else last
+            if not complete:
+                break
+            done = budget
+        if last is not None and done < gap:
+            self._dive(certificate, problem, *last)
+        return done
+
+    def _routes(
+        self,
+        domain: RouteDomain,
+        certificate: Certificate,
+        problem: PricingProblem,
+        budget: float,
+        seconds: float,
+    ) -> Pool | None:
+        """Those within the budget, unless enumerating them takes more than these seconds."""
+        if domain.enumerated is not None:
+            return domain.enumerated.pool
+        duals, steps = certificate.duals, seconds / self._resources.rates.label_steps
+        # The labelling reaches further than this pass needs, so that it serves the next too.
+        wanted = max(budget, min(1.5 * budget, self._gap(certificate)))
+        if (reduction := self._labellings.reaching(duals, domain, budget, wanted, steps)) is None:
+            return None
+        return self._labellings.pool(
+            reduction, self._formulation.reach(duals, problem, budget), steps
+        )
+
+    def _dive(
+        self, certificate: Certificate, problem: PricingProblem, pool: Pool, budget: float
+    ) -> None:
+        """A heuristic pass, with several times the budget that a full pass can afford."""
+        tuning, resources, gap = self._tuning, self._resources, self._gap(certificate)
+        seconds, before = tuning.dive_share * resources.work - self._deepening.dived, resources.work
+        if tuning.dive_share and seconds >= tuning.dive_seconds and gap > tuning.deepen * budget:
+            multiple, head_start = DIVES[int(resources.statistics["partition_dives"]) % len(DIVES)]
+            resources.statistics["partition_dives"] += 1
+            self._search(
+                certificate, problem, pool, min(gap, multiple * budget), seconds, head_start
+            )
+            self._deepening.dived += resources.work - before
+
+    def _search(
+        self,
+        certificate: Certificate,
+        problem: PricingProblem,
+        pool: Pool,
+        budget: float,
+        seconds: float,
+        head_start: float = 1.0,
+    ) -> bool:
+        """Offers the incumbent each partition that may cost no more than the certificate's bound
+        plus `budget`. Returns whether it got through them all. A `head_start` below 1 is the share
+        of the budget that the first route may use, which makes this a heuristic."""
+        instance, duals = self._formulation.instance, certificate.duals
+        members, entries, prices = _entry_rows(duals, instance.size, self._tuning.entry_rows)
+
+        def offer(routes: list[int]) -> float:
+            self._incumbent.offer(Solution([path[1:-1] for path in pool.paths(np.array(routes))]))
+            return self._gap(certificate)
+
+        complete, steps = _native.search_partitions(
+            pool.nodes,
+            pool.starts,
+            instance.costs,
+            Tours(problem).costs,
+            [(r.nodes, r.numerators, r.denominator, (), r.penalty) for r in problem.subset_rows],
+            members,
+            instance.demands / instance.load_limit,
+            entries,
+            prices,
+            budget,
+            head_start,
+            tolerances.ROUNDINGS_PER_ARC * tolerances.ROUNDOFF * (instance.size + len(duals.rows)),
+            seconds / self._resources.rates.partition_steps,
+            offer,
+            self._resources.budget.check,
+        )
+        self._resources.statistics.add({"partition_searches": 1, "partition_steps": steps})
+        return complete

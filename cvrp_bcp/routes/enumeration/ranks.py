@@ -1,0 +1,51 @@
+"""Integer costs and tie-breakers for the arcs, by which enumeration keeps one route per set."""
+
+import threading
+
+import numpy as np
+
+from cvrp_bcp.engine.bounds import Bounds
+from instances import arrays, tolerances
+from instances.arrays import Floats, Ints
+from instances.model.solution import Solution
+from pricing.support.scale import power_of_two
+
+RANK_STEPS = 2**46
+
+
+class Ranks:
+    """All threads share one of these."""
+
+    def __init__(self, bounds: Bounds, favourite: Solution | None) -> None:
+        """The `favourite` solution wins every tie."""
+        self._bounds, self._favourite, self._lock = bounds, favourite, threading.Lock()
+        self._layers: Ints | None = None
+        self.weights: Floats = np.zeros(0)
+        """Random, so that their sum tells a route from all others."""
+
+    def layers(self) -> Ints | None:
+        """None while the incumbent is too far above the bound to round the costs finely enough."""
+        with self._lock:
+            if self._layers is None:
+                self._layers = self._made()
+            return self._layers
+
+    def _made(self) -> Ints | None:
+        incumbent, instance = self._bounds.incumbent, self._bounds.incumbent.instance
+        cap = float(instance.costs.max(initial=0, where=np.isfinite(instance.costs)))
+        if arrays.is_whole(instance.costs):
+            step = 1.0
+        else:
+            cap = min(cap, 2 * incumbent.to_beat / (instance.tau or 1))
+            step = power_of_two(cap / RANK_STEPS)
+            allowed = tolerances.RANKING_SHARE * tolerances.SOLUTION_GAP * self._bounds.lower
+            if 2 * instance.size * step * instance.tau > allowed:
+                return None
+        ties = np.random.default_rng(0).integers(1, 2**36, instance.costs.shape)
+        ties = ties + ties.T if instance.symmetric else ties
+        self.weights = ties.astype(np.float64)
+        if self._favourite is not None:
+            for tail, head in self._favourite.arcs():
+                ties[tail, head] = 0
+                ties[head, tail] *= not instance.symmetric
+        return np.stack([np.rint(np.minimum(instance.costs, cap) / step).astype(np.int64), ties])

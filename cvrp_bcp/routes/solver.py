@@ -1,0 +1,131 @@
+"""Wires the route master's parts together."""
+
+import dataclasses
+from functools import partial
+from typing import Any
+
+from cnrp.arcs import usable_arcs
+from cnrp.capacity_cuts import vehicles_needed
+from cnrp.heuristics.schedule import Schedule
+from cvrp_bcp.arcs.branching import SolutionBranching
+from cvrp_bcp.arcs.heuristic import GuidedSearch
+from cvrp_bcp.engine.protocols import Parts
+from cvrp_bcp.engine.stabilization import NoStabilization, Smoothing
+from cvrp_bcp.routes.branching import BRANCHING_RULES
+from cvrp_bcp.routes.cuts import CUT_FAMILIES
+from cvrp_bcp.routes.debug_solution import DebugSolution
+from cvrp_bcp.routes.domain import RouteDomain
+from cvrp_bcp.routes.edge_root import EdgeRoot, route_length
+from cvrp_bcp.routes.enumeration.arc_fixing import ArcFixing
+from cvrp_bcp.routes.enumeration.closing_mip import ClosingMip
+from cvrp_bcp.routes.enumeration.deepening import Deepening
+from cvrp_bcp.routes.enumeration.labellings import Labellings
+from cvrp_bcp.routes.enumeration.partition_search import PartitionSearch
+from cvrp_bcp.routes.enumeration.ranks import Ranks
+from cvrp_bcp.routes.enumeration.route_enumeration import RouteEnumeration
+from cvrp_bcp.routes.formulation import SetPartitioning
+from cvrp_bcp.routes.pricing import RoutePricing
+from cvrp_bcp.run import Run
+from pricing.labelling.labeller import nearest_neighbours
+from pricing.labelling.ng import NgPricer
+from pricing.protocol import Feature, require_features
+
+
+def solve_routes(run: Run) -> None:
+    instance, options, pricer = run.instance, run.options, run.oracle.pricer
+    if instance.gamma:
+        require_features(pricer, {Feature.LOAD_COSTS})
+    schedule, arcs = Schedule(run.context), usable_arcs(instance, dominance=False)
+    if _tries_edge_model(run):
+        run.method = "edge"
+        edge_root = EdgeRoot(run.context, schedule, run.bounds, run.parameters.edge_root)
+        if edge_root.attempt():
+            return
+        run.method, arcs = "bcp", edge_root.arcs
+    memory = None
+    if isinstance(pricer, NgPricer):
+        memory = nearest_neighbours(instance.costs, pricer.neighbours)
+    ranks = Ranks(run.bounds, options.debug_solution)
+    deepening = Deepening(vehicles_needed(instance), run.resources, run.parameters.partition)
+    run.search(lambda: route_parts(run, RouteDomain(arcs, memory), schedule, ranks, deepening))
+
+
+def _tries_edge_model(run: Run) -> bool:
+    options, shortest = run.options, run.parameters.edge_root.shortest_routes
+    wants_master = options.method == "bcp" or options.root_only or run.studies_pricing
+    allowed = options.edge_root and options.capacity_cuts and not run.instance.gamma
+    return allowed and not wants_master and route_length(run.instance) >= shortest
+
+
+def route_parts(
+    run: Run, domain: RouteDomain, schedule: Schedule, ranks: Ranks, deepening: Deepening
+) -> Parts:
+    """One thread's parts. All threads share the arguments."""
+    options, parameters, resources = run.options, run.parameters, run.resources
+    formulation = SetPartitioning(run.instance, domain)
+    pricing = RoutePricing(
+        formulation,
+        run.oracle,
+        run.incumbent,
+        resources,
+        parameters.pricing,
+        on_call=lambda: schedule.restart_if_due(resources.work),
+    )
+    families = [make(run, pricing) for name, make in CUT_FAMILIES.items() if options.is_on(name)]
+    parts = Parts(
+        formulation=formulation,
+        pricing=pricing,
+        stabilization=partial(Smoothing, parameters.smoothing)
+        if options.smoothing
+        else NoStabilization,
+        cut_families=[family for family in families if family is not None],
+        branching_rules=[
+            make(run) for name, make in BRANCHING_RULES.items() if options.is_on(name)
+        ],
+        solution_branching=SolutionBranching(run.instance),
+        heuristics=[GuidedSearch(schedule, resources, from_routes=True)],
+    )
+    if options.debug_solution is not None:
+        debug = DebugSolution(options.debug_solution, run.bounds, resources.statistics)
+        parts = dataclasses.replace(parts, audit=debug.check)
+    if domain.memory is None or run.instance.gamma:  # What follows needs a two-way labelling.
+        return parts
+    labellings = Labellings(formulation, ranks, resources, parameters)
+    return dataclasses.replace(parts, **_by_reduced_costs(run, formulation, labellings, deepening))
+
+
+def _by_reduced_costs(
+    run: Run, formulation: SetPartitioning, labellings: Labellings, deepening: Deepening
+) -> dict[str, Any]:
+    options, parameters, resources, incumbent = (
+        run.options,
+        run.parameters,
+        run.resources,
+        run.incumbent,
+    )
+    closes = options.enumeration and not options.root_only
+    searches = closes and options.partition_search
+    parts: dict[str, Any] = {}
+    if options.arc_fixing:
+        buckets = options.bucket_fixing
+        parts["arc_fixing"] = ArcFixing(
+            labellings, incumbent, resources.statistics, buckets=buckets
+        )
+    if options.enumeration:
+        parts["enumeration"] = RouteEnumeration(
+            formulation,
+            labellings,
+            incumbent,
+            resources,
+            parameters.enumeration,
+            deepening if searches else None,
+        )
+    if searches:
+        tuning = parameters.partition
+        tuning = tuning if options.heuristic else dataclasses.replace(tuning, dive_share=0)
+        parts["searches"] = [
+            PartitionSearch(formulation, labellings, deepening, incumbent, resources, tuning)
+        ]
+    if closes and options.closing_mip:
+        parts["closers"] = [ClosingMip(formulation, run.context, parameters.enumeration.mip_routes)]
+    return parts

@@ -1,0 +1,61 @@
+"""The tuning of the pricers."""
+
+from dataclasses import dataclass, field
+
+from pricing.support.scip.parameters import MipParameters
+from pricing.support.tuning import tunable
+
+
+@dataclass(frozen=True)
+class LabelParameters:
+    half_levels: int = tunable(24, "Buckets per node up to half the capacity", most=4096)
+    first_neighbours: int = tunable(8, "The size of the first round's ng-sets")
+    tours_per_round: int = tunable(60, "The best tours whose cycles a round rules out")
+    steps_per_move: int = tunable(15, "Labelling steps per node that earn a local search move")
+    beam_divisor: int = tunable(10, "Exact labels for each label of a beam search")
+    beam_arcs: int = tunable(12, "Arcs into each node in the first beam search")
+    auto_steps: float = tunable(1e7, "Steps after which `auto` turns to branch-and-cut")
+    near_tie_steps: float = tunable(5e7, "The most steps for settling near ties")
+    near_tie_paths: int = tunable(200_000, "The most near ties that are costed exactly")
+
+
+@dataclass(frozen=True)
+class NgParameters:
+    enough: float = tunable(
+        0.2, "The share of the wanted paths at which a heuristic suffices", least=0
+    )
+    heuristic_levels: int = tunable(
+        16, "Buckets up to half the capacity in the heuristics", most=4096
+    )
+    quick_arcs: int = tunable(12, "Arcs into each node in the first heuristic")
+    heuristic_arcs: int = tunable(20, "Arcs into each node in the second heuristic")
+    heuristic_labels: int = tunable(8, "Labels per bucket in the second heuristic")
+
+
+@dataclass(frozen=True)
+class BacParameters:
+    moves_per_node: int = tunable(20, "Local search moves per node for the first path", least=0)
+    elimination_steps: float = tunable(2e6, "The most labelling steps for eliminating arcs")
+    core_arcs: int = tunable(5, "Arcs per node in the root's first LP")
+    rounds_below_root: int = tunable(3, "Rounds of cuts in a node below the root", least=0)
+    tailing_off: float = tunable(0.01, "Cutting ends when 10 rounds close this share of the gap")
+
+
+@dataclass(frozen=True)
+class PartialParameters:
+    pieces_per_start: int = tunable(3, "Pieces priced from each node")
+    pieces_per_round: int = tunable(60, "Pieces added in one iteration")
+    kept_pieces: int = tunable(300, "Pieces that a node hands to its children", least=0)
+    triples_per_round: int = tunable(10, "Subset-row cuts in one round")
+
+
+@dataclass(frozen=True)
+class PricingParameters:
+    label: LabelParameters = field(default_factory=LabelParameters)
+    ng: NgParameters = field(default_factory=NgParameters)
+    bac: BacParameters = field(default_factory=BacParameters)
+    partial: PartialParameters = field(default_factory=PartialParameters)
+    mip: MipParameters = field(default_factory=MipParameters)
+
+
+DEFAULTS = PricingParameters()
