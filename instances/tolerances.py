@@ -85,6 +85,9 @@ DEMAND_RATIO = 1e3
 
 SCIP_ERROR = 1e-4
 """In units, a thousand times its LP solver's tolerance. It is taken off every bound of SCIP."""
+SCIP_FEASIBILITY = 8.731e-7
+"""No round number. A value exactly at this tolerance, such as one unit in a capacity of a million,
+is fractional to SCIP but whole to its strong branching, which then finds both children empty."""
 SCIP_COST_RANGE = (2.0**14, 2.0**22)
 """The units of the largest cost: at least the first if costs are fractional, at most the second."""
 SCIP_TOTAL_IN_COSTS = 64

@@ -52,6 +52,10 @@ def test_a_tour_one_unit_too_heavy_leaves_its_single_customers(pricer):
     assert assert_pricer_keeps_promise(problem, pricer).objective == -30
 
 
+def test_one_unit_in_a_million_is_not_at_the_edge_of_scips_tolerance():
+    assert_pricer_keeps_promise(harsh_pricing(12006088), "commodity:full")
+
+
 def cancelling(size):
     """Every tour costs zero but for the last digits of its terms."""
     rng = np.random.default_rng(size)

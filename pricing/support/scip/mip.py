@@ -32,6 +32,7 @@ SETTINGS: dict[str, float | str] = {
     # These two reason from the rows that SCIP can see, and so are wrong with lazy ones.
     "misc/usesymmetry": 0,
     "misc/allowstrongdualreds": False,
+    "numerics/feastol": tolerances.SCIP_FEASIBILITY,
     "misc/scaleobj": False,
     "misc/catchctrlc": False,
     "presolving/maxrestarts": 0,
