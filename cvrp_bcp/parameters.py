@@ -8,7 +8,7 @@ from pricing.support.tuning import tunable
 
 @dataclass(frozen=True)
 class RoutePricingParameters:
-    columns: int = tunable(50, "Routes asked for in one call")
+    columns: int = tunable(150, "Routes asked for in one call")
     cheap_steps: float = tunable(3e4, "Exact labelling this cheap is used from the start", least=0)
     costly_steps: float = tunable(2e6, "With labelling this costly, only robust cuts are added")
     roll_back_steps: float = tunable(3e7, "Labelling this costly rolls the last cuts back")

@@ -24,6 +24,9 @@ class NgParameters:
     enough: float = tunable(
         0.2, "The share of the wanted paths at which a heuristic suffices", least=0
     )
+    spread: float = tunable(
+        2.0, "Paths with one middle node, in even shares; 0 for no limit", least=0, most=1e4
+    )
     heuristic_levels: int = tunable(
         16, "Buckets up to half the capacity in the heuristics", most=4096
     )

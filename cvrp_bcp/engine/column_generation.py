@@ -1,6 +1,5 @@
 """Solve a node's relaxation by pricing."""
 
-import dataclasses
 import itertools
 import math
 
@@ -9,6 +8,7 @@ from cvrp_bcp.engine.data import Certificate, Duals, Point, Priced
 from cvrp_bcp.engine.parameters import ColumnParameters
 from cvrp_bcp.engine.protocols import Parts
 from cvrp_bcp.engine.relaxation import Relaxation
+from cvrp_bcp.engine.restricted_master import Block
 from pricing.protocol import Effort
 from pricing.support.statistics import Statistics
 
@@ -41,15 +41,20 @@ class ColumnGeneration:
                 return
             master.solve()
             self._statistics["iterations"] += 1
-            priced = self._price_stabilized(may_roll_back)
+            binding = master.binding_caps()
+            # Within a box that binds, an exact pricing would prove little.
+            boxed = master.box.is_tight and binding.any() and self._pricing.has_heuristic
+            block = self._price_stabilized(
+                Effort.HEURISTIC if boxed else Effort.FIRST_PATHS, may_roll_back
+            )
             if relaxation.is_pruned:
                 return
-            if master.lacks(priced.columns):
-                self._add(priced)
-            elif (point := master.point()) is not None:
-                self._finish(point)
-            else:
-                master.raise_penalty()
+            if block is not None:
+                self._add(block)
+            elif not binding.any():
+                self._finish(master.point())
+            if master.box.is_tight or (block is None and binding.any()):
+                master.move_box(binding, exhausted=block is None)
 
     def _price(self, duals: Duals, effort: Effort, may_roll_back: bool) -> Priced:
         relaxation = self._relaxation
@@ -59,27 +64,31 @@ class ColumnGeneration:
         relaxation.raise_bound(priced.bound)
         return priced
 
-    def _price_stabilized(self, may_roll_back: bool) -> Priced:
-        duals, multiplicity = self._master.duals(), self._formulation.multiplicity
+    def _price_stabilized(self, effort: Effort, may_roll_back: bool) -> Block | None:
+        """New columns, of which some have a negative reduced cost in the LP."""
+        master, multiplicity = self._master, self._formulation.multiplicity
+        duals = master.duals()
         for mispricings in itertools.count():
             stable = self._stabilization.stabilized(duals, mispricings)
-            exact = stable is duals or not self._pricing.has_heuristic
-            effort = Effort.FIRST_PATHS if exact else Effort.HEURISTIC
-            priced = self._price(stable, effort, may_roll_back)
+            heuristic = stable is not duals and self._pricing.has_heuristic
+            priced = self._price(stable, Effort.HEURISTIC if heuristic else effort, may_roll_back)
             estimate = stable.objective + multiplicity * priced.least
             if stable is duals or self._relaxation.is_pruned:
                 self._stabilization.update(stable, estimate, None)
                 break
             self._statistics["smoothed_calls"] += 1
-            reduced = self._master.reduced_costs(priced.columns, duals)
+            block = master.block(priced.columns)
+            reduced = block.reduced_costs(duals)
             ascends = not len(reduced) or duals.objective + multiplicity * reduced[0] > estimate
             self._stabilization.update(stable, estimate, ascends)
-            useful = list(itertools.compress(priced.columns, reduced < -duals.tolerance))
-            if self._master.lacks(useful):
-                return dataclasses.replace(priced, columns=useful)
-        return priced
+            if (reduced < -duals.tolerance).any():
+                return block
+        if not master.lacks(priced.columns):
+            return None
+        master.add_rows(priced.rows)
+        return master.block(priced.columns)
 
-    def _add(self, priced: Priced) -> None:
+    def _add(self, block: Block) -> None:
         master = self._master
         if len(master.columns) > 2 * self._column_target():
             change = abs(master.objective - self._cleaned_at)
@@ -87,8 +96,8 @@ class ColumnGeneration:
             self._stalls, self._cleaned_at = self._stalls + 1 if stalled else 0, master.objective
             self._statistics["stalled_clean_ups"] += self._stalls > self._tuning.stalled_clean_ups
             self.clean_up(cuts=False)
-        master.add_rows(priced.rows)
-        self._statistics["columns"] += master.add_columns(priced.columns)
+        master.add_columns(block)
+        self._statistics["columns"] += len(block.columns)
 
     def _column_target(self) -> int:
         """It grows while the LP stalls, or the same columns could come and go for ever."""

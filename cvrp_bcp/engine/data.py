@@ -101,6 +101,8 @@ class Node:
     domain: Any
     centre: Certificate | None = None
     """Good duals to smooth towards. Nothing is proven from them."""
+    dual_estimates: Floats | None = None
+    """For a node with no parent: where the caps on its rows' duals start."""
 
 
 @dataclass(frozen=True)

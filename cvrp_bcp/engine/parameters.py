@@ -10,7 +10,8 @@ from pricing.support.tuning import tunable
 class WorkParameters:
     """Effort is divided by these nominal seconds, so that a run repeats exactly."""
 
-    lp_steps: float = tunable(5e-9, "Seconds per simplex step and nonzero", most=1)
+    simplex_steps: float = tunable(9e-10, "Seconds per step of the dense simplex method", most=1)
+    lp_steps: float = tunable(5e-9, "Seconds per iteration of SoPlex and nonzero", most=1)
     label_steps: float = tunable(1.5e-7, "Seconds per labelling step", most=1)
     pricing_calls: float = tunable(2e-3, "Seconds per call of the pricer", most=1)
     inspected_routes: float = tunable(2e-7, "Seconds per route priced by inspection", most=1)
@@ -23,6 +24,13 @@ class ColumnParameters:
     least: int = tunable(100, "Columns that it keeps beyond those", least=0)
     stalled_share: float = tunable(1e-6, "The relative change of the LP value that is a stall")
     stalled_clean_ups: int = tunable(25, "Stalled clean-ups after which each keeps more", least=0)
+    dense_rows: int = tunable(3000, "An LP with more rows goes to SoPlex", least=0, most=30_000)
+    box_growth: float = tunable(
+        0.01, "The share by which a binding cap on a dual rises", least=1e-4
+    )
+    box_acceleration: float = tunable(
+        2.0, "What that is multiplied by when no column is left", least=1.1
+    )
     first_penalty: float = tunable(
         4.0, "An artificial column's first cost, in typical columns", least=1e-3, most=1e6
     )

@@ -27,6 +27,8 @@ class Formulation(Protocol):
 
     multiplicity: float
     """About how many columns of one pricing problem make a solution."""
+    suits_dense_lp: bool
+    """Whether all coefficients are small integers, and the bases' inverses are nearly full."""
 
     def root(self, bound: float, incumbent: Solution | None) -> Node: ...
 

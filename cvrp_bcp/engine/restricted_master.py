@@ -1,28 +1,41 @@
 """The restricted master LP.
 
 Artificial columns keep it feasible: one for each row of the model that zero does not meet, and one
-shared by all later rows. Their penalty only caps the duals. No proof rests on it, since every bound
+shared by all later rows. Their costs only cap the duals. No proof rests on them, since every bound
 is the Lagrangian bound of the duals, and that is valid for any duals at all.
 """
 
 import itertools
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from cnrp.incumbent import Incumbent, least_cost, typical_cost
 from cvrp_bcp.engine.data import Certificate, Column, Duals, Node, Point, Row
+from cvrp_bcp.engine.dense_lp import DenseProgram
+from cvrp_bcp.engine.dual_box import DualBox
 from cvrp_bcp.engine.parameters import ColumnParameters
 from cvrp_bcp.engine.protocols import Formulation
 from cvrp_bcp.engine.resources import Resources
 from instances import tolerances
 from instances.arrays import Flags, Floats
 from pricing.support.limits import PrecisionLimit
+from pricing.support.linear_program import LinearProgram
 from pricing.support.matrix import BASIC, Basis, Entries
-from pricing.support.scip.lp import LinearProgram
+
+
+class Block(NamedTuple):
+    """Columns that are not in the LP yet."""
+
+    columns: list[Column]
+    costs: Floats
+    entries: Entries
+
+    def reduced_costs(self, duals: Duals) -> Floats:
+        rows, columns, values = self.entries
+        return self.costs - np.bincount(columns, values * duals.values[rows], len(self.costs))
 
 
 class RestrictedMaster:
@@ -50,7 +63,10 @@ class RestrictedMaster:
 
     def load(self, node: Node) -> None:
         self._cleaned_for: Any = None
-        self._penalty = self._tuning.first_penalty * min(self._typical, self._span)
+        self._dense = self._formulation.suits_dense_lp
+        penalty = self._tuning.first_penalty * min(self._typical, self._span)
+        estimates = None if node.dual_estimates is None else node.dual_estimates[self._covered]
+        self.box = DualBox(self._artificials, penalty, estimates, self._tuning)
         self._build(node.rows, node.columns, node.basis)
 
     @property
@@ -59,21 +75,34 @@ class RestrictedMaster:
         return max(self._incumbent.to_beat, self._cheapest) or self._typical
 
     def save(self, bound: float, depth: int, domain: Any, centre: Certificate | None) -> Node:
-        basis = self._lp.basis()
-        return Node(bound, depth, self.rows, tuple(self.columns), basis, domain, centre)
+        return Node(bound, depth, self.rows, tuple(self.columns), self._lp.basis(), domain, centre)
+
+    def _new_program(self) -> LinearProgram:
+        arguments = self._incumbent.scale, self._budget, self._statistics, self.unit
+        if self._dense:
+            return DenseProgram(*arguments)
+        from pricing.support.scip.lp import SoplexProgram
+
+        return SoplexProgram(*arguments)
 
     def _build(self, rows: tuple[Row, ...], columns: Sequence[Column], basis: Basis | None) -> None:
-        self._lp = LinearProgram(self._incumbent.scale, self._budget, self._statistics, self.unit)
+        self._dense &= len(rows) <= self._tuning.dense_rows
+        self._lp = self._new_program()
         self._set_rows(())
-        self.columns: list[Column] = []
-        self._known: set[Column] = set()
-        penalties = np.full(self._artificials, self._penalty)
-        self._lp.add_columns(penalties, Entries.none())
+        self._set_columns([])
+        self._lp.add_columns(self.box.caps, Entries.none())
         self.add_rows(rows)
-        self.add_columns(columns)
+        self.add_columns(self.block(columns))
         if basis is not None:
             self._lp.set_basis(basis)
         self._dual = True
+
+    def _set_rows(self, rows: tuple[Row, ...]) -> None:
+        self.rows: tuple[Row, ...] = rows
+        self._no_duals: Duals | None = None
+
+    def _set_columns(self, columns: list[Column]) -> None:
+        self.columns, self._known = columns, set(columns)
 
     def add_rows(self, rows: Sequence[Row]) -> None:
         if not rows:
@@ -89,26 +118,31 @@ class RestrictedMaster:
         self._set_rows((*self.rows, *rows))
         self._dual = True
 
-    def _set_rows(self, rows: tuple[Row, ...]) -> None:
-        self.rows: tuple[Row, ...] = rows
-        self._no_duals = Duals.of(rows, np.zeros(len(rows)))
+    def block(self, columns: Sequence[Column]) -> Block:
+        new = [column for column in dict.fromkeys(columns) if column not in self._known]
+        return Block(new, self._formulation.costs(new), self._formulation.entries(self.rows, new))
 
     def lacks(self, columns: Sequence[Column]) -> bool:
         return not self._known.issuperset(columns)
 
-    def add_columns(self, columns: Sequence[Column]) -> int:
-        """Returns how many were new."""
-        new = [column for column in dict.fromkeys(columns) if column not in self._known]
-        if new:
-            costs = np.minimum(self._formulation.costs(new), tolerances.COST_CAP * self._span)
-            self._lp.add_columns(costs, self._formulation.entries(self.rows, new))
-            self.columns += new
-            self._known.update(new)
+    def add_columns(self, block: Block) -> None:
+        if block.columns:
+            costs = np.minimum(block.costs, tolerances.COST_CAP * self._span)
+            self._lp.add_columns(costs, block.entries)
+            self.columns += block.columns
+            self._known.update(block.columns)
             self._dual = False
-        return len(new)
 
     def solve(self) -> float:
-        self.objective = self._lp.solve(dual=self._dual)
+        try:
+            self.objective = self._lp.solve(dual=self._dual)
+        except PrecisionLimit:
+            if not self._dense or self._probing:
+                raise
+            self._statistics["lp_restarts"] += 1
+            self._dense = False  # SoPlex has more ways to cope, and keeps the node.
+            self._build(self.rows, self.columns, None)
+            return self.solve()
         self.unit = self._lp.unit
         return self.objective
 
@@ -116,6 +150,8 @@ class RestrictedMaster:
         return self._lp.estimate(iterations)
 
     def duals(self) -> Duals:
+        if self._no_duals is None:
+            self._no_duals = Duals.of(self.rows, np.zeros(len(self.rows)))
         return self._no_duals.with_values(
             self._lp.duals(),
             tolerance=self._lp.tolerance,
@@ -123,32 +159,25 @@ class RestrictedMaster:
             probing=self._probing,
         )
 
-    def reduced_costs(self, columns: Sequence[Column], duals: Duals) -> Floats:
-        entries = self._formulation.entries(self.rows, columns)
-        paid = np.bincount(
-            entries.columns, entries.values * duals.values[entries.rows], len(columns)
-        )
-        return self._formulation.costs(columns) - paid
+    def binding_caps(self) -> Flags:
+        return self._lp.primal()[: self._artificials] > tolerances.ARTIFICIAL_ZERO
 
-    def point(self) -> Point | None:
-        """The LP solution, unless it leans on an artificial column."""
-        values = self._lp.primal()
-        if values[: self._artificials].max() > tolerances.ARTIFICIAL_ZERO:
-            return None
-        values = values[self._artificials :]
+    def point(self) -> Point:
+        """The LP solution, which must not lean on an artificial column."""
+        values = self._lp.primal()[self._artificials :]
         used = np.flatnonzero(values > tolerances.ZERO)
         columns, values = [self.columns[k] for k in used], values[used]
-        return Point(
-            self.rows, columns, values, self._formulation.flows(columns, values), self.objective
-        )
+        flows = self._formulation.flows(columns, values)
+        return Point(self.rows, columns, values, flows, self.objective)
 
-    def raise_penalty(self) -> None:
-        if self._penalty > tolerances.LARGEST_PENALTY * self._span:
-            raise PrecisionLimit
-        self._penalty *= self._tuning.penalty_growth
-        self._statistics["penalty_raises"] += 1
-        for column in range(self._artificials):
-            self._lp.set_cost(column, self._penalty)
+    def move_box(self, binding: Flags, *, exhausted: bool) -> None:
+        """`exhausted` says that pricing has found nothing new within it."""
+        if exhausted:
+            self._statistics["penalty_raises"] += not self.box.is_tight
+            self.box.push(self._span) if binding.any() else self.box.open()
+        if self.box.is_tight:
+            self.box.widen(binding)
+        self._lp.set_first_costs(self.box.caps)
         self._dual = False
 
     def clean_up(self, domain: Any, columns: int, *, rows: bool) -> None:
@@ -156,50 +185,34 @@ class RestrictedMaster:
         them; with `rows`, drop slack cuts."""
         basis = self._lp.basis()
         reduced_costs = self._lp.reduced_costs()[self._artificials :]
-        keep = basis.columns[self._artificials :] == BASIC
-        keep[np.argsort(reduced_costs, kind="stable")[:columns]] = True
+        kept_columns = basis.columns[self._artificials :] == BASIC
+        kept_columns[np.argsort(reduced_costs, kind="stable")[:columns]] = True
+        kept_rows, new_rows = np.ones(len(self.rows), dtype=np.bool_), self.rows
+        if rows:
+            kept_rows = (basis.rows != BASIC) | [not row.removable for row in self.rows]
         if domain is not self._cleaned_for:
-            keep &= self._formulation.allows(domain, self.columns)
+            kept_columns &= self._formulation.allows(domain, self.columns)
+            new_rows = tuple(self._formulation.strengthened(domain, row) for row in self.rows)
             self._cleaned_for = domain
-        kept_rows = [
-            not (rows and row.removable and status == BASIC)
-            for row, status in zip(self.rows, basis.rows.tolist(), strict=True)
-        ]
-        self._statistics["cuts_dropped"] += kept_rows.count(False)
-        self._keep(domain, basis, kept_rows, keep)
-
-    def _keep(self, domain: Any, basis: Basis, rows: list[bool], columns: Flags) -> None:
-        self._statistics["columns_dropped"] += len(columns) - int(columns.sum())
-        kept = columns.tolist()
-        statuses = basis.columns[np.append([True] * self._artificials, columns)]
-        row_statuses = basis.rows[rows]
-        missing = (row_statuses != BASIC).sum() - (statuses == BASIC).sum()
-        # Slacks stand in for basic columns that went. The solver mends a singular basis itself.
-        row_statuses[np.flatnonzero(row_statuses != BASIC)[::-1][: max(0, missing)]] = BASIC
-        self._build(
-            tuple(
-                map(
-                    partial(self._formulation.strengthened, domain),
-                    itertools.compress(self.rows, rows),
-                )
-            ),
-            list(itertools.compress(self.columns, kept)),
-            Basis(statuses, row_statuses),
-        )
+        self._statistics["cuts_dropped"] += int((~kept_rows).sum())
+        self._statistics["columns_dropped"] += int((~kept_columns).sum())
+        unchanged = new_rows == self.rows
+        if not (unchanged and kept_rows.all()):
+            self._set_rows(tuple(itertools.compress(new_rows, kept_rows.tolist())))
+        self._set_columns(list(itertools.compress(self.columns, kept_columns.tolist())))
+        kept_columns = np.append([True] * self._artificials, kept_columns)
+        if not (unchanged and self._lp.keep(kept_rows, kept_columns)):
+            self._build(self.rows, self.columns, basis.part(kept_rows, kept_columns))
 
     @contextmanager
-    def trying(self, row: Row, basis: Basis) -> Iterator[None]:
-        """Add a row for a while; then drop it, and all that came after, and go back to `basis`."""
-        rows, count = self.rows, len(self.columns)
-        self.add_rows([row])
-        self._probing = True
-        yield
-        self._probing = False
-        self._lp.truncate(len(rows), self._artificials + count)
+    def trying(self, row: Row) -> Iterator[None]:
+        """Add a row for a while; then drop it, and all that came after."""
+        rows, no_duals, count = self.rows, self._no_duals, len(self.columns)
+        with self._lp.trial():
+            self.add_rows([row])
+            self._probing = True
+            yield
+            self._probing = False
         self._known.difference_update(self.columns[count:])
         del self.columns[count:]
-        self._set_rows(rows)
-        self._lp.set_basis(basis)
-
-    def basis(self) -> Basis:
-        return self._lp.basis()
+        self.rows, self._no_duals = rows, no_duals

@@ -1,5 +1,7 @@
 """Strong branching in stages: many candidates on the LP alone, then a few with quick pricing."""
 
+import contextlib
+import math
 from collections.abc import Hashable, Sequence
 
 from cvrp_bcp.engine.data import Branch
@@ -7,7 +9,7 @@ from cvrp_bcp.engine.parameters import BranchingParameters
 from cvrp_bcp.engine.protocols import Pricing
 from cvrp_bcp.engine.relaxation import Relaxation
 from pricing.protocol import Effort
-from pricing.support.matrix import Basis
+from pricing.support.limits import PrecisionLimit
 from pricing.support.statistics import Statistics
 
 LEAST_GAIN = 1e-3
@@ -24,7 +26,7 @@ class StrongBranching:
     def choose(
         self, relaxation: Relaxation, branches: Sequence[Branch], objective: float
     ) -> Branch:
-        basis, count = relaxation.master.basis(), self._tuning.lp_candidates
+        count = self._tuning.lp_candidates
         known = [branch for branch in branches if branch.key in self._history]
         known.sort(key=lambda branch: -self._history[branch.key])
         fresh = [branch for branch in branches if branch.key not in self._history]
@@ -32,7 +34,7 @@ class StrongBranching:
         stages = [(False, self._tuning.priced_candidates), (True, 1)]
         for priced, survivors in stages[: 1 + self._pricing.has_heuristic]:
             scores = {
-                branch.key: self._score(relaxation, branch, objective, basis, priced)
+                branch.key: self._score(relaxation, branch, objective, priced)
                 for branch in candidates
             }
             candidates.sort(key=lambda branch: -scores[branch.key])
@@ -43,14 +45,14 @@ class StrongBranching:
         return candidates[0]
 
     def _score(
-        self, relaxation: Relaxation, branch: Branch, objective: float, basis: Basis, priced: bool
+        self, relaxation: Relaxation, branch: Branch, objective: float, priced: bool
     ) -> float:
         """The product of both children's gains, each capped where it would close the child."""
         self._statistics["strong_branches"] += 1
         master, score = relaxation.master, 1.0
         cap = (1.2 if priced else 3) * (relaxation.cutoff - objective)
         for row in (branch.down, branch.up):
-            with master.trying(row, basis):
+            with master.trying(row):
                 value = (
                     self._priced(relaxation)
                     if priced
@@ -60,12 +62,14 @@ class StrongBranching:
         return score
 
     def _priced(self, relaxation: Relaxation) -> float:
-        master = relaxation.master
-        value = master.solve()
-        for _ in range(self._tuning.pricing_rounds):
-            found = self._pricing.price(master.duals(), relaxation.domain, Effort.QUICK)
-            master.add_rows(found.rows)
-            if not master.add_columns(found.columns):
-                break
+        master, value = relaxation.master, -math.inf
+        with contextlib.suppress(PrecisionLimit):
             value = master.solve()
+            for _ in range(self._tuning.pricing_rounds):
+                found = self._pricing.price(master.duals(), relaxation.domain, Effort.QUICK)
+                if not master.lacks(found.columns):
+                    break
+                master.add_rows(found.rows)
+                master.add_columns(master.block(found.columns))
+                value = master.solve()
         return value

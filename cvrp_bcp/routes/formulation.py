@@ -21,6 +21,8 @@ from pricing.support.matrix import Entries
 
 
 class SetPartitioning:
+    suits_dense_lp = True
+
     def __init__(self, instance: Instance, domain: RouteDomain) -> None:
         self.instance, self._domain, self._undirected = instance, domain, is_undirected(instance)
         self.multiplicity: float = fleet_range(instance)[0]
@@ -35,7 +37,21 @@ class SetPartitioning:
         columns = list(dict.fromkeys((0, *route, 0) for route in routes))
         # The incumbent's routes may use fixed arcs, but they spare the first LP its artificials.
         columns = list(itertools.compress(columns, np.isfinite(self.costs(columns))))
-        return Node(bound, 0, tuple(rows), tuple(columns), None, self._domain)
+        estimates = None if incumbent is None else self._dual_estimates(incumbent)
+        return Node(bound, 0, tuple(rows), tuple(columns), None, self._domain, None, estimates)
+
+    def _dual_estimates(self, incumbent: Solution) -> Floats:
+        """A customer pays for its share of a full vehicle's way there and back, and the rest of
+        its route's cost in proportion to its two arcs."""
+        instance, estimates = self.instance, np.zeros(self.instance.size)
+        columns = [(0, *route, 0) for route in incumbent.routes or ()]
+        for column, cost in zip(columns, self.costs(columns), strict=True):
+            nodes, arcs = list(column[1:-1]), instance.costs[column[:-1], column[1:]]
+            around = np.minimum(instance.costs[0, nodes] + instance.costs[nodes, 0], arcs.sum())
+            radial = instance.tau * around * (instance.demands[nodes] / instance.load_limit)
+            near = np.minimum(arcs[:-1], arcs[1:]) + arcs.mean() / 4
+            estimates[nodes] = radial + max(0, cost - radial.sum()) * near / (near.sum() or 1)
+        return estimates
 
     def table(self, rows: tuple[Row, ...]) -> RowTable:
         if self._table.rows is not rows:

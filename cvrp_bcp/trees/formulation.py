@@ -21,6 +21,7 @@ from pricing.support.matrix import Entries
 
 class PathFormulation:
     multiplicity = 1.0
+    suits_dense_lp = False
 
     def __init__(self, instance: Instance, arcs: Flags) -> None:
         self.instance, self._arcs = instance, arcs

@@ -37,7 +37,7 @@ def beam_search(
     everything = np.ones((tours.size, tours.size), dtype=np.bool_)
     with labeller.labelling(everything, bucket_cap=width, arc_cap=arc_cap) as labelling:
         labelling.start(findings.threshold, guide, request.budget.check)
-        found = labelling.best_tours(findings.threshold, request.max_paths, request.budget.check)
+        found = labelling.best_tours(findings.threshold, request.max_paths, 0, request.budget.check)
     findings.add_computed((tours.path(tour), cost) for cost, tour in found)
 
 
@@ -78,7 +78,7 @@ class LabelPricer(Search):
             findings.statistics["rounds"] += 1
             with labeller.labelling(used := memory.copy()) as labelling:
                 labelling.start(findings.threshold, guide, poll)
-                found = labelling.best_tours(findings.threshold, count, poll)
+                found = labelling.best_tours(findings.threshold, count, 0, poll)
                 findings.add_computed(
                     (tours.path(tour), cost)
                     for cost, tour in found

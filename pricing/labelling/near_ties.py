@@ -48,7 +48,7 @@ def settle(
             (guide := labelling).complete(threshold, poll)
         with labeller.labelling(memory) as strict:
             strict.start(threshold, guide, poll)
-            found = strict.best_tours(threshold, tuning.near_tie_paths, poll)
+            found = strict.best_tours(threshold, tuning.near_tie_paths, 0, poll)
     except _native.WorkLimitReached:
         if callers_limit < limit:
             raise

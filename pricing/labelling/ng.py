@@ -64,6 +64,7 @@ class NgPricer(Search):
             tours, request, findings.statistics, findings.sums.tie, work_limit=request.work_limit
         )
         threshold = max(request.threshold, findings.threshold)
+        per_node = math.ceil(request.parameters.ng.spread * request.max_paths / tours.size)
         wanted = request.parameters.ng.enough * request.max_paths
         for stage in stages(request.parameters)[-1 if request.effort >= Effort.OPTIMAL else 0 :]:
             # A handful of paths is not worth another round of the caller's LP.
@@ -77,7 +78,7 @@ class NgPricer(Search):
                 arc_cap=stage.arc_cap,
             ) as labelling:
                 labelling.start(threshold, None, poll)
-                found = labelling.best_tours(threshold, request.max_paths, poll)
+                found = labelling.best_tours(threshold, request.max_paths, per_node, poll)
             findings.add_computed(
                 (tours.path(tour), cost)
                 for cost, tour in found

@@ -68,11 +68,13 @@ void start(Labelling& self, double threshold, const Labelling* guide, nb::callab
   without_gil(poll, [&](Watchdog& watchdog) { self.start(guide, threshold, watchdog); });
 }
 
-auto best_tours(const Labelling& self, double threshold, size_t count, nb::callable poll) {
+auto best_tours(const Labelling& self, double threshold, size_t count, size_t per_node,
+                nb::callable poll) {
   require(self.started() && count >= 1, "tours need a started labelling and a positive count");
   std::vector<std::pair<double, Tour>> tours;
-  for (PricedTour& found : without_gil(
-           poll, [&](Watchdog& watchdog) { return self.best_tours(threshold, count, watchdog); })) {
+  for (PricedTour& found : without_gil(poll, [&](Watchdog& watchdog) {
+         return self.best_tours(threshold, count, per_node, watchdog);
+       })) {
     tours.emplace_back(found.cost, std::move(found.tour));
   }
   return tours;

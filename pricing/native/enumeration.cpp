@@ -70,7 +70,7 @@ TourList Labelling::all_tours(double threshold, size_t most, Watchdog& watchdog)
     rank += first_.rank(front->node, head);
     return rank;
   };
-  each_end([=] { return threshold; },
+  each_end([=](int) { return threshold; },
            [&](const Label* front, double) { table.offer(front, nullptr, rank_to(front, 0)); },
            [&](const Label* front, int head, const Word* carried, double cost, Load room,
                uint64_t& steps) {

@@ -1,5 +1,6 @@
 #include "pricing/native/labelling.hpp"
 
+#include <deque>
 #include <mutex>
 #include <set>
 
@@ -83,13 +84,17 @@ void Labelling::complete(double threshold, Watchdog& watchdog) {
   if (second_) second_->run(first_.levels(), &first_, threshold, watchdog);
 }
 
-std::vector<PricedTour> Labelling::best_tours(double threshold, size_t count,
+std::vector<PricedTour> Labelling::best_tours(double threshold, size_t count, size_t per_node,
                                               Watchdog& watchdog) const {
-  BestTours best(threshold, count, symmetric_, one_way());
-  each_end([&] { return best.threshold(); },
-           [&](const Label* front, double cost) { best.offer(cost, front, nullptr); },
+  std::deque<BestTours> groups;
+  for (int node = 0; node < (per_node ? problem_.size : 1); ++node)
+    groups.emplace_back(threshold, per_node ? per_node : count, symmetric_, one_way());
+  auto at = [&](int node) -> BestTours& { return groups[per_node ? node : 0]; };
+  each_end([&](int node) { return at(node).threshold(); },
+           [&](const Label* front, double cost) { at(front->node).offer(cost, front, nullptr); },
            [&](const Label* front, int head, const Word* carried, double cost, Load room,
                uint64_t& steps) {
+             BestTours& best = at(head);
              double limit = best.threshold() - cost;
              if (settings_.tie < 0) {
                second().each_completion(head, carried, room, limit, steps,
@@ -102,7 +107,16 @@ std::vector<PricedTour> Labelling::best_tours(double threshold, size_t count,
              }
            },
            watchdog);
-  return best.sorted();
+  std::vector<PricedTour> tours;
+  std::set<Tour> seen;
+  for (BestTours& group : groups) {
+    for (PricedTour& found : group.sorted()) {
+      if (!per_node || seen.insert(found.tour).second) tours.push_back(std::move(found));
+    }
+  }
+  std::sort(tours.begin(), tours.end());
+  if (tours.size() > count) tours.resize(count);
+  return tours;
 }
 
 // A position no later than that of any label that can take the arc in a tour below `threshold`.

@@ -41,8 +41,11 @@ class Labelling {
   // subset rows or none, and a threshold no lower than this one.
   void start(const Labelling* guide, double threshold, Watchdog& watchdog);
 
-  // The cheapest tour and up to `count - 1` other good ones, all below `threshold`.
-  std::vector<PricedTour> best_tours(double threshold, size_t count, Watchdog& watchdog) const;
+  // The cheapest tour and up to `count - 1` other good ones, all below `threshold`. With
+  // `per_node`, only that many may have their middle at one node, which makes them differ from each
+  // other.
+  std::vector<PricedTour> best_tours(double threshold, size_t count, size_t per_node,
+                                     Watchdog& watchdog) const;
 
   // Labels on to the full capacity, keeping what can be part of a tour below `threshold`.
   void complete(double threshold, Watchdog& watchdog);
@@ -83,9 +86,9 @@ class Labelling {
     for (const Sweep::Arc& arc : first_.arcs_into(0)) {
       for (int level = half(); level-- > 0;) {
         for (const Sweep::Entry& entry : first_.bucket(arc.tail, level)) {
-          if (entry.cost + arc.cost >= threshold()) break;
+          if (entry.cost + arc.cost >= threshold(arc.tail)) break;
           const double cost = entry.cost + first_.cost_of(arc, entry.position);
-          if (cost < threshold()) close(entry.label, cost);
+          if (cost < threshold(arc.tail)) close(entry.label, cost);
         }
       }
     }
@@ -104,7 +107,7 @@ class Labelling {
           const Load least = std::max(middle, arc.position_after(level * first_.width()));
           const double rest = arc.cost + second().cheapest(head, span - least);
           for (const Sweep::Entry& entry : bucket) {
-            if (entry.cost + rest >= threshold()) break;
+            if (entry.cost + rest >= threshold(head)) break;
             const Load position = arc.position_after(entry.position);
             if (position < middle || entry.position > arc.latest) continue;
             if (has_bit(entry.label->state(), head)) continue;

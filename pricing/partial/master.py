@@ -19,7 +19,7 @@ from pricing.models.path_graph import PathGraph
 from pricing.partial.shape import Shape
 from pricing.support.limits import PrecisionLimit
 from pricing.support.matrix import Entries
-from pricing.support.scip.lp import LinearProgram
+from pricing.support.scip.lp import SoplexProgram
 from pricing.support.scip.rows import Row
 
 Piece = tuple[int, ...]
@@ -71,7 +71,7 @@ class PieceMaster:
         self.constraints: list[Constraint] = []
         self.pieces: list[Piece] = []
         self._arcs = np.zeros((0, size * size))
-        self._lp = LinearProgram(findings.scale, findings.request.budget, findings.statistics)
+        self._lp = SoplexProgram(findings.scale, findings.request.budget, findings.statistics)
         self._lp.add_columns(np.array([cutoff + self._surcharge]), _entries(np.zeros((0, 1))))
         self._lower, self._upper = [0.0] * size + [-math.inf], [0.0] * size + [shape.count]
         self._lp.add_rows(self._lower, self._upper, _entries(np.array([self._upper]).T))
@@ -174,7 +174,7 @@ class PieceMaster:
             if self._surcharge > tolerances.LARGEST_PENALTY * self._span:
                 raise PrecisionLimit
             self._surcharge *= SURCHARGE_GROWTH
-            self._lp.set_cost(0, self._cutoff + self._surcharge)
+            self._lp.set_first_costs(np.array([self._cutoff + self._surcharge]))
             self._dual = False
             return None
         shares = zip(self.pieces, values, strict=True)

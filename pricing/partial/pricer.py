@@ -8,8 +8,10 @@ from typing import ClassVar
 from instances.errors import InputError, choose
 from pricing.findings import Findings, Search
 from pricing.local_search import improve
+from pricing.models.arc import ArcPricer
 from pricing.partial import shape
 from pricing.protocol import Feature
+from pricing.support.limits import PrecisionLimit
 from pricing.tours import Tours
 
 
@@ -60,4 +62,8 @@ class PartialPricer(Search):
             pieces = shape.by_capacity(tours, self.pieces)
         if not findings.finished:
             search = PieceSearch(graph, pieces, findings, subset_rows=self.subset_rows)
-            search.run(root_only=self.root_only)
+            try:
+                search.run(root_only=self.root_only)
+            except PrecisionLimit:  # The arc model's LPs are far better conditioned.
+                findings.statistics["arc_model_rescues"] += 1
+                ArcPricer(root_only=self.root_only).search(findings)

@@ -39,6 +39,13 @@ class Basis:
     columns: Statuses
     rows: Statuses
 
+    def part(self, rows: Flags, columns: Flags) -> "Basis":
+        """Slacks stand in for basic columns that go. The solver mends a singular basis itself."""
+        kept = Basis(self.columns[columns], self.rows[rows])
+        tight = np.flatnonzero(kept.rows != BASIC)
+        kept.rows[tight[int((kept.columns == BASIC).sum()) :]] = BASIC
+        return kept
+
     def with_slack(self, row: int) -> "Basis":
         """The basis for one more row, at this position."""
         return Basis(self.columns, np.insert(self.rows, row, BASIC))

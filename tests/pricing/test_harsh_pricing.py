@@ -40,7 +40,7 @@ def test_optimal_means_what_the_manual_says(configuration):
         check_seed(seed, *configuration)
 
 
-@pytest.mark.parametrize("seed", [18000076, 18000122])
+@pytest.mark.parametrize("seed", [18000076, 18000122, 18010602, 18010965])
 def test_partial_paths_survive_slight_subtours_and_tiny_coefficients(seed):
     assert_pricer_keeps_promise(harsh_pricing(seed, "resources"), "partial", time_limit=60)
 

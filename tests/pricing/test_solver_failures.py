@@ -16,6 +16,7 @@ import cvrp_bcp
 from pricing.support.scip import lpi, mip
 
 LP_ERROR = -6
+ON_SOPLEX = {"columns.dense_rows": 0}
 
 
 def fail_scip(monkeypatch, cautious_too):
@@ -79,21 +80,22 @@ def test_scip_branches_where_a_node_has_no_lp(monkeypatch):
 @pytest.mark.parametrize("method", ["bcp", "edge"])
 def test_a_failed_lp_is_retried(monkeypatch, method):
     fail_lp(monkeypatch, "Solve", lambda call: call % 7 in (3, 4, 5))
-    assert assert_keeps_promise(hard_instance(1, 8), method=method).statistics["lp_restarts"] > 2
+    result = assert_keeps_promise(hard_instance(1, 10), method=method, set=ON_SOPLEX)
+    assert result.statistics["lp_restarts"] > 2
 
 
 def test_an_lp_that_keeps_failing_leaves_a_bound(monkeypatch):
     instance = hard_instance(1, 10)
     best = cvrp_bcp.solve(instance).objective
     fail_lp(monkeypatch, "Solve", lambda call: call > 2)
-    result = cvrp_bcp.solve(instance)
+    result = cvrp_bcp.solve(instance, set=ON_SOPLEX)
     assert result.status == "precision_limit" and result.bound < best <= result.objective
 
 
 @pytest.mark.parametrize(("name", "number"), [("AddCols", 0), ("Solve", errno.ENOMEM)])
 def test_an_lp_out_of_memory_is_a_memory_limit(monkeypatch, name, number):
     fail_lp(monkeypatch, name, lambda call: call > 2, number)
-    result = cvrp_bcp.solve(hard_instance(1, 10))
+    result = cvrp_bcp.solve(hard_instance(1, 10), set=ON_SOPLEX)
     assert result.status == "memory_limit" and result.solution
 
 

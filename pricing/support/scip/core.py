@@ -16,7 +16,7 @@ from instances import tolerances
 from instances.arrays import Floats, Ints
 from pricing.support.limits import Budget, PrecisionLimit
 from pricing.support.matrix import AT_LOWER, BASIC, Basis, Entries
-from pricing.support.scip.lp import LinearProgram
+from pricing.support.scip.lp import SoplexProgram
 from pricing.support.scip.model import Model, Rules
 from pricing.support.scip.rows import Row
 from pricing.support.statistics import Statistics
@@ -51,7 +51,7 @@ class CoreLP:
 
     def load(self, core: Core) -> None:
         model = self._model
-        self._lp = LinearProgram(model.scale, self._budget, self._statistics, self._unit)
+        self._lp = SoplexProgram(model.scale, self._budget, self._statistics, self._unit)
         self._cutoff = min(self._rules.cutoff(), model.ceiling)
         self._costs = model.capped_costs(self._cutoff)
         self._penalty = 2 * model.span(self._cutoff)
@@ -133,19 +133,18 @@ class CoreLP:
             if self._penalty > tolerances.LARGEST_PENALTY * model.span(self._cutoff):
                 raise PrecisionLimit
             self._penalty *= model.parameters.penalty_growth
-            self._lp.set_cost(0, self._penalty)
+            self._lp.set_first_costs(np.array([self._penalty]))
             self._dual = False
 
     def estimates(self, rows: Sequence[Row], iterations: int) -> list[float]:
         """The LP's value with each of these rows in turn, after a few steps. It proves nothing."""
-        basis, entries, values = self._lp.basis(), self._entries, []
+        entries, values = self._entries, []
         for row in rows:
-            self.add_rows([row])
-            values.append(self._lp.estimate(iterations))
+            with self._lp.trial():
+                self.add_rows([row])
+                values.append(self._lp.estimate(iterations))
             self.rows.pop()
             self._entries = entries
-            self._lp.truncate(len(self.rows), 1 + len(self._variables))
-            self._lp.set_basis(basis)
         return values
 
     def cleaned_up(self, kept_rows: int = 0) -> Core:

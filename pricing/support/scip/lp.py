@@ -1,7 +1,8 @@
 """SCIP's LP interface, with arrays in and out, and limits that hold."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from pyscipopt import SCIP_LPPARAM
 from instances import tolerances
 from instances.arrays import Floats, Ints
 from pricing.support.limits import Budget, PrecisionLimit
+from pricing.support.linear_program import LinearProgram
 from pricing.support.matrix import BASIC, Basis, Entries
 from pricing.support.scale import Scale
 from pricing.support.scip.lpi import INFINITY, Lpi
@@ -21,9 +23,6 @@ _NONZEROS_PER_SLICE = 2e8
 """The solver runs in slices of under a second, between which the limits and Ctrl-C are obeyed."""
 _ITERATIONS_PER_VARIABLE = 2000
 """A solve that takes more is going round in circles."""
-_UNIT_RANGE = (1 / 32, 2)
-"""A unit is kept while it is within these multiples of the one that suits the solution."""
-_RESCALINGS = 12
 _RETRIES = ((1, 0, 1), (1, 1, 1), (0, 0, 32), (2, 0, 32), (0, 1, 1), (1, 1, 32))
 """For each further try at a failed LP: scaling, presolving, and what the unit is multiplied by."""
 
@@ -39,21 +38,11 @@ def _reals(values: ArrayLike) -> Floats:
     return np.minimum(np.maximum(values, -INFINITY, dtype=np.float64), INFINITY)
 
 
-class LinearProgram:
-    """Minimises over columns from zero up. The caller keeps it feasible and bounded.
-
-    The solver's tolerances are absolute, so it sees the costs in multiples of a `unit` that follows
-    the size of the solution. Callers never see that: all values are in the problem's own terms.
-    """
-
+class SoplexProgram(LinearProgram):
     def __init__(
         self, scale: Scale, budget: Budget, statistics: Statistics, unit: float | None = None
     ) -> None:
-        """`unit` is that of a similar LP, if there is one."""
-        self._scale, self._budget, self._statistics = scale, budget, statistics
-        self.unit = unit or 0.0
-        self._least_unit = 0.0
-        self._costs: Floats = np.zeros(0)
+        super().__init__(scale, budget, statistics, unit)
         self._rows = self._columns = self._nonzeros = 0
         self._lp = Lpi()
         self._set(SCIP_LPPARAM.PRESOLVING, 0)
@@ -62,19 +51,8 @@ class LinearProgram:
         self._set(SCIP_LPPARAM.FEASTOL, tolerances.LP_FEASIBILITY)
         self._set(SCIP_LPPARAM.DUALFEASTOL, tolerances.LP_OPTIMALITY)
 
-    @property
-    def tolerance(self) -> float:
-        """How far below zero a reduced cost must be for the solver to take notice."""
-        return tolerances.REDUCED_COST * self.unit
-
-    def _in_units(self, costs: Floats) -> Floats:
-        unit = self.unit or 1.0
-        largest = tolerances.LP_LARGEST_COST * unit
-        return np.minimum(np.maximum(costs, -largest), largest) / unit
-
-    def _set_unit(self, unit: float) -> None:
-        self.unit, everything = unit, np.arange(self._columns, dtype=np.intc)
-        self._lp.do("ChgObj", self._columns, everything, self._in_units(self._costs))
+    def _send_costs(self, costs: Floats) -> None:
+        self._lp.do("ChgObj", len(costs), np.arange(len(costs), dtype=np.intc), costs)
 
     def _set(self, parameter: int, value: float) -> None:
         self._lp.do("SetRealpar" if isinstance(value, float) else "SetIntpar", parameter, value)
@@ -99,19 +77,17 @@ class LinearProgram:
             self._rows += count
             self._nonzeros += len(entries.values)
 
-    def truncate(self, rows: int, columns: int) -> None:
-        """Drop all but the first rows and columns."""
+    @contextmanager
+    def trial(self) -> Iterator[None]:
+        rows, columns, basis = self._rows, self._columns, self.basis()
+        yield
         if columns < self._columns:
             self._lp.do("DelCols", columns, self._columns - 1)
         if rows < self._rows:
             self._lp.do("DelRows", rows, self._rows - 1)
         self._rows, self._columns, self._nonzeros = rows, columns, self._count("GetNNonz")
         self._costs = self._costs[:columns]
-
-    def set_cost(self, column: int, cost: float) -> None:
-        self._costs[column] = cost
-        columns = np.array([column], dtype=np.intc)
-        self._lp.do("ChgObj", 1, columns, self._in_units(self._costs[columns]))
+        self.set_basis(basis)
 
     def fix_to_zero(self, columns: Ints) -> None:
         zeros = np.zeros(len(columns))
@@ -123,7 +99,6 @@ class LinearProgram:
         return basis
 
     def set_basis(self, basis: Basis) -> None:
-        """Rows that came after the basis was saved enter it with their slack."""
         rows = np.full(self._rows, BASIC, dtype=np.intc)
         rows[: len(basis.rows)] = basis.rows
         self._lp.do("SetBase", basis.columns.reshape(self._columns).astype(np.intc), rows)
@@ -142,7 +117,6 @@ class LinearProgram:
         return float(value[0]) * self.unit, iterations
 
     def estimate(self, iterations: int) -> float:
-        """The value after some dual simplex steps. It guides, and proves nothing."""
         value, _ = self._iterate(True, iterations)
         return value if math.isfinite(value) else -math.inf
 
@@ -180,24 +154,6 @@ class LinearProgram:
             if value is not None:
                 return value
         raise PrecisionLimit
-
-    def solve(self, *, dual: bool) -> float:
-        if not self.unit:
-            largest = float(np.abs(self._costs).max(initial=0)) or 1.0
-            self._set_unit(self._scale.lp_unit(largest, largest))
-        value = self._optimize(dual)
-        for _ in range(_RESCALINGS):
-            # With no duals to go by, the columns that the solver has overlooked set the size.
-            largest = float(np.abs(self.duals()).max(initial=0)) or -float(self._costs.min())
-            if largest <= 0:
-                break
-            unit = max(self._scale.lp_unit(value, largest), self._least_unit)
-            too_fine = largest > 2 * tolerances.LP_LARGEST_DUAL * self.unit
-            if not too_fine and _UNIT_RANGE[0] <= self.unit / unit <= _UNIT_RANGE[1]:
-                break
-            self._set_unit(unit)
-            value = self._optimize(False)
-        return value
 
     def primal(self) -> Floats:
         self._lp.do("GetSol", None, values := np.zeros(self._columns), None, None, None)
