@@ -1,6 +1,7 @@
 from collections.abc import Callable, Sequence
 
 from instances.arrays import Flags, Floats, Ints
+from pricing.clocks import Clock
 
 def capacity_cuts(
     flows: Floats,
@@ -35,6 +36,7 @@ class RouteSearch:
         costs: Floats,
         demands: Ints,
         capacity: int,
+        clocks: Sequence[Clock],
         tau: float,
         gamma: float,
         symmetric: bool,

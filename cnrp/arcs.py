@@ -5,16 +5,22 @@ import numpy as np
 from instances.arrays import Flags, Floats
 from instances.model.instance import Instance
 from instances.model.solution import Solution
+from pricing.clocks import clocks_of
 
 
 def is_undirected(instance: Instance) -> bool:
-    """Whether a route costs the same in both directions."""
-    return instance.symmetric and not instance.problem.is_tree and not instance.gamma
+    """Whether a route is as good in one direction as in the other."""
+    is_reversible = instance.timing is None or instance.timing.reversible
+    return (
+        instance.symmetric and is_reversible and not instance.problem.is_tree and not instance.gamma
+    )
 
 
 def usable_arcs(instance: Instance, *, dominance: bool) -> Flags:
     costs, demands = instance.costs, instance.demands
     arcs = np.isfinite(costs) & (demands[:, None] <= instance.load_limit - demands)
+    for clock in clocks_of(instance.timing):
+        arcs &= clock.arcs
     if instance.problem.is_tree:
         arcs[:, 0] = False
         if dominance:

@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from cnrp.capacity_cuts import vehicles_needed
 from instances import tolerances
 from instances.arrays import Floats
 from instances.checker import check
@@ -41,10 +42,10 @@ def least_cost(instance: Instance) -> float:
     return 0.0 if length == math.inf else length * (instance.tau or instance.load_rate)
 
 
-def cost_step(instance: Instance) -> int:
-    """An integer that divides every solution's cost, or 0 if none is known."""
+def cost_step(instance: Instance) -> float:
+    """An integer or a tenth that divides every solution's cost, or 0 if none is known."""
     if not instance.integral:
-        return 0
+        return 0.1 if instance.in_tenths else 0
     step = 0
     for row in instance.costs:
         step = math.gcd(step, int(np.gcd.reduce(row[np.isfinite(row)].astype(np.int64))))
@@ -87,3 +88,11 @@ class Incumbent:
     def cutoff(self) -> float:
         """A bound above this rules out any better solution. No cost is negative."""
         return self.scale.cutoff(self.to_beat) if self.to_beat > 0 else -self.ceiling
+
+
+def expected_routes(incumbent: Incumbent) -> int:
+    """About how many an optimal solution has. With time, the capacity says little of that."""
+    instance, solution = incumbent.instance, incumbent.solution
+    if instance.timed and solution is not None and solution.routes:
+        return len(solution.routes)
+    return vehicles_needed(instance)

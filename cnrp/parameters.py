@@ -26,6 +26,8 @@ class HeuristicParameters:
         0.6, "Of the rest, for costs that favour the LP's arcs", least=0, most=1
     )
     rounding_moves: int = tunable(250, "Moves per node from one rounded LP solution")
+    timed_heat: float = tunable(3.5, "The factor on first temperatures with time", most=100)
+    timed_moves: float = tunable(1.2, "The factor by which time makes a move slower", most=100)
     temperature: float = tunable(0.3, "The first temperature for routes, in mean arcs")
     restart_temperature: float = tunable(2.0, "The same in a run from scratch")
     last_temperature: float = tunable(0.01, "The temperature at the end of a run")

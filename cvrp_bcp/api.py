@@ -24,7 +24,17 @@ from instances.model.instance import Instance
 from instances.model.solution import Solution, as_solution
 from pricing.support.limits import STOPS, Budget, SolverError, Status, status_of
 
-RULES = ("problem", "vehicles", "max_vehicles", "capacity", "tau", "gamma", "rounding", "demands")
+RULES = (
+    "problem",
+    "vehicles",
+    "max_vehicles",
+    "capacity",
+    "tau",
+    "gamma",
+    "rounding",
+    "demands",
+    "max_duration",
+)
 
 
 def prepare(source: Instance | PathLike, keywords: dict[str, Any]) -> Instance:

@@ -3,6 +3,8 @@
 import numpy as np
 
 from instances.model.instance import Instance
+from instances.model.timing import Timing
+from pricing.clocks import clocks_of
 
 
 def simple_reason(instance: Instance) -> str | None:
@@ -31,4 +33,28 @@ def simple_reason(instance: Instance) -> str | None:
         return f"every arc into customer {entered.argmin() + 1} is forbidden"
     if not instance.problem.is_tree and not (left := np.ravel(arcs[1:].any(axis=1))).all():
         return f"every arc out of customer {left.argmin() + 1} is forbidden"
+    return None if instance.timing is None else _out_of_time(instance, instance.timing)
+
+
+def _out_of_time(instance: Instance, timing: Timing) -> str | None:
+    """It names the first customer for whom no route has the time, whatever way it takes."""
+    for clock in clocks_of(timing):
+        for node in np.flatnonzero(clock.earliest > clock.latest)[:1].tolist():
+            name = f"customer {node}" + (f" ({instance.names[node]})" if instance.names else "")
+            if clock.is_duration:
+                return (
+                    f"{name} cannot be reached within the longest duration "
+                    f"{timing.max_duration:.15g}; the way there and back takes "
+                    f"{timing.duration((0, node, 0)):.15g} with the service"
+                )
+            there, back = timing.visits((0, node, 0))
+            if timing.first_late((0, node)) is None:
+                return (
+                    f"{name} cannot be reached and left in time: the way there and back ends at "
+                    f"{back.arrival:.15g}, and the depot closes at {timing.windows[0, 1]:.15g}"
+                )
+            return (
+                f"{name} cannot be reached in time: the way there ends at {there.arrival:.15g}, "
+                f"and the window closes at {timing.windows[node, 1]:.15g}"
+            )
     return None

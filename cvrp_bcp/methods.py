@@ -5,7 +5,8 @@ from cnrp.first_bound import first_bound
 from cnrp.loads import Loads
 from cvrp_bcp.run import Run
 from instances.errors import InputError
-from instances.model.instance import Problem
+from instances.model.rules import Problem
+from pricing.protocol import Feature, require_features
 
 NAMES = (
     "auto",
@@ -23,9 +24,15 @@ def choose(run: Run) -> str:
     instance, method = run.instance, run.options.method
     if method not in NAMES:
         raise InputError(f"unknown method {method!r}; choose from {', '.join(NAMES)}")
+    if instance.timed:
+        require_features(run.oracle.pricer, {Feature.TIME})
     if run.studies_pricing:
         if method not in ("auto", "bcp"):
             raise InputError(f"the method {method} has no pricing problems and no master; use bcp")
+        return "bcp"
+    if instance.timed:
+        if method not in ("auto", "bcp"):
+            raise InputError(f"the method {method} cannot take {Feature.TIME}; use bcp")
         return "bcp"
     if method != "auto":
         return method

@@ -50,6 +50,8 @@ class Options(Switches):
     smoothing: bool = True
     strong_branching: bool = True
     same_route_branching: bool = True
+    lazy_resources: bool = True
+    duration_cuts: bool = True
 
     @property
     def parameters(self) -> Parameters:
@@ -77,7 +79,7 @@ class Options(Switches):
 
 
 TECHNIQUES = tuple(field.name for field in dataclasses.fields(Options) if field.default is True)
-BEYOND_ARC_COSTS = ("rank1_cuts", "bucket_fixing", "ng_growth", "enumeration")
+BEYOND_ARC_COSTS = ("rank1_cuts", "bucket_fixing", "ng_growth", "enumeration", "lazy_resources")
 """The techniques that make a pricing problem more than arc costs and node weights."""
 
 

@@ -13,6 +13,9 @@ class RoutePricingParameters:
         1.6, "A stage is skipped if the next takes less than this multiple of its steps", least=0
     )
     failed_stage_ratio: float = tunable(5.0, "The same if it has just failed", least=0)
+    timed_exact: float = tunable(
+        10.0, "With time, the guess at the first exact labelling, in heuristic ones", most=1e9
+    )
     costly_steps: float = tunable(1e7, "With labelling this costly, only robust cuts are added")
     roll_back_steps: float = tunable(1e8, "Labelling this costly rolls the last cuts back")
     ng_steps: float = tunable(1e5, "The ng-sets grow while labelling is cheaper than this", least=0)
@@ -33,6 +36,13 @@ class Rank1Parameters:
     larger_from: float = tunable(
         0.5, "Larger cuts join below this many triples per customer", least=0
     )
+
+
+@dataclass(frozen=True)
+class DurationCutParameters:
+    counts: int = tunable(4, "Numbers of customers to a route for which sets are sought", most=100)
+    sets: int = tunable(50, "The sets that are tried for each", most=10_000)
+    violation: float = tunable(0.02, "Their least violation", least=1e-4)
 
 
 @dataclass(frozen=True)
@@ -160,6 +170,8 @@ class TurnParameters:
         200.0, "The master's first bound takes 1 s at this size", least=20
     )
     master_length: float = tunable(20.0, "Routes longer than this make that slower", least=5)
+    timed_master: float = tunable(0.1, "The factor on that estimate with time", most=1e3)
+    timed_ratio: float = tunable(50.0, "With time, only ascent stages this much quicker run")
     edge_nodes: float = tunable(500.0, "The same size for the edge model", least=20)
     edge_ratio: float = tunable(6.0, "Ascent stages this much quicker come first", least=1e-3)
     master_power: float = tunable(3.0, "The power of the size in the master's time", most=10)
@@ -209,6 +221,7 @@ class PathParameters:
 class Parameters(EngineParameters):
     pricing: RoutePricingParameters = field(default_factory=RoutePricingParameters)
     rank1: Rank1Parameters = field(default_factory=Rank1Parameters)
+    duration: DurationCutParameters = field(default_factory=DurationCutParameters)
     enumeration: EnumerationParameters = field(default_factory=EnumerationParameters)
     partition: PartitionParameters = field(default_factory=PartitionParameters)
     edge_root: EdgeRootParameters = field(default_factory=EdgeRootParameters)

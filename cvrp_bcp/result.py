@@ -1,7 +1,7 @@
 """What a solve returns."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
@@ -10,12 +10,15 @@ from instances.errors import InputError
 from instances.formats.stops import HEADER, parts, stop_rows
 from instances.model.instance import Instance
 from instances.model.solution import Solution, as_solution
+from instances.model.timing import Timing
 from pricing.protocol import PricingResult
 from pricing.support.limits import Status
 
 if TYPE_CHECKING:
     import networkx as nx
     import pandas as pd
+
+TIMES = ("arrivals", "starts", "returns", "durations")
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
@@ -74,6 +77,32 @@ class Result:
         """By node, if the input has any."""
         return None if self.instance.names is None else list(self.instance.names)
 
+    @property
+    def arrivals(self) -> list[list[float]] | None:
+        """When each customer is reached, laid out like `routes`, if the instance has times."""
+        return self._times(lambda timing, path: [v.arrival for v in timing.visits(path[:-1])])
+
+    @property
+    def starts(self) -> list[list[float]] | None:
+        """The same for the start of each service, after any waiting."""
+        return self._times(lambda timing, path: [v.start for v in timing.visits(path[:-1])])
+
+    @property
+    def returns(self) -> list[float] | None:
+        """When each route is back at the depot."""
+        return self._times(lambda timing, path: timing.visits(path)[-1].arrival)
+
+    @property
+    def durations(self) -> list[float] | None:
+        """Each route's travel and service, which `max_duration` limits."""
+        return self._times(Timing.duration)
+
+    def _times(self, of: Callable[[Timing, list[int]], Any]) -> list[Any] | None:
+        timing, routes = self.instance.timing, self.routes
+        if timing is None or routes is None:
+            return None
+        return [of(timing, [0, *route, 0]) for route in routes]
+
     def to_frame(self) -> "pd.DataFrame":
         """One row for each customer, in the order of the routes."""
         import pandas as pd
@@ -118,6 +147,7 @@ class Result:
             **({} if self.names is None else {"names": self.names}),
             "loads": self.solution and [json_number(part.load) for part in routes],
             "costs": self.solution and [json_number(part.cost) for part in routes],
+            **{name: getattr(self, name) for name in TIMES if self.instance.timing},
             "seconds": self.seconds,
             "root_bound": json_number(self.root_bound),
             "nodes": self.nodes,

@@ -7,8 +7,9 @@ from instances.formats.reader import read
 from instances.formats.solutions import read_solution, write_solution
 from instances.generators.cvrp import generate_cvrp
 from instances.generators.espp import generate_espp
-from instances.model.instance import Fleet, Instance, Problem
+from instances.model.instance import Instance
 from instances.model.pricing_problem import PricingProblem
+from instances.model.rules import Fleet, Problem
 from instances.model.solution import Solution
 from instances.samples import sample
 

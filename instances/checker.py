@@ -9,6 +9,7 @@ from typing import Any
 from instances import tolerances
 from instances.model.instance import Instance
 from instances.model.solution import Solution, as_solution, format_number
+from instances.model.timing import Timing
 
 Loads = list[tuple[int, int, int]]
 
@@ -80,6 +81,28 @@ def arc_loads(instance: Instance, solution: Solution) -> Loads:
     return loads
 
 
+def total_cost(instance: Instance, loads: Loads) -> float:
+    cost = math.fsum(
+        float(instance.costs[tail, head]) * (instance.tau + instance.load_rate * load)
+        for tail, head, load in loads
+    )
+    return round(cost, 1) if instance.in_tenths else cost
+
+
+def _time_faults(timing: Timing, number: int, route: tuple[int, ...]) -> list[str]:
+    path, faults = (0, *route, 0), []
+    if (late := timing.first_late(path)) is not None:
+        node, arrival, _ = timing.visits(path)[late]
+        faults.append(
+            f"route {number} reaches {f'customer {node}' if node else 'the depot'} at "
+            f"{arrival:.15g}, after its window closes at {timing.windows[node, 1]:.15g}"
+        )
+    if timing.is_too_long(path):
+        took, limit = timing.duration(path), timing.max_duration
+        faults.append(f"route {number} takes {took:.15g}, over the longest duration {limit:.15g}")
+    return faults
+
+
 def _rule_faults(instance: Instance, solution: Solution, loads: Loads) -> list[str]:
     faults = [
         f"the arc from {tail} to {head} is forbidden"
@@ -92,6 +115,9 @@ def _rule_faults(instance: Instance, solution: Solution, loads: Loads) -> list[s
             part = f"the subtree of {head}" if solution.parents else f"route {number}"
             carried, limit = (x / instance.demand_scale for x in (load, instance.capacity))
             faults.append(f"{part} carries {carried:.15g}, over the capacity {limit:.15g}")
+    if instance.timing is not None and instance.timed:
+        for number, route in enumerate(solution.routes or (), 1):
+            faults += _time_faults(instance.timing, number, route)
     if not instance.fleet.allows(len(starts)):
         faults.append(f"{len(starts)} routes, but the fleet is {instance.fleet}")
     return faults
@@ -124,11 +150,7 @@ def check(instance: Instance, solution: Solution | Any) -> Verdict:
         return Verdict(None, tuple(faults))
     loads = arc_loads(instance, solution)
     faults = _rule_faults(instance, solution, loads)
-    cost = math.fsum(
-        float(instance.costs[tail, head]) * (instance.tau + instance.load_rate * load)
-        for tail, head, load in loads
-    )
-    if not math.isfinite(cost):
+    if not math.isfinite(cost := total_cost(instance, loads)):
         return Verdict(None, tuple(faults))
     if solution.cost is not None and not _claim_holds(
         solution.cost, solution.decimals, cost, instance.integral

@@ -16,6 +16,10 @@ SMALLEST_TOTAL = 1e-290
 """Shares of such a cost stay far from underflow."""
 RESOURCE_SLACK = 1e-12
 """The share of its limit by which a path may pass a resource, so that 0.1 + 0.2 fits 0.3."""
+LARGEST_TICKS = 1e14
+"""The last deadline is at most so many whole steps of time, which floats hold exactly."""
+LARGEST_TICK_SUM = 2.0**56
+"""The same for that times the nodes, so that no sum of times overflows."""
 STATED_COST_SLACK = 1e-11
 """A solution file gives a fractional cost to twelve digits."""
 SINGLE_PRECISION_SUM = 1e-6
@@ -35,6 +39,8 @@ ROUNDING_CHANGE = 0.08
 
 EXACT_TOTAL = 1e13
 """With integer costs, no solution is cheaper at all, up to this total."""
+EXACT_TENTHS = 1e9
+"""The same with costs in tenths, if no solution can cost more than this."""
 LARGE_TOTAL_GAP = 1e-12
 """Above that total, none is cheaper by this share."""
 SOLUTION_GAP = 1e-8

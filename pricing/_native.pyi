@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from instances.arrays import Flags, Floats, Ints
 from instances.model.pricing_problem import SubsetRow
+from pricing.clocks import Clock
 
 _Nodes = NDArray[np.int16]
 _Poll = Callable[[], None]
@@ -20,6 +21,7 @@ class Labelling:
         costs: Floats,
         demands: Ints,
         capacity: int,
+        resources: Sequence[Clock | None],
         memory: Flags,
         load_costs: Floats | None,
         rows: Sequence[SubsetRow],

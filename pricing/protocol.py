@@ -22,6 +22,7 @@ class Feature(enum.StrEnum):
     SUBSET_ROWS = "rank-1 duals"
     ARC_MEMORY = "rank-1 duals that remember edges"
     LOAD_COSTS = "load-dependent costs"
+    TIME = "time windows and durations"
     HEURISTIC = "cheap answers to heuristic requests"
 
     @classmethod
@@ -31,6 +32,7 @@ class Feature(enum.StrEnum):
             cls.SUBSET_ROWS: bool(problem.subset_rows),
             cls.ARC_MEMORY: any(row.edges for row in problem.subset_rows),
             cls.LOAD_COSTS: problem.load_costs is not None,
+            cls.TIME: problem.timing is not None,
         }
         return {feature for feature, needed in needs.items() if needed}
 
@@ -70,6 +72,8 @@ class Request:
     parameters: PricingParameters = field(default=DEFAULTS, repr=False)
     skipped_stages: Collection[str] = ()
     """The ng pricer's heuristics that the master has lately found no use for."""
+    relaxes_sides: bool = False
+    """With time and `memory`, the ng pricer may then heed its tightest resource alone."""
 
     def __post_init__(self) -> None:
         for name in ("threshold", "max_paths", "threads", "seed"):

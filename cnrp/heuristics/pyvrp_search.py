@@ -19,9 +19,35 @@ FIRST_PENALTY = 20
 """Typical arcs per average demand of excess load."""
 SECONDS_PER_ITERATION = 5e-4
 LONGEST = 10**6 * SCALE
+MOST_TICKS = 10**7
 
 
-def _problem(instance: Instance, typical: float, route_bonus: int) -> pyvrp.ProblemData:
+def _times(instance: Instance) -> tuple[Any, list[dict[str, Any]], dict[str, Any], float]:
+    """The travel times, each node's keywords, the vehicles', and the mean time of a short arc.
+
+    They are rounded so that what is on time for PyVRP is so for us. Its limit on the duration
+    counts waiting too, which is stricter."""
+    if instance.timing is None or not instance.timed:
+        return np.zeros(instance.costs.shape, dtype=np.int64), [{}] * instance.size, {}, SCALE
+    ticks = instance.timing.ticks
+    deadlines = np.append(ticks.closes, ticks.max_duration)
+    unit = 1 + int(deadlines.max(initial=0, where=deadlines < ticks.never)) // MOST_TICKS
+    travel, service, opens = (-(-t // unit) for t in (ticks.travel, ticks.service, ticks.opens))
+    closes = np.maximum(opens, ticks.closes // unit)
+    mean_time = max(1.0, float((travel.min(axis=0) + service).mean()))
+    np.fill_diagonal(travel, 0)
+    nodes = [
+        {"tw_early": first, "tw_late": last, "service_duration": stay}
+        for first, last, stay in zip(opens.tolist(), closes.tolist(), service.tolist(), strict=True)
+    ]
+    vehicles = {"tw_late": int(closes[0]), "shift_duration": ticks.max_duration // unit}
+    return travel, nodes, vehicles, mean_time
+
+
+def _problem(
+    instance: Instance, typical: float, route_bonus: int
+) -> tuple[pyvrp.ProblemData, float]:
+    """With the mean time of a short arc."""
     distances: Any = np.rint(np.minimum(instance.costs * (SCALE / typical), LONGEST)).astype(
         np.int64
     )
@@ -31,19 +57,25 @@ def _problem(instance: Instance, typical: float, route_bonus: int) -> pyvrp.Prob
     # Loads are scaled too, rounding up, since penalty times excess load must not overflow.
     divisor = max(1, instance.load_limit // 10**7)
     demands = (-(-instance.demands // divisor)).tolist()
-    return pyvrp.ProblemData(
+    travel, nodes, vehicles, mean_time = _times(instance)
+    data = pyvrp.ProblemData(
         [pyvrp.Location(0, 0) for _ in demands],
-        [pyvrp.Client(node, delivery=[demands[node]]) for node in range(1, instance.size)],
-        [pyvrp.Depot(0)],
+        [
+            pyvrp.Client(node, delivery=[demands[node]], **nodes[node])
+            for node in range(1, instance.size)
+        ],
+        [pyvrp.Depot(0, **nodes[0])],
         [
             pyvrp.VehicleType(
                 fleet_range(instance)[1],
                 capacity=[max(instance.load_limit // divisor, *demands)],
+                **vehicles,
             )
         ],
         [distances],
-        [np.zeros_like(distances)],
+        [travel],
     )
+    return data, mean_time
 
 
 class PyvrpSearch:
@@ -59,7 +91,8 @@ class PyvrpSearch:
 
     def _build(self) -> None:
         tuning = self._context.parameters.heuristic
-        self._data = data = _problem(self._context.instance, self._typical, self._route_bonus)
+        data, mean_time = _problem(self._context.instance, self._typical, self._route_bonus)
+        self._data = data
         self._search = search.LocalSearch(
             data,
             self._random,
@@ -75,15 +108,16 @@ class PyvrpSearch:
                 self._search.add_operator(operator(data))
         mean_demand = max(1.0, float(np.mean([client.delivery[0] for client in data.clients()])))
         penalty = FIRST_PENALTY * SCALE / mean_demand
+        for_time = FIRST_PENALTY * SCALE / mean_time if self._context.instance.timed else penalty
         rules = pyvrp.PenaltyParams(
             solutions_between_updates=50,
             penalty_increase=1.3,
             penalty_decrease=0.85,
             target_feasible=0.5,
-            min_penalty=penalty / 100,
-            max_penalty=penalty * 1e3,
+            min_penalty=min(penalty, for_time) / 100,
+            max_penalty=max(penalty, for_time) * 1e3,
         )
-        self._penalties = pyvrp.PenaltyManager(([penalty], penalty, penalty), rules)
+        self._penalties = pyvrp.PenaltyManager(([penalty], for_time, penalty), rules)
 
     def _offer(self, found: pyvrp.Solution) -> None:
         routes = [

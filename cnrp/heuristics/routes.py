@@ -9,6 +9,7 @@ from cnrp.capacity_cuts import fleet_range
 from cnrp.context import Context
 from instances.arrays import Floats
 from instances.model.solution import Solution
+from pricing.clocks import clocks_of
 
 if TYPE_CHECKING:
     from cnrp.heuristics.pyvrp_search import PyvrpSearch
@@ -26,6 +27,7 @@ def route_search(context: Context, costs: Floats, seed: int) -> _native.RouteSea
         costs,
         instance.demands,
         instance.load_limit,
+        clocks_of(instance.timing),
         instance.tau,
         instance.load_rate,
         instance.symmetric,
@@ -41,6 +43,7 @@ class RouteHeuristic:
         self._context, self._tuning = context, context.parameters.heuristic
         self._annealing = self._search_on(context.instance.costs)
         self._seconds_per_move = 3e-6 + 6e-8 * context.instance.size
+        self._seconds_per_move *= self._tuning.timed_moves if context.instance.timed else 1
         self._pyvrp: PyvrpSearch | None = None
         self._random = random.Random(context.switches.seed)
         self.spent = 0.0
@@ -67,6 +70,7 @@ class RouteHeuristic:
         start = ((best and best.routes) or ()) if start is None else start
         with context.statistics.timing("heuristic"):
             annealing.begin(start, context.is_large, context.budget.check)
+            first_temperature *= self._tuning.timed_heat if context.instance.timed else 1
             temperatures = first_temperature, self._tuning.last_temperature
             if routes := annealing.anneal(moves, *temperatures, context.budget.check):
                 context.incumbent.offer(Solution(routes))

@@ -1,6 +1,7 @@
 // Routes by string removal and greedy insertion under simulated annealing (Christiaens and Vanden
-// Berghe 2020), with load-dependent costs. Overload is allowed at a price that tunes itself.
+// Berghe 2020), with load-dependent costs. Overload and lateness have prices that tune themselves.
 #include "cnrp/native/savings.hpp"
+#include "pricing/native/checked_clock.hpp"
 
 namespace cnrp {
 
@@ -8,8 +9,9 @@ namespace {
 
 class RouteSearch {
  public:
-  RouteSearch(Matrix<double> costs, Vector<int64_t> demands, Load capacity, double tau,
-              double gamma, bool symmetric, int fewest, int most, int near, uint64_t seed)
+  RouteSearch(Matrix<double> costs, Vector<int64_t> demands, Load capacity, nb::sequence clocks,
+              double tau, double gamma, bool symmetric, int fewest, int most, int near,
+              uint64_t seed)
       : network_(costs, demands, capacity, tau, gamma, symmetric),
         random_(seed),
         fewest_(fewest),
@@ -17,6 +19,7 @@ class RouteSearch {
         near_(near) {
     require(0 <= fewest && fewest <= most && most >= 1 && most < network_.size,
             "the number of routes is out of range");
+    for (nb::handle clock : clocks) clocks_.push_back(checked_clock(clock, network_.size));
   }
 
   // Customers that `start` lacks are inserted. With `strict`, a feasible start stays feasible. That
@@ -25,11 +28,12 @@ class RouteSearch {
     started_ = false;
     place(start, watchdog);
     calibrate();
-    least_penalty_ = base_ * (strict && exact_totals().excess == 0 ? 1e6 : 1e-2);
-    penalty_ = std::max(penalty_, least_penalty_);
+    const Totals totals = exact_totals();
+    overload_.begin(strict && totals.excess == 0);
+    lateness_.begin(strict && totals.late_routes == 0);
     best_.clear(), changed_.clear(), is_changed_.clear();
     for (int index = 0; index < routes_.size(); ++index) mark_changed(index);
-    best_cost_ = 1e300, moves_ = feasible_ = 0, started_ = true;
+    best_cost_ = 1e300, moves_ = 0, started_ = true;
   }
 
   // Goes on from where it stood. Gives the best feasible routes since `begin`, if they are new.
@@ -41,15 +45,12 @@ class RouteSearch {
     bool improved = false;
     for (int64_t move = 0;; ++move, temperature *= cooling) {
       if (move % 100 == 0) totals_ = exact_totals();
-      const bool feasible = totals_.excess == 0 && totals_.used >= fewest_;
-      if (feasible && totals_.cost < best_cost_) keep_as_best(), improved = true;
+      const bool fits = totals_.excess == 0 && totals_.used >= fewest_;
+      if (fits && !totals_.late_routes && totals_.cost < best_cost_)
+        keep_as_best(), improved = true;
       if (move == moves) break;
-      feasible_ += feasible;
-      if (++moves_ % 100 == 0) {
-        watchdog.check();
-        penalty_ = std::clamp(penalty_ * (feasible_ < 30 ? 1.2 : 0.9), least_penalty_, base_ * 1e6);
-        feasible_ = 0;
-      }
+      overload_.feasible += fits, lateness_.feasible += !totals_.late_routes;
+      if (++moves_ % 100 == 0) watchdog.check(), overload_.adapt(30), lateness_.adapt(50);
       try_move(temperature);
     }
     Routes used;
@@ -60,17 +61,32 @@ class RouteSearch {
   }
 
   Network& network() { return network_; }
+  const Clocks& clocks() const { return clocks_; }
 
  private:
   struct Route {
     std::vector<int> nodes;
     Load load = 0;
     double cost = 0;
+    Timetable timetable;
   };
   struct Totals {
-    double cost = 0;
+    double cost = 0, lateness = 0;
     Load excess = 0;
-    int used = 0;
+    int used = 0, late_routes = 0;
+  };
+  // The price of breaking a rule. It rises while too few of each 100 moves keep the rule.
+  struct Penalty {
+    double price = 1, base = 1, least = 1;
+    int feasible = 0;
+    void begin(bool strict) {
+      least = base * (strict ? 1e6 : 1e-2);
+      price = std::max(base, least), feasible = 0;
+    }
+    void adapt(int wanted) {
+      price = std::clamp(price * (feasible < wanted ? 1.2 : 0.9), least, base * 1e6);
+      feasible = 0;
+    }
   };
   static constexpr double kMeanRemoved = 10, kLongestString = 10;
 
@@ -79,7 +95,8 @@ class RouteSearch {
   double shortage_cost() const { return 100 * network_.forbidden * rate_; }
   double value(const Totals& totals) const {
     const int missing = std::max(0, fewest_ - totals.used);
-    return totals.cost + penalty_ * double(totals.excess) + shortage_cost() * missing;
+    return totals.cost + overload_.price * double(totals.excess) + shortage_cost() * missing +
+           (totals.late_routes ? lateness_.price * totals.lateness : 0);
   }
   double total_load() const {
     return double(std::reduce(network_.demands.begin(), network_.demands.end()));
@@ -98,11 +115,12 @@ class RouteSearch {
         route.nodes.push_back(node);
         route.load += network_.demands[node];
       }
+      retime(route);
     }
     totals_ = exact_totals();
     rate_ = network_.tau + network_.gamma * std::min(total_load(), double(network_.capacity)) / 2;
     if (rate_ == 0) rate_ = 1;
-    penalty_ = 1e3 * network_.forbidden * rate_;
+    overload_.price = lateness_.price = 1e3 * network_.forbidden * rate_;
     removed_.clear();
     for (int node = 1; node < size; ++node) {
       if (route_of_[node] < 0) removed_.push_back(node);
@@ -111,7 +129,7 @@ class RouteSearch {
     for (int node : removed_) saved_ = 0, insert(node, false), watchdog.check();
   }
 
-  // Sets the units of the temperature and of the price of overload.
+  // Sets the units of the temperature and of the penalties.
   void calibrate() {
     const int size = network_.size;
     std::vector<double> gaps;
@@ -127,7 +145,17 @@ class RouteSearch {
     const double high = gaps[gaps.size() * 3 / 4];
     typical_ = rate_ * (high > 0 ? std::min(mean, 3 * high) : mean);
     if (typical_ == 0) typical_ = rate_ * network_.forbidden / (size * size);
-    penalty_ = base_ = 3 * typical_ * size / (total_load() + 1);
+    overload_.base = 3 * typical_ * size / (total_load() + 1);
+    double time = 1;
+    for (const Route& route : routes_) {
+      for (size_t k = 0; k < route.nodes.size() && !clocks_.empty(); ++k)
+        time += double(clocks_[0].step(k ? route.nodes[k - 1] : 0, route.nodes[k]));
+    }
+    lateness_.base = 3 * typical_ * size / time;
+  }
+
+  void retime(Route& route) const {
+    if (!clocks_.empty()) route.timetable.update(clocks_, route.nodes);
   }
 
   void measure(Route& route) const {
@@ -144,6 +172,8 @@ class RouteSearch {
   void count(const Route& route, int sign, Totals& sum) const {
     sum.cost += sign * route.cost;
     sum.excess += sign * excess(route.load);
+    sum.lateness += sign * route.timetable.lateness();
+    sum.late_routes += sign * (route.timetable.lateness() > 0);
   }
 
   // Between two such sums, the totals follow the changes and gather their rounding errors.
@@ -234,6 +264,7 @@ class RouteSearch {
       totals_.used -= !written;
       // A route's direction can matter, and insertions alone would never turn it round.
       if (random_.below(20) == 0) std::reverse(route.nodes.begin(), route.nodes.end());
+      retime(route);
       if (--strings == 0) break;
     }
   }
@@ -244,6 +275,7 @@ class RouteSearch {
   };
 
   // Now and then a better place is overlooked on purpose.
+  template <bool kTimed>
   void try_route(int node, int index, double fixed, Place& best) {
     const Route& route = routes_[index];
     const int count = int(route.nodes.size());
@@ -263,6 +295,11 @@ class RouteSearch {
       }
       last = next, arriving = network_.length_into(node, next);
       if (position == overlooked) continue;
+      if (kTimed) {
+        if (extra >= least || fixed + extra >= best.extra) continue;
+        const double lateness = route.timetable.lateness_with(clocks_, node, position);
+        extra += lateness_.price * (lateness - route.timetable.lateness());
+      }
       choice = extra < least ? position : choice;
       least = std::min(least, extra);
     }
@@ -277,14 +314,16 @@ class RouteSearch {
     Place best;
     auto consider = [&](int index) {
       const Route& route = routes_[index];
-      double fixed = penalty_ * double(excess(route.load + demand) - excess(route.load));
+      double fixed = overload_.price * double(excess(route.load + demand) - excess(route.load));
       // Opening a route that the fleet needs is left to chance, so that any customer may do it.
       if (used < fewest_ && route.nodes.empty() &&
           random_.below(int(removed_.end() - std::find(removed_.begin(), removed_.end(), node))) <
               fewest_ - used) {
         fixed -= shortage_cost();
       }
-      if (fixed < best.extra) try_route(node, index, fixed, best);
+      if (fixed >= best.extra) return;
+      clocks_.empty() ? try_route<false>(node, index, fixed, best)
+                      : try_route<true>(node, index, fixed, best);
     };
     // The node's last route comes first. Its place there rules out most routes that are full.
     const int own = std::max(0, route_of_[node]);
@@ -307,6 +346,7 @@ class RouteSearch {
     totals_.used += route.nodes.empty();
     route.nodes.insert(route.nodes.begin() + best.position, node);
     route.load += demand;
+    retime(route);
     route_of_[node] = best.route;
   }
 
@@ -316,9 +356,11 @@ class RouteSearch {
   }
 
   Network network_;
+  Clocks clocks_;
   Random random_;
   int fewest_, most_, near_;
-  double rate_ = 1, typical_ = 1, base_ = 1, penalty_ = 1, least_penalty_ = 1;
+  double rate_ = 1, typical_ = 1;
+  Penalty overload_, lateness_;
   std::vector<Route> routes_;
   std::vector<int> route_of_, removed_;
   std::vector<std::pair<int, Route>> backups_;
@@ -326,7 +368,7 @@ class RouteSearch {
   Totals totals_;
   bool started_ = false;
   int64_t moves_ = 0, insertions_ = 0;
-  int feasible_ = 0, empty_ = 0;
+  int empty_ = 0;
   std::vector<int64_t> considered_;
 
   // The best routes differ from the present ones only where those are marked as changed.
@@ -351,16 +393,17 @@ Routes anneal(RouteSearch& self, int64_t moves, double first_temperature, double
 }
 
 Routes savings(RouteSearch& self, nb::callable poll) {
-  return without_gil(poll,
-                     [&](Watchdog& watchdog) { return savings_routes(self.network(), watchdog); });
+  return without_gil(poll, [&](Watchdog& watchdog) {
+    return savings_routes(self.network(), self.clocks(), watchdog);
+  });
 }
 
 }  // namespace
 
 void bind_route_search(nb::module_& module) {
   nb::class_<RouteSearch>(module, "RouteSearch")
-      .def(nb::init<Matrix<double>, Vector<int64_t>, Load, double, double, bool, int, int, int,
-                    uint64_t>())
+      .def(nb::init<Matrix<double>, Vector<int64_t>, Load, nb::sequence, double, double, bool, int,
+                    int, int, uint64_t>())
       .def("savings", savings)
       .def("begin", begin_search)
       .def("anneal", anneal);

@@ -10,7 +10,7 @@ import click
 
 from instances.errors import InputError
 from instances.model.distances import Rounding
-from instances.model.instance import Problem, parse_vehicles
+from instances.model.rules import Problem, parse_vehicles
 from pricing.registry import PRICERS
 
 Command = Callable[..., None]
@@ -90,6 +90,7 @@ rules = together(
     option("--max-vehicles", "K", "At most K routes.", int),
     capacity,
     option("--demands", "FILE", "The demands, if they come in a file of their own.", Path),
+    option("--max-duration", "D", "The most travel and service time of a route.", float),
     rates,
     rounding,
 )

@@ -32,6 +32,10 @@ def describe(instance: Instance) -> dict[str, str | None]:
     rules = [instance.problem.value, f"{instance.size - 1} customers"]
     if capacity is not None:
         rules.append(f"capacity {shared.shown(capacity / instance.demand_scale)}")
+    if (timing := instance.timing) is not None:
+        rules += ["time windows"] * timing.has_windows
+        if timing.max_duration is not None:
+            rules.append(f"duration up to {shared.shown(timing.max_duration)}")
     if (instance.tau, instance.gamma) != (1, 0):
         rules.append(f"tau {instance.tau:g}, gamma {instance.gamma:g}")
     return {
@@ -66,6 +70,10 @@ def _summarise(result: Result) -> None:
         names = " > ".join(map(instance.node_name, (0, *part.customers, 0)))
         print(lines[number])
         print(shared.plain(f"  {totals}: {names}" if instance.names else f"  {totals}"))
+        if instance.timing is not None:
+            *visits, back = instance.timing.visits((0, *part.customers, 0))
+            starts = " ".join(f"{round(visit.start, 2):.12g}" for visit in visits)
+            print(f"  service starts at {starts}; back at {round(back.arrival, 2):.12g}")
     print(lines[-1])
 
 

@@ -14,6 +14,7 @@ from instances.errors import InputError, file_error
 from instances.formats.csv_rows import Row, format_csv, read_rows
 from instances.formats.spprclib import format_pricing
 from instances.formats.text import PathLike, check_writable, write_text
+from instances.formats.tsplib import FORMAT_VERSION
 from instances.model.instance import Instance
 
 log = logging.getLogger(__name__)
@@ -120,6 +121,7 @@ class Dumper:
             "node": call.node,
             "scale": self._dump.scale,
             "pricing_seconds": round(call.result.seconds, 6),
+            **({"format_version": FORMAT_VERSION} if call.problem.timing else {}),
         }
         self._library.add(row, format_pricing(call.problem, self._dump.scale, f"Number {number}"))
 

@@ -17,7 +17,8 @@ from instances.formats.csv_rows import Row, as_frame
 from instances.formats.cvrplib import format_instance
 from instances.formats.text import PathLike, read_text, write_text
 from instances.generators.cvrp import generate_salesmen
-from instances.model.instance import Fleet, Instance
+from instances.model.instance import Instance
+from instances.model.rules import Fleet
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -18,12 +18,12 @@ from instances.formats.demands import listed
 from instances.formats.reader import is_instance_file
 from instances.formats.solutions import is_table_of_stops
 from instances.formats.text import PathLike, read_lines, read_text
-from instances.model.instance import parse_vehicles
+from instances.model.rules import parse_vehicles
 
 INSTANCE_SUFFIXES = (".vrp", ".tsp", ".atsp", ".dat", ".txt", ".sppcc", ".gz")
 SHARED_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xml", ".json")
 """Suites and results have these too."""
-NUMBERS = ("capacity", "tau", "gamma", "value")
+NUMBERS = ("capacity", "tau", "gamma", "max_duration", "value")
 COLUMNS = ("file", "problem", "rounding", "vehicles", "max_vehicles", "demands", *NUMBERS)
 
 
@@ -106,6 +106,7 @@ def _case(suite: Path, number: int, row: dict[str, str]) -> Case:
         "capacity": float,
         "tau": float,
         "gamma": float,
+        "max_duration": float,
         "value": Expected.parse,
     }
     for name, parse in parsers.items():

@@ -8,6 +8,7 @@ from cvrp_bcp.routes.domain import RouteDomain
 from cvrp_bcp.routes.row_table import RowTable
 from instances import tolerances
 from instances.model.solution import Solution
+from pricing.labelling.resources import resources_of
 from pricing.support.limits import SolverError
 from pricing.support.statistics import Statistics
 
@@ -20,12 +21,17 @@ class DebugSolution:
 
     def _outside_windows(self, domain: RouteDomain) -> bool:
         instance = self._instance
-        if domain.windows is None or instance.load_limit >= instance.demands.sum():
+        if domain.windows is None:
+            return False
+        clock = resources_of(instance.timing, instance.demands, instance.load_limit)[0]
+        if clock is None and instance.load_limit >= instance.demands.sum():
             return False
         for column in map(list, self._columns):
             demands = instance.demands[column]
             forward = 2 * demands.cumsum() - demands
             backward = 2 * demands.sum() - forward
+            if clock is not None:
+                forward, backward = clock.positions(column), clock.positions(column, backward=True)
             earliest = domain.windows[:, column[:-1], column[1:]]
             if (earliest > [forward[:-1], backward[1:]]).any():
                 return True

@@ -8,11 +8,22 @@ import numpy as np
 from cvrp_bcp import _native
 from cvrp_bcp.engine.data import Column
 from instances.arrays import Flags, Floats, Ints
+from instances.model.instance import Instance
+from pricing.clocks import clocks_of
 from pricing.labelling.reduction import Pool
 
 
 def path_sums(columns: Sequence[Column], matrix: Floats) -> Floats:
     return _native.path_costs(columns, matrix, np.zeros(len(matrix), dtype=np.int64), 1, 0)
+
+
+def within_resources(instance: Instance, columns: Sequence[Column]) -> Flags:
+    demands = instance.demands.tolist()
+    fits = [sum(demands[node] for node in column) <= instance.load_limit for column in columns]
+    within = np.array(fits, dtype=np.bool_)
+    for clock in clocks_of(instance.timing):
+        within &= clock.admits(columns)
+    return within
 
 
 @dataclass(frozen=True)
@@ -41,6 +52,8 @@ class RouteDomain:
     enumerated: Enumerated | None = None
     enumerate_below: float = np.inf
     """Enumeration has failed at gaps above this."""
+    relaxes_sides: bool = False
+    """Whether routes need only keep to the tightest resource."""
 
     def allows(self, columns: Sequence[Column]) -> Flags:
         if self.enumerated is not None:

@@ -11,7 +11,7 @@ from cvrp_bcp import _native
 from cvrp_bcp.arcs.capacity_cuts import capacity_row
 from cvrp_bcp.arcs.rows import ArcRow, edge_values, is_integral, node_set
 from cvrp_bcp.engine.data import Column, Duals, Node, Point, Row
-from cvrp_bcp.routes.domain import RouteDomain
+from cvrp_bcp.routes.domain import RouteDomain, within_resources
 from cvrp_bcp.routes.dual_estimates import dual_estimates
 from cvrp_bcp.routes.rank1_rows import Rank1Row
 from cvrp_bcp.routes.row_table import RowTable
@@ -27,11 +27,16 @@ class SetPartitioning:
     suits_dense_lp = True
 
     def __init__(
-        self, instance: Instance, domain: RouteDomain, start: WarmStart | None = None
+        self,
+        instance: Instance,
+        domain: RouteDomain,
+        start: WarmStart | None = None,
+        routes: int = 0,
     ) -> None:
+        """`routes` is about the number that a solution has, if it is more than the fewest."""
         self._start = start
         self.instance, self._domain, self._undirected = instance, domain, is_undirected(instance)
-        self.multiplicity: float = fleet_range(instance)[0]
+        self.multiplicity: float = max(routes, fleet_range(instance)[0])
         self._table = RowTable((), instance)
 
     def root(self, bound: float, incumbent: Solution | None) -> Node:
@@ -43,6 +48,8 @@ class SetPartitioning:
         columns = list(dict.fromkeys((0, *route, 0) for route in routes))
         # The incumbent's routes may use fixed arcs, but they spare the first LP its artificials.
         columns = list(itertools.compress(columns, np.isfinite(self.costs(columns))))
+        if self.instance.timed:  # A detour may be quicker than the direct way.
+            columns = list(itertools.compress(columns, within_resources(self.instance, columns)))
         instance, estimates = self.instance, None
         if (start := self._start) is not None:
             rows += [capacity_row(instance, customers) for customers in start.capacity_sets]
@@ -54,9 +61,8 @@ class SetPartitioning:
         return Node(bound, 0, tuple(rows), tuple(columns), None, self._domain, None, estimates)
 
     def _usable(self, columns: Sequence[Column]) -> list[Column]:
-        demands, limit = self.instance.demands, self.instance.load_limit
-        allowed = itertools.compress(columns, self._domain.allows(columns))
-        return [column for column in allowed if demands[list(column)].sum() <= limit]
+        usable = self._domain.allows(columns) & within_resources(self.instance, columns)
+        return list(itertools.compress(columns, usable))
 
     def table(self, rows: tuple[Row, ...]) -> RowTable:
         if self._table.rows is not rows:
@@ -89,6 +95,8 @@ class SetPartitioning:
         return trace(self.instance, edges, undirected=self._undirected)
 
     def allows(self, domain: RouteDomain, columns: Sequence[Column]) -> Flags:
+        if self.instance.timed and not domain.relaxes_sides and domain.enumerated is None:
+            return domain.allows(columns) & within_resources(self.instance, columns)
         return domain.allows(columns)
 
     def strengthened(self, domain: RouteDomain, row: Row) -> Row:

@@ -32,7 +32,9 @@ class RoutePricing:
         self._formulation, self._oracle, self._incumbent = formulation, oracle, incumbent
         self._resources, self._tuning, self._on_call = resources, tuning, on_call
         self.has_heuristic = supports(oracle.pricer, Feature.HEURISTIC)
-        self._stages = StageChoice(formulation.instance.size, tuning)
+        self._stages = StageChoice(
+            formulation.instance.size, tuning, timed=formulation.instance.timed
+        )
         self._rows: tuple[Row, ...] = ()
         self._inspector: Inspector | None = None
         instance = formulation.instance
@@ -65,6 +67,7 @@ class RoutePricing:
             effort=effort,
             memory=domain.memory,
             windows=domain.windows,
+            relaxes_sides=domain.relaxes_sides,
             work_limit=tuning.roll_back_steps if may_roll_back else math.inf,
         )
         if domain.enumerated is not None:

@@ -57,6 +57,7 @@ class RowTable:
             load_costs=instance.load_rate * np.where(arcs, instance.costs, 0)
             if instance.gamma
             else None,
+            timing=instance.timing,
             name=instance.name,
             forbidden=np.inf,
         )

@@ -5,9 +5,12 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from cnrp.arcs import usable_arcs
-from cnrp.capacity_cuts import route_length, vehicles_needed
+from cnrp.capacity_cuts import route_length
 from cnrp.heuristics.schedule import Schedule
+from cnrp.incumbent import expected_routes
 from cnrp.models.base import MAX_VARIABLES
 from cvrp_bcp.arcs.branching import SolutionBranching
 from cvrp_bcp.arcs.edge_root import EdgeRoot
@@ -50,7 +53,8 @@ def suits_edge_model(run: Run) -> bool:
     options, tuning = run.options, run.parameters.edge_root
     shortest = tuning.shortest_large_routes if run.context.is_large else tuning.shortest_routes
     wants_master = options.method == "bcp" or options.root_only or run.studies_pricing
-    allowed = options.edge_root and options.capacity_cuts and not run.instance.gamma
+    is_plain = not (run.instance.gamma or run.instance.timed)
+    allowed = options.edge_root and options.capacity_cuts and is_plain
     fits = run.instance.size**2 <= MAX_VARIABLES
     return allowed and fits and not wants_master and route_length(run.instance) >= shortest
 
@@ -77,10 +81,15 @@ def search_master(
     arcs = usable_arcs(instance, dominance=False) if arcs is None else arcs
     memory = None
     if isinstance(pricer, NgPricer):
-        memory = nearest_neighbours(instance.costs, pricer.neighbours)
+        # Two customers need not remember each other if time allows no way there and back.
+        lengths = (
+            np.where(arcs & arcs.T, instance.costs, np.inf) if instance.timed else instance.costs
+        )
+        memory = nearest_neighbours(lengths, pricer.neighbours)
     ranks = Ranks(run.bounds, options.debug_solution)
-    deepening = Deepening(vehicles_needed(instance), run.resources, run.parameters.partition)
-    domain = RouteDomain(arcs, memory)
+    deepening = Deepening(expected_routes(run.incumbent), run.resources, run.parameters.partition)
+    is_lazy = options.lazy_resources and instance.timed and not run.studies_pricing
+    domain = RouteDomain(arcs, memory, relaxes_sides=is_lazy)
     run.search(lambda: route_parts(run, domain, schedule, ranks, deepening, start, pause))
 
 
@@ -95,7 +104,7 @@ def route_parts(
 ) -> Parts:
     """One thread's parts. All threads share the arguments."""
     options, parameters, resources = run.options, run.parameters, run.resources
-    formulation = SetPartitioning(run.instance, domain, start)
+    formulation = SetPartitioning(run.instance, domain, start, expected_routes(run.incumbent))
     pricing = RoutePricing(
         formulation,
         run.oracle,

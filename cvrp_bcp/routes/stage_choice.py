@@ -10,8 +10,10 @@ from pricing.protocol import Effort, Request
 
 
 class StageChoice:
-    def __init__(self, size: int, tuning: RoutePricingParameters) -> None:
+    def __init__(self, size: int, tuning: RoutePricingParameters, *, timed: bool) -> None:
         self._set_up, self._tuning = size * size, tuning
+        self._guesses = timed
+        """Narrow windows can make the exact stage as cheap as any, from the start."""
         self._steps: dict[str, float] = {}
         self._failed: set[str] = set()
 
@@ -55,4 +57,7 @@ class StageChoice:
         ran = [name.removesuffix("_steps") for name in statistics if name.endswith("_steps")]
         ran = [name for name in ran if name != "label"]
         self._steps.update((name, statistics[f"{name}_steps"]) for name in ran)
+        self._guesses &= "exact" not in ran
+        if self._guesses and "capped" in ran:
+            self._steps["exact"] = self._tuning.timed_exact * self._steps["capped"]
         self._failed = (self._failed - set(ran)) | set(ran[:-1])

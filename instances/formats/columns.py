@@ -7,6 +7,8 @@ from instances.errors import warn
 from instances.formats.cells import Header, column_name
 from instances.formats.source import Source
 
+_WINDOW = "(tw|(time|delivery)?window)"
+_UNIT = "(s|secs?|seconds|min|mins|minutes|h|hrs?|hours)?"
 MEANINGS = {
     "x": r"x(coord|coordinate|pos)?|coordx|easting",
     "y": r"y(coord|coordinate|pos)?|coordy|northing",
@@ -19,6 +21,12 @@ MEANINGS = {
     "id": r"|unnamed\d*|(customer|cust|stop|node|location)?(id|no|nr|number|index)|node",
     "kind": r"type|kind|role",
     "flag": r"(is)?depot",
+    "opens": f"({_WINDOW}?(opens?|opening|ready|earl(y|iest)(start|arrival)?|start|begin)|"
+    f"({_WINDOW}|time)from)(time)?{_UNIT}",
+    "closes": f"({_WINDOW}?(closes?|closing|due(date)?|deadline|late(st)?(start|arrival)?|end|"
+    f"until)|({_WINDOW}|time)to)(time)?{_UNIT}",
+    "window": f"{_WINDOW}|openinghours",
+    "service": f"(service(time|duration)?|(stop|unloading|handling)time){_UNIT}",
     "remark": r"(comment|note|remark)s?",
 }
 _CONSTRAINTS = re.compile(
@@ -26,6 +34,7 @@ _CONSTRAINTS = re.compile(
     "duration|minutes|hours|^day|pickup|return|backhaul|release|vehicle|truck|capacity|skill|"
     "prize|profit|penalty|priority|optional|^max|^min|limit|demand|^z$|preced"
 )
+_SINGLE = ("x", "y", "latitude", "longitude", "demand", "opens", "closes", "window", "service")
 DEPOTS = re.compile(r"d[eé]p[oô]t|warehouse|hub|root", re.IGNORECASE)
 
 
@@ -38,14 +47,18 @@ def find(source: Source, header: Header) -> dict[str, int]:
     """The place of each meaning. What may be a constraint is refused, and other columns are
     skipped. An amount stands in for the demand, and a place or an id for the name."""
     meanings = [meaning(cell) for cell in header.cells]
+    if {"from", "to"} <= set(names := [column_name(cell) for cell in header.cells]):
+        meanings[names.index("from")], meanings[names.index("to")] = "opens", "closes"
     if "demand" not in meanings and "amount" in meanings:
         meanings[meanings.index("amount")] = "demand"
     skipped = []
     for cell, found in zip(header.cells, meanings, strict=True):
         if found == "amount" or (found is None and _CONSTRAINTS.search(column_name(cell))):
             raise source.unmodelled(header.line, f"the column {cell[:30]!r}")
-        if found in ("x", "y", "latitude", "longitude", "demand") and meanings.count(found) > 1:
+        if found in _SINGLE and meanings.count(found) > 1:
             raise source.error(header.line, f"there must be one column {found}")
+        if found == "window" and {"opens", "closes"} & set(meanings):
+            raise source.error(header.line, "give the time window in one column or in two")
         skipped += [repr(cell[:30])] if found is None else []
     if skipped:
         warn(f"{os.fspath(source.path)}: these columns are not used: {', '.join(skipped)}")

@@ -8,17 +8,15 @@ import numpy as np
 
 from instances import arrays, tolerances
 from instances.errors import warn
-from instances.formats import cells, columns, matrix_table
+from instances.formats import cells, columns, matrix_table, time_columns
 from instances.formats.cells import Header
 from instances.formats.source import Source, Stated, depot_first
+from instances.formats.time_columns import Stops
 from instances.model.instance import Instance
 
 PLANE, GLOBE = ("x", "y"), ("latitude", "longitude")
 _TOTALS = ("total", "totals", "sum", "grandtotal")
 _FLAGS = ("1", "1.0", "depot", "true", "yes", "y", "x")
-
-Stops = list[tuple[int, dict[str, str]]]
-"""Each row's line, and its cells by their meaning."""
 
 
 def _header(source: Source) -> Header | None:
@@ -124,12 +122,14 @@ def parse(source: Source) -> Stated:
     names = (
         [stop["name"] or str(k) for k, (_, stop) in enumerate(stops)] if "name" in places else None
     )
+    times = time_columns.read(source, stops, {key: header.cells[places[key]] for key in places})
     default = "nearest" if arrays.is_whole(points) and not is_globe else "none"
     make = Instance.from_lat_lon if is_globe else Instance.from_coordinates
     rounding = source.rounding or (None if default == "nearest" else default)
     with source.blamed():
         return Stated(
-            make(points, demands, rounding=rounding, name=source.stem, names=names), depot=depot
+            make(points, demands, rounding=rounding, name=source.stem, names=names, **times),
+            depot=depot,
         )
 
 

@@ -7,12 +7,14 @@ import numpy as np
 from instances.errors import InputError
 from instances.formats.source import Source, Stated
 from instances.formats.text import PathLike, write_text
+from instances.formats.times import read_times, time_keys, time_sections
 from instances.formats.tsplib import Document, is_tsplib
 from instances.model.distances import LAYOUTS
-from instances.model.instance import Fleet, Instance
+from instances.model.instance import Instance
+from instances.model.rules import Fleet
 
-TOUR_TYPES = ("TSP", "ATSP")
-ROUTING_TYPES = ("CVRP", "ACVRP", "VRP")
+TOUR_TYPES = ("TSP", "ATSP", "TSPTW")
+ROUTING_TYPES = ("CVRP", "ACVRP", "VRP", "DCVRP", "VRPTW", "CVRPTW")
 _TRUCKS = re.compile(r"no\.?\s+of\s+trucks\s*:\s*(\d{1,9})", re.IGNORECASE)
 
 
@@ -56,6 +58,9 @@ def parse(source: Source) -> Stated:
     fleet = _fleet(document)
     if (fleet.size or 1) > 1 and kind in TOUR_TYPES:
         raise document.error("TYPE", f"TYPE {kind} has a single vehicle; write CVRP")
+    times = read_times(document)
+    if kind.endswith("TW"):
+        document.section("TIME_WINDOW_SECTION")
     try:
         instance = Instance(
             costs[np.ix_(order, order)],
@@ -66,6 +71,7 @@ def parse(source: Source) -> Stated:
             coordinates=None if points is None else points[order],
             rounding=rule,
             names=document.names and [document.names[place] for place in order],
+            **times,
         )
     except InputError as error:
         raise document.error(
@@ -85,6 +91,7 @@ def format_instance(instance: Instance, comment: str = "") -> str:
     lines += [f"VEHICLES : {fleet.size}"] if fleet.size and not fleet.exact else []
     capacity = instance.load_limit if instance.capacity is None else instance.capacity
     lines += [f"CAPACITY : {capacity / instance.demand_scale:.16g}"]
+    lines += time_keys(instance.timing) if instance.timing else []
     euclidean = points is not None and np.array_equal(
         Instance.from_coordinates(points, rounding="nearest").costs, instance.costs
     )
@@ -99,6 +106,9 @@ def format_instance(instance: Instance, comment: str = "") -> str:
         lines += [f"{node} {x:.17g} {y:.17g}" for node, (x, y) in enumerate(points, 1)]
     demands = instance.demands / instance.demand_scale
     lines += ["DEMAND_SECTION", *(f"{n} {d:.16g}" for n, d in enumerate(demands, 1))]
+    if instance.timing:
+        times = instance.timing.keywords(instance.costs)
+        lines += time_sections(times["service_times"], times["time_windows"], times["travel_times"])
     return "\n".join([*lines, "DEPOT_SECTION", "1", "-1", "EOF", ""])
 
 

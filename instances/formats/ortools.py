@@ -10,19 +10,19 @@ from instances.errors import InputError
 from instances.formats.source import Source, Stated, depot_first
 from instances.formats.text import Lines
 from instances.model.distances import ROUNDING_RULES
-from instances.model.instance import Fleet, Instance
+from instances.model.instance import Instance
+from instances.model.rules import Fleet
 
 KEYS = {"distance_matrix", "demands", "vehicle_capacities", "vehicle_capacity", "num_vehicles"}
 KEYS |= {"depot", "starts", "ends", "locations", "names", "addresses", "name", "num_locations"}
-UNMODELLED = {
+TIMES = {
     "time_windows": "time windows",
     "time_matrix": "travel times",
     "service_time": "service times",
     "service_times": "service times",
-    "pickups_deliveries": "pickups and deliveries",
     "vehicle_max_distance": "a route length limit",
-    "penalties": "optional customers",
 }
+UNMODELLED = {"pickups_deliveries": "pickups and deliveries", "penalties": "optional customers"}
 
 
 def _code(source: Source) -> Lines:
@@ -58,6 +58,8 @@ def parse(source: Source) -> Stated:
     except (RecursionError, ValueError):
         raise source.error(None, "is nested too deeply, or has a number that is too long") from None
     data = {key.lower(): value for key, value in data.items() if value is not None}
+    for key in (key for key in TIMES if key in data):
+        raise source.untimed(None, key, TIMES[key])
     if "distance_matrix" not in data:
         for key in data.keys() & UNMODELLED:
             raise source.unmodelled(None, key, UNMODELLED[key])

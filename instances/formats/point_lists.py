@@ -4,13 +4,16 @@ The course format starts with `n v q`, and has `demand x y`. OR-Library's vrpnc 
 customers, the capacity, the longest route and the service time, and have `x y demand`.
 """
 
+from typing import Any
+
 import numpy as np
 
 from instances.arrays import Floats
 from instances.formats import cells
 from instances.formats.source import Source, Stated
 from instances.formats.tsplib import Numbers
-from instances.model.instance import Fleet, Instance
+from instances.model.instance import Instance
+from instances.model.rules import Fleet
 
 NO_ROUTE_LIMIT = 999_999
 
@@ -43,12 +46,12 @@ def _parts(source: Source, start: int, counts: int) -> tuple[list[float], Number
     )
 
 
-def _stated(source: Source, table: Floats, capacity: float, fleet: Fleet) -> Stated:
+def _stated(source: Source, table: Floats, capacity: float, fleet: Fleet, **times: Any) -> Stated:
     points, demands, rule = table[:, :2], table[:, 2], source.rounding or "none"
     with source.blamed():
         return Stated(
             Instance.from_coordinates(
-                points, demands, capacity, fleet=fleet, name=source.stem, rounding=rule
+                points, demands, capacity, fleet=fleet, name=source.stem, rounding=rule, **times
             )
         )
 
@@ -60,8 +63,13 @@ def parse_course(source: Source) -> Stated:
 
 
 def parse_vrpnc(source: Source) -> Stated:
-    (customers, capacity, longest, _), nodes = _parts(source, _start(source, 4, 2) or 0, 1)
-    if 0 < longest < NO_ROUTE_LIMIT:
-        raise source.unmodelled(nodes.start, f"the route time {longest:g}", "a route length limit")
+    (customers, capacity, longest, service), nodes = _parts(source, _start(source, 4, 2) or 0, 1)
     values = nodes.exactly(3 * int(customers) + 2, f"a depot with {customers:g} customers")
-    return _stated(source, np.insert(values, 2, 0).reshape(-1, 3), capacity, Fleet())
+    return _stated(
+        source,
+        np.insert(values, 2, 0).reshape(-1, 3),
+        capacity,
+        Fleet(),
+        service_times=service,
+        max_duration=None if longest == 0 or longest >= NO_ROUTE_LIMIT else longest,
+    )

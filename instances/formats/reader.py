@@ -13,18 +13,21 @@ from instances.formats import (
     ortools,
     pathwyse,
     point_lists,
+    solomon,
     vrprep,
 )
 from instances.formats.demands import Demands, by_node
 from instances.formats.source import Source, Stated
 from instances.formats.text import PathLike
 from instances.model.distances import Rounding
-from instances.model.instance import Instance, Problem
+from instances.model.instance import Instance
+from instances.model.rules import Problem
 
 FORMATS: list[tuple[Callable[[Source], bool], Callable[[Source], Stated]]] = [
     (vrprep.recognises, vrprep.parse),
     (ortools.recognises, ortools.parse),
     (cvrplib.recognises, cvrplib.parse),
+    (solomon.recognises, solomon.parse),
     (point_lists.is_course, point_lists.parse_course),
     (point_lists.is_vrpnc, point_lists.parse_vrpnc),
     (customer_table.recognises, customer_table.parse),
@@ -64,6 +67,7 @@ def read(
     gamma: float | None = None,
     rounding: str | None = None,
     demands: Demands | None = None,
+    max_duration: float | None = None,
 ) -> Instance:
     """Read an instance. Each keyword overrides what the file says."""
     if rounding is not None:
@@ -78,6 +82,7 @@ def read(
         tau=tau,
         gamma=gamma,
         demands=None if demands is None else by_node(demands, stated, depot),
+        max_duration=max_duration,
     )
     capacitated = instance.problem is Problem.CSTP or (
         instance.problem is Problem.CVRP and not tour

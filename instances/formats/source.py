@@ -48,6 +48,10 @@ class Source:
             return self.error(line, cause)
         return self.error(line, f"{field} asks for {what}, which this solver does not model")
 
+    def untimed(self, line: int | None, field: str, what: str) -> InputError:
+        cause = f"{field} asks for {what}, but times are not read from this format"
+        return self.error(line, f"{cause}; use a .vrp file, a table of stops or Python")
+
 
 class Stated(NamedTuple):
     instance: Instance

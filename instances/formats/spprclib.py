@@ -8,11 +8,13 @@ from instances import tolerances
 from instances.arrays import Floats
 from instances.errors import InputError, choose
 from instances.formats import pathwyse
-from instances.formats.source import Source
+from instances.formats.source import Source, depot_first
 from instances.formats.text import PathLike, read_lines, write_text
-from instances.formats.tsplib import Document
+from instances.formats.times import read_times, time_keys, time_sections
+from instances.formats.tsplib import FORMAT_VERSION, Document
 from instances.model.distances import Rounding
 from instances.model.pricing_problem import PricingProblem
+from instances.model.timing import Timing
 
 _FORBIDDEN = re.compile(r"forbidden\s+arcs\s+cost\s+(\d{1,16})\b", re.IGNORECASE)
 SECTIONS = ("NODE_WEIGHT_SECTION", "PROFIT_SECTION")
@@ -57,6 +59,7 @@ def read_pricing(
     demands = document.table("DEMAND_SECTION", 1, signed=False)[order, 0]
     if capacity is None:
         capacity = document.number("CAPACITY")
+    times = read_times(document)
     try:
         return PricingProblem(
             costs[np.ix_(order, order)],
@@ -64,6 +67,7 @@ def read_pricing(
             capacity,
             weights=weights[order],
             name=document.name,
+            **times,
         )
     except InputError as error:
         raise document.error("", str(error)) from None
@@ -75,7 +79,16 @@ def _as_tour(problem: PricingProblem) -> tuple[Floats, list[int]]:
     if source != target:
         costs[:, source] = costs[target] = np.inf
         costs[target, source] = 0
-    return costs, [source, *range(source), *range(source + 1, problem.size)]
+    return costs, depot_first(source, problem.size)
+
+
+def _time_lines(timing: Timing, order: list[int]) -> list[str]:
+    """Times are written with all their digits, so the same paths are feasible when read back."""
+    travel, windows = timing.travel_times.copy(), timing.windows.copy()
+    if timing.source != timing.target:
+        travel[timing.target, timing.source], windows[timing.source, 1] = 0, np.inf
+    travel = travel[np.ix_(order, order)]
+    return time_keys(timing) + time_sections(timing.service_times[order], windows[order], travel)
 
 
 def format_pricing(problem: PricingProblem, scale: float = 1, comment: str = "") -> str:
@@ -100,6 +113,7 @@ def format_pricing(problem: PricingProblem, scale: float = 1, comment: str = "")
         f"NAME : {' '.join(problem.name.split())}",
         f"COMMENT : ({comment})",
         "TYPE : SPPCC",
+        *([f"FORMAT_VERSION : {FORMAT_VERSION}"] if problem.timing else []),
         f"DIMENSION : {problem.size}",
         "EDGE_WEIGHT_TYPE : EXPLICIT",
         "EDGE_WEIGHT_FORMAT : FULL_MATRIX",
@@ -107,6 +121,7 @@ def format_pricing(problem: PricingProblem, scale: float = 1, comment: str = "")
         *("".join(f" {cost:6d}" for cost in row) for row in costs.astype(np.int64).tolist()),
         "NODE_WEIGHT_SECTION",
         "".join(f" {weight}" for weight in weights.astype(np.int64).tolist()),
+        *(_time_lines(problem.timing, order) if problem.timing else []),
         f"CAPACITY : {capacity}",
         "DEMAND_SECTION",
         *(f"{node} {demand}" for node, demand in enumerate(problem.demands[order].tolist(), 1)),

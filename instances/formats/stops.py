@@ -1,11 +1,10 @@
 """A solution as people use it: its routes with their loads and costs, and a row for each stop."""
 
 import json
-import math
 from dataclasses import dataclass
 from typing import Any
 
-from instances.checker import arc_loads, top_down
+from instances.checker import arc_loads, top_down, total_cost
 from instances.errors import InputError
 from instances.formats.csv_rows import Row
 from instances.model.instance import Instance
@@ -42,10 +41,7 @@ def parts(instance: Instance, solution: Solution) -> list[Part]:
             group,
             [(tail, head) for tail, head, _ in own],
             int(instance.demands[group].sum()) / instance.demand_scale,
-            math.fsum(
-                float(instance.costs[tail, head]) * (instance.tau + instance.load_rate * load)
-                for tail, head, load in own
-            ),
+            total_cost(instance, own),
         )
         for group, own in zip(groups, arcs, strict=True)
     ]
@@ -57,6 +53,7 @@ def stop_rows(instance: Instance, solution: Solution) -> list[Row]:
     rows = []
     for number, part in enumerate(parts(instance, solution), 1):
         before = {head: tail for tail, head in part.arcs}
+        visits = instance.timing.visits((0, *part.customers)) if instance.timing else []
         for stop, node in enumerate(part.customers, 1):
             row: Row = dict(zip(HEADER, (number, stop, node), strict=True))
             row |= {"name": instance.node_name(node)}
@@ -64,6 +61,8 @@ def stop_rows(instance: Instance, solution: Solution) -> list[Row]:
             row |= {"demand": int(instance.demands[node]) / instance.demand_scale}
             if instance.coordinates is not None:
                 row |= zip(axes, instance.coordinates[node].tolist(), strict=True)
+            if visits:
+                row |= {"arrival": visits[stop - 1].arrival, "start": visits[stop - 1].start}
             distance = float(instance.costs[before[node], node])
             rows.append(
                 row | {"distance": distance, "route_load": part.load, "route_cost": part.cost}

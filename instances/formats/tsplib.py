@@ -23,6 +23,11 @@ KEYS = {
     "VEHICLES",
     "EDGE_WEIGHT_TYPE",
     "EDGE_WEIGHT_FORMAT",
+    "DISTANCE",
+    "VEHICLES_MAX_DISTANCE",
+    "VEHICLES_MAX_DURATION",
+    "SERVICE_TIME",
+    "FORMAT_VERSION",
 }
 SKIPPED_KEYS = {"DISPLAY_DATA_TYPE", "NODE_COORD_TYPE", "BEST_KNOWN", "OPTIMUM", "OPTIMAL_VALUE"}
 SECTIONS = {
@@ -33,14 +38,11 @@ SECTIONS = {
     "DISPLAY_DATA_SECTION",
     "NODE_WEIGHT_SECTION",
     "PROFIT_SECTION",
+    "SERVICE_TIME_SECTION",
+    "TIME_WINDOW_SECTION",
+    "TRAVEL_TIME_SECTION",
 }
 UNMODELLED = {
-    "DISTANCE": "a route length limit",
-    "VEHICLES_MAX_DISTANCE": "a route length limit",
-    "VEHICLES_MAX_DURATION": "a route duration limit",
-    "SERVICE_TIME": "service times",
-    "SERVICE_TIME_SECTION": "service times",
-    "TIME_WINDOW_SECTION": "time windows",
     "RELEASE_TIME_SECTION": "release times",
     "BACKHAUL_SECTION": "backhauls",
     "PICKUP_AND_DELIVERY_SECTION": "pickups and deliveries",
@@ -52,6 +54,8 @@ UNMODELLED = {
     "EDGE_DATA_SECTION": "an edge list",
 }
 
+FORMAT_VERSION = 2
+"""Of pricing problems with time. Those without are of version 1, and do not say so."""
 _NO_MINUTES = 0.1
 """The share of GEO coordinates with 60 minutes or more that gets a warning."""
 _UNIT = re.compile(r"(^|_)UNITS?(_OF_MEASURE(MENT)?)?$")
@@ -122,6 +126,8 @@ class Document:
         self.sections: dict[str, Numbers] = {}
         self.comment = ""
         self._scan(lines)
+        if "FORMAT_VERSION" in self.keys and self.whole("FORMAT_VERSION") > FORMAT_VERSION:
+            raise self.error("FORMAT_VERSION", "this FORMAT_VERSION needs a later cvrp-bcp")
         self.size = self.whole("DIMENSION")
         try:
             arrays.check_size(self.size)
@@ -230,11 +236,11 @@ class Document:
             return None
         return [self._place_names.get(node) or f"{node:.0f}" for node in ids]
 
-    def table(self, name: str, width: int, *, signed: bool = True) -> Floats:
+    def table(self, name: str, width: int, *, signed: bool = True, finite: bool = True) -> Floats:
         """A section of `node value...` records, in the order of the nodes."""
         section = self.section(name)
         values = section.exactly(self.size * (width + 1), f"DIMENSION {self.size}")
-        section.require(np.isfinite(values), "an infinite value")
+        section.require(np.isfinite(values) | (not finite), "an infinite value")
         section.require(signed | (values >= 0), "a negative value")
         records = values.reshape(self.size, width + 1)
         places, rows = {node: place for place, node in enumerate(self._ids)}, {}

@@ -9,7 +9,8 @@ from instances.arrays import Floats
 from instances.errors import InputError
 from instances.formats.source import Source, Stated, depot_first
 from instances.model import distances
-from instances.model.instance import Fleet, Instance
+from instances.model.instance import Instance
+from instances.model.rules import Fleet
 
 if TYPE_CHECKING:
     from xml.etree.ElementTree import Element
@@ -29,13 +30,13 @@ CHILDREN = {
 }
 """Any other element may be a constraint."""
 NEUTRAL = {"service_time": 0, "fix_cost": 0, "cost_x_time": 0, "cost_x_distance": 1}
-UNMODELLED = {
+TIMES = {
     "tw": "time windows",
     "service_time": "service times",
     "max_travel_time": "a route duration limit",
     "max_travel_distance": "a route length limit",
-    "prize": "optional customers",
 }
+UNMODELLED = {"prize": "optional customers"}
 
 
 def recognises(source: Source) -> bool:
@@ -60,6 +61,8 @@ def _root(source: Source) -> "Element":
     for parent in (element for element in root.iter() if element.tag in CHILDREN):
         for child in (each for each in parent if each.tag not in CHILDREN[parent.tag].split()):
             if child.tag not in NEUTRAL or _float(child.text) != NEUTRAL[child.tag]:
+                if child.tag in TIMES:
+                    raise source.untimed(None, f"<{child.tag}>", TIMES[child.tag])
                 raise source.unmodelled(None, f"<{child.tag[:30]}>", UNMODELLED.get(child.tag))
     return root
 

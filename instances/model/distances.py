@@ -17,11 +17,17 @@ EARTH_RADIUS = 6371.0088
 class Rounding(enum.StrEnum):
     NEAREST = "nearest"
     NONE = "none"
+    TENTHS = "tenths"
 
 
 def nearest(values: Floats) -> Floats:
     """TSPLIB's nint: halves go up, unlike in NumPy's round."""
     return np.floor(values + 0.5)
+
+
+def tenths(values: Floats) -> Floats:
+    """Truncated to one decimal. A value that is a rounding error short of a tenth counts as it."""
+    return np.floor(values * (10 + 80 * tolerances.ROUNDOFF)) / 10
 
 
 def _gaps(points: Floats, rows: slice, axis: int) -> Floats:
@@ -106,6 +112,7 @@ class Metric:
 
 ROUNDING_RULES: dict[str, Callable[[Floats], Floats]] = {
     "nearest": nearest,
+    "tenths": tenths,
     "up": np.ceil,
     "down": np.floor,
     "geo": lambda values: np.floor(values + 1),

@@ -1,9 +1,7 @@
 """A routing or tree problem. Node 0 is the depot."""
 
 import dataclasses
-import enum
 import math
-import numbers
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -13,51 +11,18 @@ from typing import TYPE_CHECKING, Any, Literal, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from instances import arrays
+from instances import arrays, tolerances
 from instances.arrays import Floats, Ints
 from instances.errors import InputError, choose, warn
 from instances.model import graphs
 from instances.model.distances import GREAT_CIRCLE, METRICS, Metric, Rounding
 from instances.model.labels import Nodes
 from instances.model.loads import integer_loads
+from instances.model.rules import Fleet, Problem
+from instances.model.timing import Timing
 
 if TYPE_CHECKING:
     from instances.model.graphs import Graph
-
-
-class Problem(enum.StrEnum):
-    CVRP = "cvrp"
-    CSTP = "cstp"
-    CTP = "ctp"
-    TSP = "tsp"
-
-    @property
-    def is_tree(self) -> bool:
-        return self in (Problem.CSTP, Problem.CTP)
-
-
-@dataclass(frozen=True)
-class Fleet:
-    """Exactly `size` routes, or at most that many, or any number if it is None."""
-
-    size: int | None = None
-    exact: bool = False
-
-    def __post_init__(self) -> None:
-        if self.size is None and not self.exact:
-            return
-        if not isinstance(self.size, numbers.Integral) or self.size < 1:
-            raise InputError(
-                f"the number of vehicles must be a whole number from 1, not {self.size}"
-            )
-
-    def allows(self, routes: int) -> bool:
-        return self.size is None or (routes == self.size if self.exact else routes <= self.size)
-
-    def __str__(self) -> str:
-        if self.size is None:
-            return "free"
-        return f"{'exactly' if self.exact else 'at most'} {self.size}"
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -68,6 +33,11 @@ class Instance:
     An infinite cost forbids an arc. `rounding` records the rule that made the costs. If
     `geographic`, the coordinates are longitudes and latitudes. pandas objects are matched by
     their labels, which become the `names`.
+
+    `time_windows` has a row for each node, with the first and the last time at which its service
+    may start. `service_times` is one number for all customers, or one for each node. An arc takes
+    as long as it costs, unless there are `travel_times`. `max_duration` limits the travel and
+    service of each route. All four are held in `timing`.
     """
 
     costs: Floats = dataclasses.field(repr=False)
@@ -83,6 +53,7 @@ class Instance:
     demand_scale: int
     names: tuple[str, ...] | None = dataclasses.field(repr=False)
     geographic: bool
+    timing: Timing | None = dataclasses.field(repr=False)
 
     def __init__(
         self,
@@ -99,22 +70,37 @@ class Instance:
         rounding: str = "none",
         names: Sequence[Any] | None = None,
         geographic: bool = False,
+        time_windows: ArrayLike | None = None,
+        service_times: ArrayLike | None = None,
+        travel_times: ArrayLike | None = None,
+        max_duration: float | None = None,
     ) -> None:
         nodes = Nodes(None if hasattr(costs, "columns") else names)
         matrix = arrays.cost_matrix(nodes.matrix(costs, "the costs"))
         size = len(matrix)
         demands = nodes.rows(demands, "the demands")
         coordinates = nodes.rows(coordinates, "the coordinates")
+        if matrix.min() < 0:
+            tail, head = np.argwhere(matrix < 0)[0]
+            raise InputError(f"the cost from node {tail} to node {head} is negative")
+        timing = Timing.of(
+            matrix,
+            nodes,
+            time_windows=time_windows,
+            service_times=service_times,
+            travel_times=travel_times,
+            max_duration=max_duration,
+        )
+        matrix = timing.passable(matrix) if timing else matrix
         names = nodes.names if names is None else Nodes(names).names
         if names is not None and len(names) != size:
             raise InputError(f"there are {len(names)} names for {size} nodes")
         if fleet is not None and not isinstance(fleet, Fleet):
             fleet = Fleet(fleet)
-        if matrix.min() < 0:
-            tail, head = np.argwhere(matrix < 0)[0]
-            raise InputError(f"the cost from node {tail} to node {head} is negative")
         _warn_of_a_free_triangle(matrix)
         kind = choose(Problem, problem, "problem")
+        if timing and timing.has_deadlines and kind.is_tree:
+            raise InputError(f"time windows and durations have no meaning for {kind}; use cvrp")
         if demands is None or kind is Problem.CTP:
             demands = np.arange(size) > 0
         if kind is Problem.CTP:
@@ -151,6 +137,7 @@ class Instance:
             demand_scale=scale,
             names=names,
             geographic=geographic and coordinates is not None,
+            timing=None if kind.is_tree else timing,
         )
 
     @classmethod
@@ -247,6 +234,10 @@ class Instance:
         tau: float | None = None,
         gamma: float | None = None,
         demands: ArrayLike | None = None,
+        time_windows: ArrayLike | None = None,
+        service_times: ArrayLike | None = None,
+        travel_times: ArrayLike | None = None,
+        max_duration: float | None = None,
     ) -> "Instance":
         """A copy under other rules. None keeps a rule as it is."""
         kind = self.problem if problem is None else choose(Problem, problem, "problem")
@@ -274,6 +265,13 @@ class Instance:
             loads = [Fraction(load, scale) for load in self.demands.tolist()]
         if gamma is None and (kind is self.problem or (self.gamma and self.problem != "ctp")):
             gamma = self.gamma
+        times = self.timing.keywords(self.costs) if self.timing else {}
+        changes: dict[str, Any] = {
+            "time_windows": time_windows,
+            "service_times": service_times,
+            "travel_times": travel_times,
+            "max_duration": max_duration,
+        }
         return Instance(
             self.costs,
             loads,
@@ -287,6 +285,7 @@ class Instance:
             rounding=self.rounding,
             names=self.names,
             geographic=self.geographic,
+            **times | {name: value for name, value in changes.items() if value is not None},
         )
 
     def node_name(self, node: int) -> str:
@@ -301,6 +300,11 @@ class Instance:
     @cached_property
     def symmetric(self) -> bool:
         return bool((self.costs == self.costs.T).all())
+
+    @property
+    def timed(self) -> bool:
+        """Whether a time window or a duration limits the routes."""
+        return self.timing is not None and self.timing.has_deadlines
 
     @property
     def load_rate(self) -> float:
@@ -319,21 +323,22 @@ class Instance:
         rates = np.array([self.tau, self.load_rate])
         return arrays.is_whole(self.costs) and arrays.is_whole(rates)
 
+    @cached_property
+    def in_tenths(self) -> bool:
+        """Whether every solution's cost is a number of tenths, and small enough to tell which."""
+        if self.rounding != Rounding.TENTHS or self.integral:
+            return False
+        longest = float(self.costs.max(initial=0, where=np.isfinite(self.costs)))
+        most = 2 * self.size * longest * (self.tau + self.load_rate * self.load_limit)
+        return (
+            most <= tolerances.EXACT_TENTHS
+            and arrays.is_whole(np.array([self.tau, self.load_rate]))
+            and bool((np.rint(self.costs * 10) / 10 == self.costs).all())
+        )
+
 
 def _warn_of_a_free_triangle(costs: Floats) -> None:
     for lower in (costs, costs.T) if len(costs) > 2 else ():
         is_free = not any(lower[row, :row].any() for row in range(1, len(lower)))
         if is_free and lower[0, 1:].all():
             warn("one triangle of the costs is all 0, so those arcs are free; is it left out?")
-
-
-def parse_vehicles(text: str | None) -> int | Literal["free"] | None:
-    """The `vehicles` rule as the command line and suites write it."""
-    if not text:
-        return None
-    if text.lower() == "free":
-        return "free"
-    try:
-        return int(text)
-    except ValueError:
-        raise InputError(f"vehicles must be a whole number or 'free', not {text!r}") from None

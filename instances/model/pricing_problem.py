@@ -20,6 +20,7 @@ from instances.errors import InputError
 from instances.model import graphs
 from instances.model.labels import Nodes
 from instances.model.loads import integer_loads
+from instances.model.timing import Timing
 
 if TYPE_CHECKING:
     from instances.model.graphs import Graph
@@ -129,6 +130,8 @@ class PricingProblem:
     master, whose reduced costs may be of any size, sets that to infinity.
 
     An arc also pays its entry of `load_costs` per unit of demand on the inner nodes beyond it.
+
+    The keywords for time are those of an `Instance`. A master passes its instance's `timing`.
     """
 
     costs: Floats = dataclasses.field(repr=False)
@@ -140,6 +143,7 @@ class PricingProblem:
     resources: tuple[Resource, ...]
     subset_rows: tuple[SubsetRow, ...] = dataclasses.field(repr=False)
     load_costs: Floats | None = dataclasses.field(repr=False)
+    timing: Timing | None = dataclasses.field(repr=False)
     name: str
     labels: tuple[Hashable, ...] | None = dataclasses.field(repr=False)
 
@@ -158,6 +162,11 @@ class PricingProblem:
         name: str = "pricing",
         labels: Sequence[Hashable] | None = None,
         forbidden: float = tolerances.FORBIDDEN_COST,
+        time_windows: ArrayLike | None = None,
+        service_times: ArrayLike | None = None,
+        travel_times: ArrayLike | None = None,
+        max_duration: float | None = None,
+        timing: Timing | None = None,
     ) -> None:
         nodes = Nodes(labels)
         matrix = arrays.cost_matrix(nodes.matrix(costs, "the costs"), forbidden)
@@ -171,6 +180,24 @@ class PricingProblem:
         target = source if target is None else target
         if source not in range(size) or target not in range(size):
             raise InputError(f"the source and the target must be nodes from 0 to {size - 1}")
+        own = Timing.of(
+            matrix,
+            nodes,
+            time_windows=time_windows,
+            service_times=service_times,
+            travel_times=travel_times,
+            max_duration=max_duration,
+            source=int(source),
+            target=int(target),
+        )
+        if timing and (
+            own or (timing.source, timing.target, len(timing.windows)) != (source, target, size)
+        ):
+            raise InputError(
+                "a timing must have the same nodes and ends, and comes with no other times"
+            )
+        if timing := timing or own:
+            matrix = timing.passable(matrix)
         subset_rows = tuple(subset_rows)
         resources = tuple(
             each
@@ -209,6 +236,7 @@ class PricingProblem:
             resources=resources,
             subset_rows=subset_rows,
             load_costs=load_costs,
+            timing=timing if timing and timing.has_deadlines else None,
             name=name,
             labels=None if labels is None else tuple(labels),
         )
@@ -256,7 +284,8 @@ class PricingProblem:
     def symmetric(self) -> bool:
         """Whether the graph is as good as undirected."""
         matrices = [self.costs, *(resource.usage for resource in self.resources)]
-        return self.load_costs is None and all((each == each.T).all() for each in matrices)
+        is_reversible = self.load_costs is None and (not self.timing or self.timing.reversible)
+        return is_reversible and all((each == each.T).all() for each in matrices)
 
     @cached_property
     def integral(self) -> bool:
@@ -292,4 +321,5 @@ class PricingProblem:
             and (self.capacity is None or self.demands[visits].sum() <= self.capacity)
             and bool(np.isfinite(self.costs[list(path[:-1]), list(path[1:])]).all())
             and all(resource.admits(path) for resource in self.resources)
+            and (self.timing is None or self.timing.admits(path))
         )

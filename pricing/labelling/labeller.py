@@ -10,12 +10,13 @@ import numpy as np
 from instances.arrays import Flags, Floats, Ints
 from instances.model.pricing_problem import SubsetRow
 from pricing import _native
+from pricing.labelling.resources import light_nodes, resources_of
 from pricing.protocol import Feature, Request
 from pricing.support.statistics import Statistics
 from pricing.tours import Tours
 
 FEATURES = frozenset(
-    {Feature.HEURISTIC, Feature.SUBSET_ROWS, Feature.ARC_MEMORY, Feature.LOAD_COSTS}
+    {Feature.HEURISTIC, Feature.SUBSET_ROWS, Feature.ARC_MEMORY, Feature.LOAD_COSTS, Feature.TIME}
 )
 
 
@@ -102,13 +103,23 @@ class Labeller:
         ranks: Ints | None = None,
     ) -> Iterator[_native.Labelling]:
         tours = self.tours
-        # Very light nodes remember each other, or a cycle of them could run on and on.
-        light = tours.demands * 8.0 * tours.size < tours.capacity
         load_costs = tours.problem.load_costs
+        resources = resources_of(
+            tours.problem.timing,
+            tours.demands,
+            tours.capacity,
+            has_load_costs=load_costs is not None,
+        )
+        if self.request.relaxes_sides and ranks is None:
+            del resources[1:]
+        light = light_nodes(
+            resources[0], tours.demands, tours.capacity
+        )  # They remember each other.
         labelling = _native.Labelling(
             tours.costs,
             tours.demands,
             tours.capacity,
+            resources,
             memory | np.outer(light, light) if light[1:].any() else memory,
             None if load_costs is None else tours.square(load_costs),
             self.rows(),

@@ -1,3 +1,4 @@
+#include "pricing/native/checked_clock.hpp"
 #include "pricing/native/checked_rows.hpp"
 #include "pricing/native/labelling.hpp"
 
@@ -15,8 +16,25 @@ const int64_t* checked_layers(const Layers& layers, size_t size, int64_t largest
   return layers.data();
 }
 
+// Nothing else would end a negative cycle on which the position stays the same.
+void remember_standstills(TourProblem& problem) {
+  const Resource& resource = problem.resources[0];
+  const size_t size = problem.size;
+  std::vector<size_t> nodes;
+  for (size_t i = 1; i < size; ++i) {
+    bool stands = resource.is_load() && problem.demands[i] == 0;
+    for (size_t j = 1; j < size && !resource.is_load(); ++j)
+      stands |= i != j && resource.step(i, j) == 0;
+    if (stands) nodes.push_back(i);
+  }
+  for (size_t i : nodes) {
+    for (size_t j : nodes) problem.memory[i * size + j] = true;
+  }
+}
+
 void construct(Labelling* self, Matrix<double> costs, Vector<int64_t> demands, int64_t capacity,
-               Matrix<bool> memory, std::optional<Matrix<double>> load_costs, nb::handle rows,
+               nb::sequence resources, Matrix<bool> memory,
+               std::optional<Matrix<double>> load_costs, nb::handle rows,
                std::optional<Layers> windows, std::optional<Layers> ranks, int half_levels,
                int bucket_cap, int arc_cap, double leniency, int threads, int filter, double tie,
                double work_limit) {
@@ -33,15 +51,16 @@ void construct(Labelling* self, Matrix<double> costs, Vector<int64_t> demands, i
   for (double cost : problem.load_costs) {
     require(cost >= 0 && cost < kInfinity, "a load cost must be finite and not negative");
   }
-  // Nothing else would end a negative cycle through customers without demand.
-  for (size_t i = 1; i < size; ++i) {
-    for (size_t j = 1; j < size && demands(i) == 0; ++j) {
-      if (demands(j) == 0) problem.memory[i * size + j] = true;
-    }
+  for (nb::handle each : resources) {
+    problem.resources.push_back(each.is_none() ? Resource::of_load(problem.demands, capacity)
+                                               : checked_clock(each, size));
   }
+  require(problem.resources.size() - 1 <= kMostSides, "the number of resources is out of range");
+  require(!load_costs || problem.resources[0].is_load(), "load costs need buckets of load");
+  remember_standstills(problem);
   problem.rows = checked_rows(rows, size);
   if (windows) {
-    const int64_t* begin = checked_layers(*windows, size, 2 * capacity);
+    const int64_t* begin = checked_layers(*windows, size, problem.resources[0].span());
     problem.windows.assign(begin, begin + 2 * size * size);
   }
   if (ranks) {
@@ -62,7 +81,12 @@ void start(Labelling& self, double threshold, const Labelling* guide, nb::callab
   if (guide) {
     const TourProblem &own = self.problem(), &other = guide->problem();
     require(guide->completed() && !self.one_way(), "a guide must be complete and two-way");
-    require(own.demands == other.demands && own.capacity == other.capacity &&
+    auto same = [](const Resource& a, const Resource& b) {
+      return a.earliest == b.earliest && a.latest == b.latest;
+    };
+    require(other.resources.size() <= own.resources.size() &&
+                std::equal(other.resources.begin(), other.resources.end(), own.resources.begin(),
+                           same) &&
                 (other.rows.empty() || own.rows.size() == other.rows.size()),
             "a guide must relax the same problem");
   }
@@ -121,7 +145,7 @@ void bind_labelling(nb::module_& module) {
     names.append(std::array{"scalar", "portable", "avx2"}[int(filter)]);
   module.attr("FILTERS") = nb::tuple(names);
   nb::class_<Labelling>(module, "Labelling")
-      .def("__init__", construct, "costs"_a, "demands"_a, "capacity"_a, "memory"_a,
+      .def("__init__", construct, "costs"_a, "demands"_a, "capacity"_a, "resources"_a, "memory"_a,
            "load_costs"_a.none(), "rows"_a, "windows"_a.none(), "ranks"_a.none(), "half_levels"_a,
            "bucket_cap"_a, "arc_cap"_a, "leniency"_a, "threads"_a, "filter"_a, "tie"_a,
            "work_limit"_a)

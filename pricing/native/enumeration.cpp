@@ -81,9 +81,9 @@ TourList Labelling::all_tours(double threshold, size_t most, Watchdog& watchdog)
   };
   each_end([=](int) { return threshold; },
            [&](const Label* front, double) { table.offer(front, nullptr, rank_to(front, 0)); },
-           [&](const Label* front, int head, const Word* carried, double cost, Load room,
+           [&](const Label* front, int head, const Sweep::Arrival& arrival, double cost,
                uint64_t& steps) {
-             second().each_completion(head, carried, room, threshold - cost, steps,
+             second().each_completion(head, arrival, threshold - cost, steps,
                                       [&](const Label& back, double) {
                                         Rank rank = rank_to(front, head);
                                         rank += second().rank(&back);

@@ -9,14 +9,13 @@
 
 namespace pricing {
 
-// A path from the depot. Its position is twice its load less the demand of its last node, so the
-// positions of a tour's two parts at a common node add up to twice the tour's load.
+// A path from the depot. Its position is its use of the first resource.
 struct Label {
   double cost;
   Load position;
   const Label* parent;
   int node;
-  // The state's words follow the label in memory, and in an enumeration its rank follows them.
+  // The state's words follow it in memory, then its side resources, and in an enumeration its rank.
   const Word* state() const { return reinterpret_cast<const Word*>(this + 1); }
 };
 

@@ -22,6 +22,9 @@ bool is_symmetric(const TourProblem& problem) {
   for (size_t at = 0; at < problem.ranks.size(); ++at) {
     if (problem.ranks[at] < problem.ranks[at % size * size + at / size]) return false;
   }
+  for (const Resource& resource : problem.resources) {
+    if (!resource.is_symmetric()) return false;
+  }
   return problem.load_costs.empty();
 }
 
@@ -70,8 +73,24 @@ Labelling::Labelling(TourProblem problem, Settings settings)
 }
 
 void Labelling::start(const Labelling* guide, double threshold, Watchdog& watchdog) {
-  first_.run(half(), guide ? &guide->second() : nullptr, threshold, watchdog);
-  if (second_) second_->run(half(), guide ? &guide->first() : nullptr, threshold, watchdog);
+  auto run = [&](Sweep& sweep, int end) {
+    const uint64_t before = work_.steps;
+    const Sweep* other = !guide ? nullptr : &sweep == &first_ ? &guide->second() : &guide->first();
+    sweep.run(end, other, threshold, watchdog);
+    return work_.steps - before;
+  };
+  if (second_ && !problem_.resources[0].is_load()) {
+    // Windows can make one direction much costlier, so the cheaper one goes further.
+    uint64_t forward = run(first_, 1), backward = run(*second_, 1);
+    while (first_.levels_done() + second_->levels_done() < first_.levels()) {
+      Sweep& sweep = forward <= backward ? first_ : *second_;
+      (forward <= backward ? forward : backward) += 1 + run(sweep, sweep.levels_done() + 1);
+    }
+  } else {
+    run(first_, one_way() ? first_.levels() : first_.half_levels());
+    if (second_) run(*second_, first_.half_levels());
+  }
+  half_ = first_.levels_done();
 }
 
 void Labelling::complete(double threshold, Watchdog& watchdog) {
@@ -89,17 +108,17 @@ std::vector<PricedTour> Labelling::best_tours(double threshold, size_t count, si
   auto at = [&](int node) -> BestJoins& { return groups[per_node ? node : 0]; };
   each_end([&](int node) { return at(node).threshold(); },
            [&](const Label* front, double cost) { at(front->node).offer(cost, front, nullptr); },
-           [&](const Label* front, int head, const Word* carried, double cost, Load room,
+           [&](const Label* front, int head, const Sweep::Arrival& arrival, double cost,
                uint64_t& steps) {
              BestJoins& best = at(head);
              double limit = best.threshold() - cost;
              if (settings_.tie < 0) {
-               second().each_completion(head, carried, room, limit, steps,
+               second().each_completion(head, arrival, limit, steps,
                                         [&](const Label& back, double price) {
                                           best.offer(cost + price, front, &back);
                                           ++steps;
                                         });
-             } else if (auto* back = second().completion(head, carried, room, limit, true, steps)) {
+             } else if (auto* back = second().completion(head, arrival, limit, true, steps)) {
                best.offer(cost + limit, front, back);
              }
            },
@@ -134,15 +153,16 @@ Load Labelling::first_use(const Sweep& own, const Sweep& other, const Sweep::Arc
     const Sweep::Bucket bucket = own.bucket(arc.tail, level);
     if (bucket.empty()) continue;
     const Load least = std::max(arc.earliest, level * own.width());
-    const double rest = arc.cost + other.cheapest(head, own.span() - least - arc.step);
+    const double rest = arc.cost + other.cheapest(head, own.span() - arc.position_after(least));
     for (const Sweep::Entry& entry : bucket) {
       if (entry.cost + rest >= threshold) break;
       if (entry.position > arc.latest || has_bit(entry.label->state(), head)) continue;
+      Sweep::Arrival arrival{carried.data(), own.span() - arc.position_after(entry.position), {}};
+      if (!own.sides().advance(*entry.label, head, arrival.used)) continue;
       if (++steps > Sweep::kStepsPerAccount) own.account(steps, watchdog);
       space_.carry(entry.label->state(), arc.tail, head, carried.data());
       double limit = threshold - entry.cost - arc.cost;
-      const Load room = own.span() - arc.position_after(entry.position);
-      if (other.completion(head, carried.data(), room, limit, false, steps)) return least;
+      if (other.completion(head, arrival, limit, false, steps)) return least;
     }
   }
   return -1;

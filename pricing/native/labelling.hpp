@@ -1,4 +1,4 @@
-// Bidirectional labelling (Righini and Salani 2006): sweeps to half the capacity, then joins.
+// Bidirectional labelling (Righini and Salani 2006): sweeps that meet halfway, then joins.
 #pragma once
 
 #include <optional>
@@ -35,8 +35,8 @@ class Labelling {
   Labelling(TourProblem problem, Settings settings);
   Labelling(const Labelling&) = delete;
 
-  // Labels to half the capacity. A `guide` is a completed labelling of a relaxation, with the same
-  // subset rows or none, and a threshold no lower than this one.
+  // Labels until the directions meet. A `guide` is a completed labelling of a relaxation, with the
+  // same subset rows or none, and a threshold no lower than this one.
   void start(const Labelling* guide, double threshold, Watchdog& watchdog);
 
   // The cheapest tour and up to `count - 1` other good ones, all below `threshold`. With
@@ -45,7 +45,7 @@ class Labelling {
   std::vector<PricedTour> best_tours(double threshold, size_t count, size_t per_node,
                                      Watchdog& watchdog) const;
 
-  // Labels on to the full capacity, keeping what can be part of a tour below `threshold`.
+  // Labels on to the end, keeping what can be part of a tour below `threshold`.
   void complete(double threshold, Watchdog& watchdog);
 
   // Arc fixing (Irnich et al. 2010), once completed: the windows within which the tours below
@@ -61,9 +61,7 @@ class Labelling {
   const Work& work() const { return work_; }
   bool one_way() const { return !problem_.load_costs.empty(); }
   bool symmetric() const { return symmetric_; }
-  bool started() const {
-    return first_.levels_done() >= half() && second().levels_done() >= half();
-  }
+  bool started() const { return half_ > 0; }
   bool completed() const {
     return !one_way() && std::min(first_.levels_done(), second().levels_done()) == first_.levels();
   }
@@ -71,13 +69,13 @@ class Labelling {
   const Sweep& second() const { return second_ ? *second_ : first_; }
 
  private:
-  int half() const { return one_way() ? first_.levels() : first_.half_levels(); }
+  int half() const { return half_; }
   int threads() const { return work_.labels > 2000 ? settings_.threads : 1; }
   Load first_use(const Sweep& own, const Sweep& other, const Sweep::Arc& arc, int head,
                  double threshold, uint64_t& steps, Watchdog& watchdog) const;
 
   // Calls close(label, cost) for each label of the first half that can return to the depot, and
-  // join(label, head, carried state, cost, room, steps) for each arc by which one leaves that half.
+  // join(label, head, arrival, cost, steps) for each arc by which one leaves that half.
   // Either way a tour has one such end, and its rest lies in the first half of the other direction.
   template <class Threshold, class Close, class Join>
   void each_end(Threshold threshold, Close close, Join join, Watchdog& watchdog) const {
@@ -85,6 +83,9 @@ class Labelling {
       for (int level = half(); level-- > 0;) {
         for (const Sweep::Entry& entry : first_.bucket(arc.tail, level)) {
           if (entry.cost + arc.cost >= threshold(arc.tail)) break;
+          Sides used{};
+          if (entry.position + arc.step > first_.span()) continue;
+          if (!first_.sides().advance(*entry.label, 0, used)) continue;
           const double cost = entry.cost + first_.cost_of(arc, entry.position);
           if (cost < threshold(arc.tail)) close(entry.label, cost);
         }
@@ -109,9 +110,11 @@ class Labelling {
             const Load position = arc.position_after(entry.position);
             if (position < middle || entry.position > arc.latest) continue;
             if (has_bit(entry.label->state(), head)) continue;
+            Sweep::Arrival arrival{carried.data(), span - position, {}};
+            if (!first_.sides().advance(*entry.label, head, arrival.used)) continue;
             if (++steps > Sweep::kStepsPerAccount) first_.account(steps, watchdog);
             space_.carry(entry.label->state(), arc.tail, head, carried.data());
-            join(entry.label, head, carried.data(), entry.cost + arc.cost, span - position, steps);
+            join(entry.label, head, arrival, entry.cost + arc.cost, steps);
           }
         }
       }
@@ -124,6 +127,7 @@ class Labelling {
   StateSpace space_;
   Work work_;
   bool symmetric_;
+  int half_ = 0;  // The levels of the first half.
   Sweep first_;
   std::optional<Sweep> second_;
 };

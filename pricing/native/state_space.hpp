@@ -32,6 +32,7 @@ inline Word hash_words(const Word* words, int count) {
 // A state as one node sees it: its 32 nearest remembered nodes, and the high bit of its 64
 // costliest cuts. Keys only filter; the full state decides.
 struct Key {
+  static constexpr int kSideBits = 12;  // Of `memory`, for side resources if there are any.
   uint32_t memory = 0;
   uint64_t cuts = 0;
   Key operator~() const { return {~memory, ~cuts}; }
@@ -231,8 +232,9 @@ class StateSpace {
       set_bit(&kept_[size_t(node) * words_], other);
       others.push_back({problem.costs[row + other], other});
     }
-    if (others.size() > 32) std::nth_element(others.begin(), others.begin() + 32, others.end());
-    for (size_t bit = 0; bit < others.size() && bit < 32; ++bit) {
+    const size_t bits = problem.resources.size() > 1 ? 32 - Key::kSideBits : 32;
+    if (others.size() > bits) std::nth_element(others.begin(), others.begin() + bits, others.end());
+    for (size_t bit = 0; bit < others.size() && bit < bits; ++bit) {
       set_bit(&keyed_[size_t(node) * words_], others[bit].second);
       key_bits_[key_offset(node) + others[bit].second] = uint8_t(bit);
     }

@@ -4,13 +4,14 @@
 
 #include <atomic>
 
-#include "pricing/native/label_index.hpp"
+#include "pricing/native/labels_by_set.hpp"
+#include "pricing/native/side_resources.hpp"
 #include "pricing/native/watchdog.hpp"
 
 namespace pricing {
 
 struct Settings {
-  int half_levels = 32;  // Levels up to half the capacity.
+  int half_levels = 32;  // Levels up to half the span.
   int bucket_cap = 0;    // Heuristic: keep only this many labels per bucket.
   int arc_cap = 0;       // Heuristic: enter each node only by this many of its cheapest arcs.
   double leniency = 1;   // Heuristic: dominance counts the cuts' penalties divided by this.
@@ -38,7 +39,8 @@ class Sweep {
     // The positions at the tail from which the arc is of use. A label below them may stand for one
     // that it dominates, so it waits for the window to open, as it would for a time window.
     Load earliest, latest;
-    Load position_after(Load position) const { return std::max(position, earliest) + step; }
+    Load ready;  // The same as `earliest`, or later if the head's time window is not yet open.
+    Load position_after(Load position) const { return std::max(position, ready) + step; }
   };
   struct Entry {
     double cost;
@@ -53,6 +55,13 @@ class Sweep {
     bool empty() const { return first == last; }
   };
 
+  // A label of the other direction on reaching a node, before the visit counts.
+  struct Arrival {
+    const Word* carried;
+    Load room;  // The last position that can join it.
+    Sides used;
+  };
+
   Sweep(const TourProblem& problem, const StateSpace& space, const Settings& settings,
         bool reversed, Work& work);
 
@@ -64,7 +73,8 @@ class Sweep {
   int levels() const { return levels_; }
   int levels_done() const { return done_; }
   Load width() const { return width_; }
-  Load span() const { return 2 * problem_.capacity; }
+  Load span() const { return span_; }
+  const SideResources& sides() const { return sides_; }
   int level_of(Load position) const {
     // A 64-bit division takes several times as long.
     return int(span() >> 30 ? position / width_ : uint32_t(position) / uint32_t(width_));
@@ -82,12 +92,12 @@ class Sweep {
     return room < 0 ? kInfinity : cheapest_[at(node, std::min(level_of(room), done_ - 1))];
   }
 
-  // A label at `node` with a position up to `room` that joins the `carried` state of the other
+  // A label at `node` that joins what has arrived from the other
   // direction for less than `limit`: the first found, or the best. `limit` becomes its price.
-  const Label* completion(int node, const Word* carried, Load room, double& limit, bool best,
+  const Label* completion(int node, const Arrival& arrival, double& limit, bool best,
                           uint64_t& steps) const {
     const Label* found = nullptr;
-    scan(node, carried, room, limit, steps, [&](const Label& label, double price) {
+    scan(node, arrival, limit, steps, [&](const Label& label, double price) {
       limit = price;
       found = &label;
       return !best;
@@ -97,17 +107,18 @@ class Sweep {
 
   // Calls visit(label, price) for every such label.
   template <class Visit>
-  void each_completion(int node, const Word* carried, Load room, double limit, uint64_t& steps,
+  void each_completion(int node, const Arrival& arrival, double limit, uint64_t& steps,
                        Visit visit) const {
-    scan(node, carried, room, limit, steps,
+    scan(node, arrival, limit, steps,
          [&](const Label& label, double price) { return visit(label, price), false; });
   }
 
   // The true cost of a label's path, when enumerating.
-  Rank rank(const Label* label) const {
-    const Word* words = label->state() + space_.words();
-    return {int64_t(words[0]), int64_t(words[1])};
+  Rank rank(const Word* state) const {
+    const Word* end = state + label_words();
+    return {int64_t(end[-2]), int64_t(end[-1])};
   }
+  Rank rank(const Label* label) const { return rank(label->state()); }
   const Rank& rank(int tail, int head) const { return problem_.ranks[entry_of(tail, head)]; }
 
   // Books a worker's steps, and obeys the limits.
@@ -129,20 +140,23 @@ class Sweep {
   bool enumerating() const { return !problem_.ranks.empty(); }
 
   template <class Accept>
-  void scan(int node, const Word* carried, Load room, const double& limit, uint64_t& steps,
+  void scan(int node, const Arrival& arrival, const double& limit, uint64_t& steps,
             Accept accept) const {
+    const Word* carried = arrival.carried;
+    const Load room = arrival.room;
     if (cheapest(node, room) >= limit) return;
     const size_t end = counts_[at(node, std::min(level_of(room), done_ - 1))];
-    index_[node].any_of(
-        0, end, limit, space_.key(carried, node), 1, steps, [&](const Label& label) {
-          if (label.position > room) return false;
-          const double price =
-              label.cost + space_.join_penalty(carried, label.state(), limit - label.cost);
-          return price < limit && accept(label, price);
-        });
+    const Key mask = sides_.with_barred_bits(space_.key(carried, node), node, arrival.used);
+    index_[node].any_of(0, end, limit, mask, 1, steps, [&](const Label& label) {
+      if (label.position > room || !sides_.joins(label.state(), arrival.used)) return false;
+      const double price =
+          label.cost + space_.join_penalty(carried, label.state(), limit - label.cost);
+      return price < limit && accept(label, price);
+    });
   }
 
-  int label_words() const { return space_.words() + 2 * enumerating(); }
+  const Resource& resource() const { return problem_.resources[0]; }
+  int label_words() const { return space_.words() + sides_.count() + 2 * enumerating(); }
   void add_arcs();
   void close_level();
 
@@ -151,10 +165,12 @@ class Sweep {
   const Settings& settings_;
   Work& work_;
   bool reversed_;
-  Load width_;
+  SideResources sides_;
+  Load span_, width_;
   int half_levels_, levels_, done_ = 0;
   std::vector<std::vector<Arc>> arcs_, short_arcs_;  // Short arcs can stay within a level.
   std::vector<LabelIndex> index_;
+  std::vector<LabelsBySet> by_set_;  // Only in an enumeration with time.
   // Per arc, all that most of them need for being passed over: the cost, and the place in
   // `cheapest_` of the last bucket that they extend, relative to the current level.
   std::vector<std::vector<std::pair<double, ptrdiff_t>>> glances_;

@@ -1,4 +1,4 @@
-// What the labeller solves: tours from node 0 under a capacity, with ng-memories and cut duals.
+// What the labeller solves: tours from node 0 under resources, with ng-memories and cut duals.
 #pragma once
 
 #include <cstdint>
@@ -6,9 +6,10 @@
 #include <utility>
 #include <vector>
 
+#include "pricing/native/resource.hpp"
+
 namespace pricing {
 
-using Load = int64_t;
 using Tour = std::vector<int>;  // Customers only.
 using Edge = std::pair<int, int>;
 inline constexpr double kInfinity = std::numeric_limits<double>::infinity();
@@ -46,6 +47,8 @@ struct TourProblem {
   std::vector<Load> windows;
   // For enumeration only; each arc's true cost and a tie-breaker, which rank paths on one node set.
   std::vector<Rank> ranks;
+  // Positions and buckets are in the first. With load costs, that is the load.
+  std::vector<Resource> resources{};
 };
 
 }  // namespace pricing

@@ -15,8 +15,8 @@ def power_of_two(value: float) -> float:
 class Scale:
     size: int
     """The problem's nodes."""
-    step: int
-    """An integer that divides every solution's cost, or 0 if none is known."""
+    step: float
+    """An integer or a tenth that divides every solution's cost, or 0 if none is known."""
     relative_gap: float
     """What an optimum promises if there is no step."""
     absolute_gap: float = 0.0
@@ -29,6 +29,11 @@ class Scale:
         if not self.step:
             gap = tolerances.PRUNING_SHARE * self.relative_gap * abs(to_beat)
             return to_beat - max(gap, self.absolute_gap)
+        if self.step < 1:
+            tenths = round(to_beat / self.step)
+            tenths -= tenths / 10 >= to_beat
+            cutoff = (tenths + tolerances.STEP_MARGIN) * self.step
+            return min(cutoff, math.nextafter(to_beat, -math.inf))
         # The gap grows from zero, so that a better incumbent never has a higher cutoff.
         excess = max(0.0, abs(to_beat) - tolerances.EXACT_TOTAL)
         gap = tolerances.PRUNING_SHARE * tolerances.LARGE_TOTAL_GAP * excess
@@ -43,6 +48,8 @@ class Scale:
     def rounded_up(self, bound: float) -> float:
         if not self.step or not math.isfinite(bound):
             return bound
+        if self.step < 1:
+            return round(math.ceil(bound / self.step - tolerances.STEP_MARGIN) * self.step, 1)
         whole = math.ceil(bound - tolerances.STEP_MARGIN * self.step)
         return float(-(-whole // self.step) * self.step)
 

@@ -1,5 +1,7 @@
 """The C++ refuses shapes and ranges that would take it outside its arrays."""
 
+import dataclasses
+
 import numpy as np
 import pytest
 
@@ -7,6 +9,7 @@ from cnrp import _native as cnrp
 from cvrp_bcp import _native as master
 from pricing import SubsetRow
 from pricing import _native as pricing
+from pricing.clocks import Clock
 
 pytestmark = pytest.mark.native
 
@@ -16,6 +19,7 @@ NODES, STARTS = np.array([1, 2], dtype=np.int16), np.array([0, 2])
 ROWS, SETS = np.array([0, 1], dtype=np.int32), DEMANDS[None] > 0
 ROW = [SubsetRow((1, 2), (1, 1), 2, (1, 2), 1.0)]
 FAR_NODE, FAR_EDGE = [SubsetRow((7,), (1,), 2, (), 1)], [SubsetRow((1,), (1,), 2, (), 1, ((1, 7),))]
+CLOCK = Clock(COSTS.astype(np.int64), DEMANDS, 5 - DEMANDS, False)
 
 
 def poll():
@@ -28,8 +32,18 @@ RELAXED, LOADED = [0 * ARC, ARC, ONE, ONE, np.ones(2), [-1, 0], 1, 0], COSTS.ast
 CALLS = [
     (
         pricing.Labelling,
-        [COSTS, DEMANDS, 2, FLAGS, None, ROW, None, None, 4, 0, 0, 1, 1, 0, 0, 1e9],
-        {0: COSTS[:2], 1: -DEMANDS, 3: FLAGS[:2], 5: FAR_NODE, 8: 0, 11: 0, 12: 0, 13: 3},
+        [COSTS, DEMANDS, 2, [None], FLAGS, None, ROW, None, None, 4, 0, 0, 1, 1, 0, 0, 1e9],
+        {0: COSTS[:2], 1: -DEMANDS, 3: [], 4: FLAGS[:2], 6: FAR_NODE, 9: 0, 12: 0, 13: 0, 14: 3},
+    ),
+    (
+        pricing.Labelling,
+        [COSTS, DEMANDS, 2, [None, CLOCK], FLAGS, COSTS, [], None, None, 4, 0, 0, 1, 1, 0, 0, 1e9],
+        {3: [CLOCK, None]},
+    ),
+    (
+        pricing.Labelling,
+        [COSTS, DEMANDS, 2, [CLOCK], FLAGS, None, [], None, None, 4, 0, 0, 1, 1, 0, 0, 1e9],
+        {3: [dataclasses.replace(CLOCK, steps=-CLOCK.steps)]},
     ),
     (pricing.tour_costs, [COSTS, ROW, NODES, STARTS, 1, poll], {2: 2 * NODES, 3: 2 * STARTS}),
     (pricing.improve_tour, [COSTS, DEMANDS, 2, [1], 5, 0, 1e-15, poll], {1: DEMANDS[:2], 3: [3]}),
@@ -40,7 +54,11 @@ CALLS = [
         [COSTS, DEMANDS, 2, 0.1, 5, 1, 0, poll],
         {0: COSTS[:2], 2: 0, 5: 0, 6: -1},
     ),
-    (cnrp.RouteSearch, [COSTS, DEMANDS, 2, 1, 0, True, 0, 2, 0, 0], {1: DEMANDS[:2], 7: 9}),
+    (
+        cnrp.RouteSearch,
+        [COSTS, DEMANDS, 2, [CLOCK], 1, 0, True, 0, 2, 0, 0],
+        {1: DEMANDS[:2], 3: [dataclasses.replace(CLOCK, latest=ARC)], 8: 9},
+    ),
     (cnrp.TreeSearch, [COSTS, DEMANDS, 2, 1, 0, True, 0], {0: COSTS[:2]}),
     (SEARCH.eject, [[-1, 0, 0], 99, 1, 0.1, 2, 3, 1, 1, 1, poll], {0: [-1, 2, 1], 2: 0, 4: -1}),
     (cnrp.TreeRelaxation, RELAXED, {1: 5 * ARC, 2: ONE[:0], 5: [-1, 1], 6: 0}),

@@ -116,7 +116,7 @@ def test_each_format_gives_the_instance(save, text, names, fleet):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (TABLE.replace("name", "Service time"), "'Service time' is not understood"),
+        (TABLE.replace("name", "Travel time"), "'Travel time' is not understood"),
         (TABLE.replace("name", "volume"), "'volume' is not understood"),
         (TABLE.replace("B,", "#1 B,"), ":4: the row may be a remark or a stop"),
         (TABLE.replace("x,y", "lon,lat").replace("40", "140"), ":4: the latitude is outside"),
@@ -141,7 +141,6 @@ def test_each_format_gives_the_instance(save, text, names, fleet):
         (json.dumps(DATA | {"starts": [0, 1]}), "several depots"),
         (json.dumps(DATA | {"demands": [0]}), "one entry for each"),
         ("3 2 5\n0 0 0\n2 30 0\n", "needs 9"),
-        ("2 5 200 10\n0 0\n30 0 2\n30 40 3\n", "route length"),
         (PATHWYSE, "use `price`"),
     ],
 )

@@ -109,8 +109,8 @@ def test_fleet_rules(parse, header, rules, fleet):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("CAPACITY", "DISTANCE : 9\nCAPACITY", r":5: DISTANCE asks for a route length"),
-        ("EOF", "TIME_WINDOW_SECTION\n1 0 9", r":17: .* time windows"),
+        ("CAPACITY", "DISTANCE : -9\nCAPACITY", r":5: DISTANCE must be a number"),
+        ("EOF", "RELEASE_TIME_SECTION\n1 0", r":17: .* release times"),
         ("1\n-1", "1\n2\n-1", r":16: .* several depots"),
         ("EOF", "DRAFT_LIMIT_SECTION\n1 1", r":17: DRAFT_LIMIT_SECTION is not understood"),
         ("TYPE : CVRP", "TYPE : VRPB", r":2: TYPE VRPB is not modelled"),
@@ -162,5 +162,4 @@ def test_every_public_routing_file_is_read(shared):
     ]
     assert len(files) > 150
     assert all(read(path).capacity > 0 for path in files)
-    with pytest.raises(InputError, match="route length"):
-        read(shared / "data/CMT/CMT6.vrp")
+    assert read(shared / "data/CMT/CMT6.vrp").timing.max_duration == 200

@@ -119,7 +119,7 @@ def test_customer_tables(load, text):
         ("3,4,2", "3,4", ":3: the demand is missing"),
         ("4.5", "4,5", ":4: the row has too many cells"),
         ("3,4,2", '3,4,"2,000"', ":3: the comma in '2,000' may separate thousands"),
-        ("demand", "demand,due", ":1: the column 'due' is not understood"),
+        ("demand", "demand,priority", ":1: the column 'priority' is not understood"),
         ("demand\n0,0,0", "demand,id\n0,0,0\n9,9,9,Total", ":3: the row is a total"),
         ("demand", "id", ":1: there must be one column demand"),
     ],

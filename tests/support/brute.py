@@ -72,8 +72,13 @@ def best_routes(instance, number):
             )
             start = arc(0, first, loads[mask])
             single[mask] = min(single[mask], start + tails[mask, first])
+    return best_partition(instance, single, number)
+
+
+def best_partition(instance, single, number):
+    """`single` holds the cost of the best route on each set of customers."""
     by_count = [{0: number(0)}]
-    for mask in range(1, len(loads)):
+    for mask in range(1, len(single)):
         best = {}
         for part in _parts(mask):
             if single[part] < math.inf:

@@ -5,10 +5,13 @@ from collections.abc import Callable
 from cnrp.capacity_cuts import route_length
 from cvrp_bcp.arcs.capacity_cuts import CapacityCuts
 from cvrp_bcp.engine.protocols import CutFamily
+from cvrp_bcp.routes.cuts.duration import DurationCuts
 from cvrp_bcp.routes.cuts.ng_growth import NgGrowth
 from cvrp_bcp.routes.cuts.rank1 import Rank1Cuts
+from cvrp_bcp.routes.cuts.side_resources import SideResources
 from cvrp_bcp.routes.pricing import RoutePricing
 from cvrp_bcp.run import Run
+from pricing.clocks import clocks_of
 from pricing.protocol import Feature, supports
 
 
@@ -26,8 +29,17 @@ def _rank1_cuts(run: Run, pricing: RoutePricing) -> CutFamily | None:
     return Rank1Cuts(pricing, run.resources, tuning, larger=larger, arc_memory=arc_memory)
 
 
+def _duration_cuts(run: Run, _: RoutePricing) -> CutFamily | None:
+    clocks = [clock for clock in clocks_of(run.instance.timing) if clock.is_duration]
+    if not (clocks and run.options.capacity_cuts):
+        return None
+    return DurationCuts(clocks[0], run.resources, run.parameters.duration)
+
+
 CUT_FAMILIES: dict[str, Callable[[Run, RoutePricing], CutFamily | None]] = {
+    "lazy_resources": lambda run, _: SideResources(run.instance, run.resources.statistics),
     "capacity": lambda run, _: CapacityCuts(run.instance, run.resources, run.options),
+    "duration_cuts": _duration_cuts,
     "ng_growth": lambda run, pricing: NgGrowth(pricing, run.resources.statistics, run.parameters),
     "rank1_cuts": _rank1_cuts,
 }

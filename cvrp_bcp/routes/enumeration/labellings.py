@@ -40,7 +40,9 @@ class Labellings:
         if self._last is None or self._last[0] is not duals or self._last[1].threshold < needed:
             self._last = None  # Its labels go before the new ones come.
             assert domain.memory is not None
-            request = self._resources.request(wanted, windows=domain.windows, work_limit=steps)
+            request = self._resources.request(
+                wanted, windows=domain.windows, relaxes_sides=domain.relaxes_sides, work_limit=steps
+            )
             try:
                 self._last = (
                     duals,

@@ -4,6 +4,7 @@ import threading
 
 import numpy as np
 
+from cnrp.arcs import is_undirected
 from cvrp_bcp.engine.bounds import Bounds
 from instances import arrays, tolerances
 from instances.arrays import Floats, Ints
@@ -35,6 +36,8 @@ class Ranks:
         cap = float(instance.costs.max(initial=0, where=np.isfinite(instance.costs)))
         if arrays.is_whole(instance.costs):
             step = 1.0
+        elif instance.in_tenths:
+            step = 0.1
         else:
             cap = min(cap, 2 * incumbent.to_beat / (instance.tau or 1))
             step = power_of_two(cap / RANK_STEPS)
@@ -42,10 +45,10 @@ class Ranks:
             if 2 * instance.size * step * instance.tau > allowed:
                 return None
         ties = np.random.default_rng(0).integers(1, 2**36, instance.costs.shape)
-        ties = ties + ties.T if instance.symmetric else ties
+        ties = ties + ties.T if is_undirected(instance) else ties
         self.weights = ties.astype(np.float64)
         if self._favourite is not None:
             for tail, head in self._favourite.arcs():
                 ties[tail, head] = 0
-                ties[head, tail] *= not instance.symmetric
+                ties[head, tail] *= not is_undirected(instance)
         return np.stack([np.rint(np.minimum(instance.costs, cap) / step).astype(np.int64), ties])

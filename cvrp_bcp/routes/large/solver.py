@@ -7,6 +7,7 @@ import math
 from cnrp.capacity_cuts import route_length
 from cnrp.heuristics.long_annealing import LongAnnealing
 from cnrp.heuristics.schedule import Schedule
+from cnrp.incumbent import expected_routes
 from cvrp_bcp.routes.large.ascent import DualAscent
 from cvrp_bcp.routes.large.coarse_loads import CoarseLoads
 from cvrp_bcp.routes.large.turns import Turns
@@ -40,10 +41,17 @@ def _prove(run: Run, annealing: LongAnnealing, turns: Turns) -> None:
             start = _ascend(run, ascent, stages, turns) or start
         if not run.bounds.closed:
             arcs = try_edge_model(run, schedule(), turns.give_way)
-    while ascent and stages:
-        start = _ascend(run, ascent, stages, turns) or start
     seconds = (size / tuning.master_nodes) ** tuning.master_power
-    seconds *= max(1.0, length / tuning.master_length) ** 2
+    on_a_route = (size - 1) / expected_routes(run.incumbent) if run.instance.timed else length
+    seconds *= max(1.0, on_a_route / tuning.master_length) ** 2
+    seconds *= tuning.timed_master if run.instance.timed else 1
+    # The ascent knows nothing of time, so then it only bridges the wait for the master.
+    is_bridge = run.instance.timed and turns.fits(seconds)
+    while ascent and stages:
+        if is_bridge and tuning.timed_ratio * ascent.least_seconds(stages[0]) > seconds:
+            break
+        start = _ascend(run, ascent, stages, turns) or start
+    start = None if run.instance.timed else start
     if turns.fits(seconds):
         turns.wait_for(seconds)
         if not run.bounds.closed:

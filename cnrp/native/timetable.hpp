@@ -1,0 +1,66 @@
+// How late a route is, and how late it would be with one more customer. A vehicle that comes late
+// is set back to the window's end, and those amounts add up (Nagata, Bräysy and Dullaert 2010).
+#pragma once
+
+#include "pricing/native/resource.hpp"
+
+namespace cnrp {
+
+using Clocks = std::vector<pricing::Resource>;
+
+class Timetable {
+ public:
+  double lateness() const { return lateness_; }
+
+  void update(const Clocks& clocks, const std::vector<int>& nodes) {
+    const size_t count = nodes.size();
+    gaps_.resize((count + 1) * clocks.size());
+    lateness_ = 0;
+    for (size_t c = 0; c < clocks.size(); ++c) {
+      Progress forward, backward;
+      for (size_t k = 0; k <= count; ++k) {
+        gaps_[k * clocks.size() + c].before = forward;
+        gaps_[(count - k) * clocks.size() + c].after = backward;
+        forward = forward.to(k < count ? nodes[k] : 0, clocks[c], false);
+        backward = backward.to(k < count ? nodes[count - 1 - k] : 0, clocks[c], true);
+      }
+      lateness_ += count ? forward.lateness : 0;
+    }
+  }
+
+  double lateness_with(const Clocks& clocks, int node, size_t position) const {
+    double lateness = 0;
+    for (size_t c = 0; c < clocks.size(); ++c) {
+      const auto [before, after] = gaps_.empty() ? Gap{} : gaps_[position * clocks.size() + c];
+      const Progress there = before.to(node, clocks[c], false);
+      const pricing::Load whole = there.time + clocks[c].step(node, after.node) + after.time;
+      lateness += there.lateness + after.lateness +
+                  double(std::max<pricing::Load>(0, whole - clocks[c].span()));
+    }
+    return lateness;
+  }
+
+ private:
+  // A route's part from the depot, or backwards from there.
+  struct Progress {
+    int node = 0;
+    pricing::Load time = 0;
+    double lateness = 0;
+
+    Progress to(int next, const pricing::Resource& clock, bool reversed) const {
+      const pricing::Load start =
+          std::max(time + clock.step(node, next, reversed), clock.opening(next, reversed));
+      const pricing::Load kept = std::min(start, clock.closing(next, reversed));
+      return {next, kept, lateness + double(start - kept)};
+    }
+  };
+  // A place between two stops.
+  struct Gap {
+    Progress before, after;
+  };
+
+  std::vector<Gap> gaps_;
+  double lateness_ = 0;
+};
+
+}  // namespace cnrp

@@ -1,0 +1,55 @@
+"""The kinds of problem, and the rules for the fleet."""
+
+import enum
+import numbers
+from dataclasses import dataclass
+from typing import Literal
+
+from instances.errors import InputError
+
+
+class Problem(enum.StrEnum):
+    CVRP = "cvrp"
+    CSTP = "cstp"
+    CTP = "ctp"
+    TSP = "tsp"
+
+    @property
+    def is_tree(self) -> bool:
+        return self in (Problem.CSTP, Problem.CTP)
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """Exactly `size` routes, or at most that many, or any number if it is None."""
+
+    size: int | None = None
+    exact: bool = False
+
+    def __post_init__(self) -> None:
+        if self.size is None and not self.exact:
+            return
+        if not isinstance(self.size, numbers.Integral) or self.size < 1:
+            raise InputError(
+                f"the number of vehicles must be a whole number from 1, not {self.size}"
+            )
+
+    def allows(self, routes: int) -> bool:
+        return self.size is None or (routes == self.size if self.exact else routes <= self.size)
+
+    def __str__(self) -> str:
+        if self.size is None:
+            return "free"
+        return f"{'exactly' if self.exact else 'at most'} {self.size}"
+
+
+def parse_vehicles(text: str | None) -> int | Literal["free"] | None:
+    """The `vehicles` rule as the command line and suites write it."""
+    if not text:
+        return None
+    if text.lower() == "free":
+        return "free"
+    try:
+        return int(text)
+    except ValueError:
+        raise InputError(f"vehicles must be a whole number or 'free', not {text!r}") from None

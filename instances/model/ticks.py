@@ -1,0 +1,82 @@
+"""Times as integers, so that a route is on time or late whichever way its times are added."""
+
+import math
+from dataclasses import dataclass
+from decimal import Decimal
+
+import numpy as np
+
+from instances import tolerances
+from instances.arrays import Floats, Ints, frozen, row_blocks
+from instances.errors import InputError
+
+
+@dataclass(frozen=True, eq=False)
+class Ticks:
+    """They count from the departure. A time beyond every deadline is cut down to just that, and a
+    deadline that no route can miss is `never`."""
+
+    travel: Ints
+    service: Ints
+    opens: Ints
+    closes: Ints
+    max_duration: int
+    never: int
+
+    @classmethod
+    def of(
+        cls, travel: Floats, service: Floats, windows: Floats, start: float, max_duration: float
+    ) -> "Ticks":
+        opens, closes = (_since(start, times) for times in windows.T)
+        opens = np.maximum(opens, 0)
+        longest = float(service.sum() + travel.max(1, initial=0, where=travel < np.inf).sum())
+        deadlines = np.append(closes, max_duration)
+        latest = np.append(np.full(len(closes), opens.max() + longest), longest)
+        binds = deadlines < 2 * latest  # The factor leaves no doubt from rounding.
+        horizon = float(deadlines.max(initial=0, where=binds))
+        deadlines = np.where(binds, deadlines, 0)
+        scale, is_exact = _scale(horizon, [service, opens, deadlines], travel)
+
+        def whole(times: Floats, most: float) -> Ints:
+            scaled = np.clip(times * scale, -1, most)
+            return frozen((np.rint(scaled) if is_exact else np.floor(scaled)).astype(np.int64))
+
+        slack = 0 if is_exact else tolerances.RESOURCE_SLACK
+        ends = whole(deadlines + slack * np.abs(deadlines), math.inf) + (0 if is_exact else 1)
+        beyond = int(ends.max(initial=0)) + 1
+        never = 2 * (len(service) + 1) * beyond
+        ends = np.where(binds & (deadlines >= 0), ends, np.where(binds, -1, never))
+        legs = whole(travel, beyond), whole(service, beyond)
+        return cls(*legs, whole(opens, beyond), frozen(ends[:-1]), int(ends[-1]), never)
+
+
+def _since(start: float, times: Floats) -> Floats:
+    """By decimal digits, so that 0.3 is just 0.2 after 0.1."""
+    if not start:
+        return times
+    origin = Decimal(f"{start:.16g}")
+    return np.array([float(Decimal(f"{time:.16g}") - origin) for time in times.tolist()])
+
+
+def _scale(horizon: float, lists: list[Floats], travel: Floats) -> tuple[float, bool]:
+    """A power of ten, and whether it makes all times up to the horizon whole."""
+    most = min(tolerances.LARGEST_TICKS, tolerances.LARGEST_TICK_SUM / (len(travel) + 1))
+    finest = min(300, math.floor(math.log10(most) - math.log10(horizon))) if horizon else 300
+    digits = 0
+    for times in [*lists, *(travel[rows] for rows in row_blocks(len(travel)))]:
+        times = times[np.abs(times) <= 2 * horizon]
+        while digits <= finest and not _is_whole(times * 10.0**digits):
+            digits += 1
+    if finest < 0:
+        raise InputError(
+            f"a deadline lies {horizon:g} after the departure, and the most that can be added "
+            f"exactly is {most:.3g}; take a larger unit of time"
+        )
+    # In the last digits, any number passes for whole.
+    is_exact = digits <= max(0, finest - 2) and (horizon > 0 or not digits)
+    return 10.0 ** (digits if is_exact and horizon else finest), is_exact
+
+
+def _is_whole(values: Floats) -> bool:
+    error = 4 * tolerances.ROUNDOFF * np.abs(values)
+    return bool((np.abs(values - np.rint(values)) <= error).all())
