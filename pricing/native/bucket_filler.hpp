@@ -99,6 +99,10 @@ class alignas(128) Sweep::BucketFiller {
       return;
     Sides used{};
     if (!sides_.advance(*entry.label, node_, used)) return;
+    if (sides_.count()) {
+      const int place = node_ * SideResources::kGrades + sides_.least_grade(node_, used);
+      if (entry.cost + arc.cost >= sweep_.graded_ceilings_[place]) return;
+    }
     if (++steps_ > kStepsPerAccount) account();
     if (states_.size() < used_ + words_) states_.resize(2 * (used_ + words_));
     Word* state = &states_[used_];

@@ -19,7 +19,7 @@ class SideResources {
     for (int node = 0; node < problem.size; ++node) {
       for (int r = 0; r < count_; ++r) {
         const Load width = resources_[r].latest[node] - resources_[r].earliest[node];
-        bits_per_unit_.push_back((bits_ + 1) / double(std::max<Load>(width, 0) + 1));
+        grades_per_unit_.push_back(kGrades / double(std::max<Load>(width, 0) + 1));
       }
     }
   }
@@ -63,6 +63,19 @@ class SideResources {
     return true;
   }
 
+  // Grades order labels coarsely: one whose least is above another's greatest has used more.
+  static constexpr int kGrades = 64;
+  int least_grade(int node, const Sides& used) const {
+    int least = kGrades;
+    for (int r = 0; r < count_; ++r) least = std::min(least, grade(node, r, used[r]));
+    return least;
+  }
+  int greatest_grade(int node, const Word* state) const {
+    int greatest = 0;
+    for (int r = 0; r < count_; ++r) greatest = std::max(greatest, grade(node, r, of(state, r)));
+    return greatest;
+  }
+
   Key with_own_bits(Key key, int node, const Sides& used) const {
     for (int r = 0; r < count_; ++r) key.memory |= mask(r, level(node, r, used[r]));
     return key;
@@ -77,9 +90,12 @@ class SideResources {
 
  private:
   Load of(const Word* state, int r) const { return Load(state[offset_ + r]); }
-  int level(int node, int r, Load used) const {
+  int grade(int node, int r, Load used) const {
     const double above = double(used - resources_[r].opening(node, reversed_));
-    return int(std::clamp(above * bits_per_unit_[node * count_ + r], 0.0, double(bits_)));
+    return int(std::clamp(above * grades_per_unit_[node * count_ + r], 0.0, kGrades - 1.0));
+  }
+  int level(int node, int r, Load used) const {
+    return grade(node, r, used) * (bits_ + 1) / kGrades;
   }
   uint32_t mask(int r, int level) const {
     return ((uint32_t{1} << level) - 1) << (32 - Key::kSideBits + r * bits_);
@@ -88,7 +104,7 @@ class SideResources {
   const Resource* resources_;
   int count_, offset_, bits_;
   bool reversed_;
-  std::vector<double> bits_per_unit_;
+  std::vector<double> grades_per_unit_;
 };
 
 }  // namespace pricing

@@ -31,7 +31,8 @@ Sweep::Sweep(const TourProblem& problem, const StateSpace& space, const Settings
       floors_(buckets_.size(), kInfinity),
       cheapest_(buckets_.size(), kInfinity),
       counts_(buckets_.size()),
-      ceilings_(problem.size, kInfinity) {
+      ceilings_(problem.size, kInfinity),
+      graded_ceilings_(sides_.count() ? problem.size * SideResources::kGrades : 0, kInfinity) {
   index_.reserve(problem.size);
   for (int node = 0; node < problem.size; ++node) {
     index_.emplace_back(space.weights(node), label_words(), settings.filter);
@@ -109,6 +110,17 @@ void Sweep::run(int end, const Sweep* guide, double threshold, Watchdog& watchdo
   }
 }
 
+void Sweep::lower_ceilings(const Label& label) {
+  const double ceiling = label.cost + space_.open_penalty(label.state()) / settings_.leniency;
+  if (!sides_.count()) {
+    ceilings_[label.node] = std::min(ceilings_[label.node], ceiling);
+    return;
+  }
+  double* graded = &graded_ceilings_[label.node * SideResources::kGrades];
+  int grade = sides_.greatest_grade(label.node, label.state());
+  while (++grade < SideResources::kGrades && graded[grade] > ceiling) graded[grade] = ceiling;
+}
+
 void Sweep::close_level() {
   size_t labels = 0;
   for (const std::vector<Entry>& bucket : filling_) labels += bucket.size();
@@ -131,9 +143,8 @@ void Sweep::close_level() {
       const Word* state = entry.label->state();
       if (settings_.bucket_cap == 1) {
         ceilings_[node] = entry.cost;  // The fastest heuristic compares costs alone.
-      } else if (!sides_.count() && space_.remembers_only(state, node)) {
-        ceilings_[node] =
-            std::min(ceilings_[node], entry.cost + space_.open_penalty(state) / settings_.leniency);
+      } else if (space_.remembers_only(state, node)) {
+        lower_ceilings(*entry.label);
       }
     }
   }

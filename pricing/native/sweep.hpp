@@ -158,6 +158,7 @@ class Sweep {
   const Resource& resource() const { return problem_.resources[0]; }
   int label_words() const { return space_.words() + sides_.count() + 2 * enumerating(); }
   void add_arcs();
+  void lower_ceilings(const Label& label);
   void close_level();
 
   const TourProblem& problem_;
@@ -181,6 +182,7 @@ class Sweep {
   std::vector<double> cheapest_;  // The same over all buckets of the node so far.
   std::vector<size_t> counts_;    // The node's labels so far.
   std::vector<double> ceilings_;  // Per node: any later label that costs this much is dominated.
+  std::vector<double> graded_ceilings_;  // The same by node and grade of the side resources.
 };
 
 }  // namespace pricing
