@@ -40,9 +40,12 @@ class Rank1Parameters:
 
 @dataclass(frozen=True)
 class DurationCutParameters:
-    counts: int = tunable(4, "Numbers of customers to a route for which sets are sought", most=100)
-    sets: int = tunable(50, "The sets that are tried for each", most=10_000)
-    violation: float = tunable(0.02, "Their least violation", least=1e-4)
+    counts: int = tunable(3, "Numbers of customers to a route for which sets are sought", most=100)
+    sets: int = tunable(30, "The sets that are sought for each", most=10_000)
+    violation: float = tunable(0.1, "Their least violation", least=1e-4, most=1)
+    checks: int = tunable(30, "Sets in one round for which a labelling seeks the proof")
+    steps: float = tunable(1e6, "The steps after which it gives up")
+    first_steps: float = tunable(1e7, "The same for the set of all customers")
 
 
 @dataclass(frozen=True)

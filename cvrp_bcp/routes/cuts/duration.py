@@ -1,10 +1,9 @@
-"""Capacity cuts for a limit on the duration: a set needs as many vehicles as its visits take time.
+"""Capacity cuts for a limit on the duration: if no route can serve more than m customers of a set
+S, then S needs |S| / m vehicles. They widen the 2-path cuts of Kohl et al. (1999)."""
 
-From a route's first visit in a set to its last, each further one takes at least the shortest step
-into that customer. That needs no triangle inequality.
-"""
-
+import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -13,7 +12,15 @@ from cvrp_bcp.arcs.rows import ArcRow, node_set
 from cvrp_bcp.engine.data import CutRound, Row
 from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.parameters import DurationCutParameters
+from instances.arrays import Flags, Floats, Ints
+from instances.model.pricing_problem import PricingProblem
 from pricing.clocks import Clock
+from pricing.labelling.elementary import LabelPricer
+from pricing.protocol import Effort
+from pricing.support.limits import Status
+
+MARGIN = 1e-5
+"""A route counts as too long only from this share above the limit, far beyond rounding errors."""
 
 
 class DurationCuts:
@@ -21,37 +28,77 @@ class DurationCuts:
 
     def __init__(self, clock: Clock, resources: Resources, tuning: DurationCutParameters) -> None:
         self._clock, self._resources, self._tuning = clock, resources, tuning
-        self._steps = clock.steps[1:].min(axis=0, initial=clock.span + 1, where=clock.arcs[1:])
-        # Sets are sought as if a vehicle could serve a fixed number of customers.
-        typical = 1 + float(np.median(self._steps[1:]))
-        counts = 1 + (clock.latest - clock.earliest)[1:] // typical
-        shares = np.linspace(0, 1, 2 * tuning.counts + 1)[1::2]
-        self._counts = {int(min(count, len(self._steps))) for count in np.quantile(counts, shares)}
-
-    def vehicles_needed(self, customers: list[int]) -> int:
-        clock, steps = self._clock, sorted(self._steps[customers].tolist())
-        room = int(clock.latest[customers].max() - clock.earliest[customers].min())
-        most = 1 + int(np.searchsorted(np.cumsum(steps), room, side="right"))
-        return max(-(-len(steps) // most), -(-sum(steps) // max(1, room + steps[-1])))
+        self._most: dict[bytes, int] = {}
+        self._tried: set[tuple[bytes, int]] = set()
+        self._routes = np.zeros((0, len(clock.steps)), dtype=np.int64)
+        """How often each route that was met so far visits each customer."""
 
     def separate(self, round_: CutRound) -> Sequence[Row]:
-        flows, tuning = np.ascontiguousarray(round_.point.flows), self._tuning
-        units, cuts = np.minimum(np.arange(len(flows)), 1), {}
+        point, tuning, cuts = round_.point, self._tuning, []
+        tries = self._resources.statistics["duration_checks"] + tuning.checks
         with self._resources.statistics.timing("separation"):
-            for count in sorted(self._counts):
-                for customers in _native.capacity_cuts(
-                    flows,
-                    units,
-                    count,
-                    tuning.violation,
-                    tuning.sets,
-                    1,
-                    0,
-                    self._resources.budget.check,
-                ):
-                    most = len(customers) - self.vehicles_needed(customers)
-                    if flows[np.ix_(customers, customers)].sum() > most + tuning.violation:
-                        inside = node_set(len(flows), customers)
-                        cuts[inside.tobytes()] = ArcRow(inside, inside, upper=most, removable=True)
+            for customers, vehicles in self._candidates(round_):
+                inside = node_set(len(point.flows), customers)
+                most = math.ceil(len(customers) / (vehicles - 1)) - 1
+                if self._resources.statistics["duration_checks"] >= tries:
+                    break
+                if self._serves_at_most(inside, most):
+                    upper = len(customers) - vehicles
+                    cuts.append(ArcRow(inside, inside, upper=upper, removable=True))
         self._resources.statistics["duration_cuts"] += len(cuts)
-        return list(cuts.values())
+        return cuts
+
+    def _candidates(self, round_: CutRound) -> list[tuple[list[int], int]]:
+        """Sets, each with the fewest vehicles that would make a cut, the most violated first. They
+        are sought as if a vehicle took as many customers as the point's longer routes have."""
+        point, tuning, check = round_.point, self._tuning, self._resources.budget.check
+        flows, found = np.ascontiguousarray(point.flows), {}
+        lengths = np.array([len(column) - 2 for column in point.columns])
+        units = np.minimum(np.arange(len(flows)), 1)
+        for count in np.argsort(-np.bincount(lengths, lengths * point.values))[: tuning.counts]:
+            arguments = flows, units, max(1, int(count)), tuning.violation, tuning.sets, 1, 0, check
+            for customers in _native.capacity_cuts(*arguments):
+                entries = len(customers) - float(flows[np.ix_(customers, customers)].sum())
+                vehicles = math.ceil(entries + tuning.violation)
+                if 1 < vehicles <= len(customers):
+                    found[tuple(sorted(customers))] = vehicles, entries - vehicles
+        return [(list(own), found[own][0]) for own in sorted(found, key=lambda own: found[own][1])]
+
+    @cached_property
+    def _quickest(self) -> Floats:
+        """From each node to each, past any customers, in longest durations."""
+        steps = self._clock.steps.copy()
+        for node in range(1, len(steps)):
+            self._resources.budget.check()
+            np.minimum(steps, steps[:, node, None] + steps[node], out=steps)
+        return steps / max(1, self._clock.span)
+
+    def _serves_at_most(self, inside: Flags, most: int) -> bool:
+        """Whether that is proven of every route. A proof for all customers serves every set."""
+        everyone, tuning = np.arange(len(inside)) > 0, self._tuning
+        for members, steps in ((everyone, tuning.first_steps), (inside, tuning.steps)):
+            if (self._routes @ members > most).any():
+                continue
+            if most >= self._most.get(key := members.tobytes(), math.inf):
+                return True
+            if (key, most) not in self._tried:
+                self._tried.add((key, most))
+                if self._is_too_long(np.append(0, np.flatnonzero(members)), most + 1, steps):
+                    self._most[key] = most
+                    return True
+        return False
+
+    def _is_too_long(self, nodes: Ints, count: int, steps: float) -> bool:
+        """Every route with so many of these customers. The quickest is found by pricing, in which
+        a visit earns more than a whole route may take."""
+        resources = self._resources
+        times, units = self._quickest[np.ix_(nodes, nodes)], np.minimum(nodes, 1)
+        problem = PricingProblem(times, units, count, weights=-2.0 * units)
+        request = resources.request(1 + MARGIN - 2 * count, effort=Effort.FIRST_PATHS)
+        result = LabelPricer(work_limit=steps).solve(problem, request)
+        resources.statistics["duration_checks"] += 1
+        resources.statistics["label_steps"] += result.statistics.get("label_steps", 0)
+        size = self._routes.shape[1]
+        visits = [np.bincount(nodes[list(path)], minlength=size) for path in result.paths]
+        self._routes = np.vstack([self._routes, *visits])
+        return result.status is Status.CUTOFF
