@@ -52,6 +52,7 @@ class Options(Switches):
     same_route_branching: bool = True
     lazy_resources: bool = True
     duration_cuts: bool = True
+    fleet_branching: bool = True
 
     @property
     def parameters(self) -> Parameters:

@@ -165,6 +165,7 @@ class TurnParameters:
     largest_ratio: float = tunable(2.0, "The largest ratio", least=1e-3, most=1e3)
     largest_part: float = tunable(0.5, "Of the gap, the most that annealing may gain", most=0.99)
     provable_gap: float = tunable(1.5, "A proof is near below this gap times the nodes", least=1e-6)
+    timed_provable_gap: float = tunable(10.0, "The same with time", least=1e-6)
     last_steps: float = tunable(
         2.0, "Annealing ends so many of the bound's longest steps early", least=0
     )

@@ -18,6 +18,8 @@ RESOURCE_SLACK = 1e-12
 """The share of its limit by which a path may pass a resource, so that 0.1 + 0.2 fits 0.3."""
 LARGEST_TICKS = 1e14
 """The last deadline is at most so many whole steps of time, which floats hold exactly."""
+FEWEST_TICKS = 1e7
+"""If times are rounded down, a deadline of fewer such steps is refused."""
 LARGEST_TICK_SUM = 2.0**56
 """The same for that times the nodes, so that no sum of times overflows."""
 STATED_COST_SLACK = 1e-11

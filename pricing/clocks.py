@@ -64,12 +64,14 @@ class Clock:
 
     @cached_property
     def room(self) -> float:
-        """About how many visits fit into a window. The fewer, the tighter is the clock."""
+        """About how many visits fit into a window. The fewer, the tighter is the clock. The mean is
+        geometric, so that customers without a window do not hide those with one."""
         steps = self._near_steps[1:]
         widths = np.maximum(0, self.latest - self.earliest)[1:]
         if not (steps <= self.span).any():
             return 0.0
-        return (1 + float(widths.mean())) / (1 + float(steps.mean(where=steps <= self.span)))
+        visits = widths / (1 + float(steps.mean(where=steps <= self.span)))
+        return float(np.expm1(np.log1p(visits).mean()))
 
     @cached_property
     def returns(self) -> Flags:

@@ -94,9 +94,10 @@ class NodeProcessor:
         parts, statistics = self._parts, self._resources.statistics
         if self._strategy.root_only:
             return Outcome(relaxation.bound, pruned=False)
-        branches = self._candidates(parts.branching_rules, point, relaxation)
-        branches = branches or self._candidates([parts.solution_branching], point, relaxation)
-        if not branches:
+        for rules in (parts.early_branching, parts.branching_rules, [parts.solution_branching]):
+            if branches := self._candidates(rules, point, relaxation):
+                break
+        else:
             return Outcome(relaxation.bound, pruned=True)
         parent, branch = relaxation.inheritance(), next(iter(branches))
         if len(branches) > 1 and self._strategy.strong_branching:

@@ -82,6 +82,9 @@ class BranchingParameters:
     edges: int = tunable(60, "Edges that are offered as candidates")
     clusters: int = tunable(6, "Clusters of customers that are offered", least=0)
     pairs: int = tunable(12, "Pairs of customers that are offered on a pool", least=0)
+    fleet_fraction: float = tunable(
+        0.1, "A number of routes this far from whole is branched on early", least=1e-3, most=1
+    )
 
 
 @dataclass(frozen=True)

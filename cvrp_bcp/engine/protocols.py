@@ -124,6 +124,8 @@ class Parts:
     child only, and has no candidate once the node holds nothing else."""
     stops_early: bool = False
     """Whether a point of less than full accuracy will do for a while."""
+    early_branching: Sequence[BranchingRule] = ()
+    """Their candidates are taken as soon as the robust cuts gain little."""
     heuristics: Sequence[PrimalHeuristic] = ()
     arc_fixing: DomainReduction | None = None
     enumeration: DomainReduction | None = None

@@ -49,7 +49,9 @@ class Separation:
             self._generate(Accuracy.FULL)
             return True
         can_branch = any(rule.candidates(point, domain) for rule in self._parts.branching_rules)
+        is_early = any(rule.candidates(point, domain) for rule in self._parts.early_branching)
         tailing_off = self._poor_rounds >= self._patience and can_branch
+        tailing_off |= is_early and not self._robust_phase
         round_, robust = self._round(point, robust_only=tailing_off or self._rolled_back)
         relaxation.domain = round_.domain
         # The rows of the model itself are added to the end.

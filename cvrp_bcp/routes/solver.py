@@ -17,7 +17,7 @@ from cvrp_bcp.arcs.edge_root import EdgeRoot
 from cvrp_bcp.arcs.heuristic import GuidedSearch
 from cvrp_bcp.engine.protocols import Parts
 from cvrp_bcp.engine.stabilization import NoStabilization, Smoothing
-from cvrp_bcp.routes.branching import BRANCHING_RULES
+from cvrp_bcp.routes.branching import BRANCHING_RULES, early_rules
 from cvrp_bcp.routes.cuts import CUT_FAMILIES
 from cvrp_bcp.routes.debug_solution import DebugSolution
 from cvrp_bcp.routes.domain import RouteDomain
@@ -124,6 +124,7 @@ def route_parts(
         branching_rules=[
             make(run) for name, make in BRANCHING_RULES.items() if options.is_on(name)
         ],
+        early_branching=early_rules(run),
         solution_branching=SolutionBranching(run.instance),
         stops_early=pricing.has_heuristic,
         heuristics=[GuidedSearch(schedule, resources, from_routes=True)],

@@ -54,6 +54,8 @@ class Instance:
     names: tuple[str, ...] | None = dataclasses.field(repr=False)
     geographic: bool
     timing: Timing | None = dataclasses.field(repr=False)
+    _stated_costs: Floats = dataclasses.field(repr=False)
+    """With the arcs that only their travel time forbids."""
 
     def __init__(
         self,
@@ -91,7 +93,7 @@ class Instance:
             travel_times=travel_times,
             max_duration=max_duration,
         )
-        matrix = timing.passable(matrix) if timing else matrix
+        stated, matrix = matrix, timing.passable(matrix) if timing else matrix
         names = nodes.names if names is None else Nodes(names).names
         if names is not None and len(names) != size:
             raise InputError(f"there are {len(names)} names for {size} nodes")
@@ -138,6 +140,7 @@ class Instance:
             names=names,
             geographic=geographic and coordinates is not None,
             timing=None if kind.is_tree else timing,
+            _stated_costs=stated,
         )
 
     @classmethod
@@ -273,7 +276,7 @@ class Instance:
             "max_duration": max_duration,
         }
         return Instance(
-            self.costs,
+            self.costs if travel_times is None else self._stated_costs,
             loads,
             limit,
             fleet=fleet,

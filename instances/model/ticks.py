@@ -42,7 +42,14 @@ class Ticks:
             return frozen((np.rint(scaled) if is_exact else np.floor(scaled)).astype(np.int64))
 
         slack = 0 if is_exact else tolerances.RESOURCE_SLACK
-        ends = whole(deadlines + slack * np.abs(deadlines), math.inf) + (0 if is_exact else 1)
+        sizes = np.abs(deadlines) + np.append(np.full(len(closes), abs(start)), 0)
+        ends = whole(deadlines + slack * sizes, math.inf) + (0 if is_exact else 1)
+        first = float(deadlines.min(initial=math.inf, where=deadlines > 0))
+        if not is_exact and first * scale < tolerances.FEWEST_TICKS:
+            raise InputError(
+                f"deadlines lie from {first:g} to {horizon:g} after the departure, too far apart "
+                "to add unrounded times for both; write inf for no limit, or round the times"
+            )
         beyond = int(ends.max(initial=0)) + 1
         never = 2 * (len(service) + 1) * beyond
         ends = np.where(binds & (deadlines >= 0), ends, np.where(binds, -1, never))
@@ -54,8 +61,14 @@ def _since(start: float, times: Floats) -> Floats:
     """By decimal digits, so that 0.3 is just 0.2 after 0.1."""
     if not start:
         return times
-    origin = Decimal(f"{start:.16g}")
-    return np.array([float(Decimal(f"{time:.16g}") - origin) for time in times.tolist()])
+    origin = _as_typed(start)
+    return np.array([float(_as_typed(time) - origin) for time in times.tolist()])
+
+
+def _as_typed(time: float) -> Decimal:
+    short = f"{time:.15g}"
+    is_noise = abs(float(short) - time) <= 4 * tolerances.ROUNDOFF * abs(time)
+    return Decimal(short if is_noise else repr(time))
 
 
 def _scale(horizon: float, lists: list[Floats], travel: Floats) -> tuple[float, bool]:

@@ -78,6 +78,23 @@ def test_each_technique_fires_and_keeps_the_optimum(options, counters):
     assert all(counts[name] for name in counters)
 
 
+def test_cuts_and_branches_for_a_duration_keep_the_optimum():
+    """Service takes most of the time, so it sets the number of routes."""
+    counts = Counter()
+    for seed in range(16):
+        rng = np.random.default_rng(seed)
+        points = rng.integers(0, 12, (9, 2)) + rng.integers(0, 2, (9, 1)) * 25
+        costs = Instance.from_coordinates(points, rounding="tenths").costs
+        travel = rng.integers(0, 40, (9, 9)) if seed % 2 else None
+        instance = Instance(costs, service_times=100, max_duration=395, travel_times=travel)
+        best = timed_optimum(instance)
+        result = assert_solved(instance, best, heuristic=False, **LABELS)
+        assert_solved(instance, best, debug_solution=result.solution, **LABELS)
+        counts.update(result.statistics)
+        counts.update(assert_solved(instance, best, duration_cuts=False, **LABELS).statistics)
+    assert counts["duration_cuts"] and counts["fleet_branches"]
+
+
 def test_the_heuristics_alone_find_routes_that_are_on_time():
     from cnrp.heuristics.pyvrp_search import PyvrpSearch
     from cnrp.heuristics.routes import RouteHeuristic

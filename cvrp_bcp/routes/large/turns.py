@@ -33,7 +33,8 @@ class Turns:
         gap = 1 - self._bounds.reported / incumbent.to_beat if incumbent.to_beat > 0 else 0.0
         excess = min(self._annealing.expected_excess, tuning.largest_part * gap)
         ratio = tuning.weight * excess / (gap - excess) if gap > 0 else 0.0
-        ratio *= min(1.0, gap * incumbent.instance.size / tuning.provable_gap) ** 2
+        provable = tuning.timed_provable_gap if incumbent.instance.timed else tuning.provable_gap
+        ratio *= min(1.0, gap * incumbent.instance.size / provable) ** 2
         return min(max(ratio, tuning.least_ratio), tuning.largest_ratio)
 
     def fits(self, seconds: float) -> bool:
