@@ -22,9 +22,10 @@ def read_times(document: Document) -> dict[str, Any]:
         times["service_times"] = document.table("SERVICE_TIME_SECTION", 1, signed=False)[order, 0]
     if "TIME_WINDOW_SECTION" in sections:
         windows = document.table("TIME_WINDOW_SECTION", 2, finite=False)
-        for node in np.flatnonzero(windows[:, 0] > windows[:, 1])[:1]:
-            cause = "a time window opens at {:g}, after it closes at {:g}".format(*windows[node])
-            raise sections["TIME_WINDOW_SECTION"].error(3 * int(node), cause)
+        written = sections["TIME_WINDOW_SECTION"].values().reshape(-1, 3)[:, 1:]
+        for row in np.flatnonzero(written[:, 0] > written[:, 1])[:1]:
+            cause = "a time window opens at {:g}, after it closes at {:g}".format(*written[row])
+            raise sections["TIME_WINDOW_SECTION"].error(3 * int(row), cause)
         times["time_windows"] = windows[order]
     if "TRAVEL_TIME_SECTION" in sections:
         size = document.size
