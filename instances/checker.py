@@ -89,12 +89,15 @@ def total_cost(instance: Instance, loads: Loads) -> float:
     return round(cost, 1) if instance.in_tenths else cost
 
 
-def _time_faults(timing: Timing, number: int, route: tuple[int, ...]) -> list[str]:
+def _time_faults(
+    instance: Instance, timing: Timing, number: int, route: tuple[int, ...]
+) -> list[str]:
     path, faults = (0, *route, 0), []
     if (late := timing.first_late(path)) is not None:
         node, arrival, _ = timing.visits(path)[late]
+        place = f"customer {node}" + (f" ({instance.names[node]})" if instance.names else "")
         faults.append(
-            f"route {number} reaches {f'customer {node}' if node else 'the depot'} at "
+            f"route {number} reaches {place if node else 'the depot'} at "
             f"{arrival:.15g}, after its window closes at {timing.windows[node, 1]:.15g}"
         )
     if timing.is_too_long(path):
@@ -117,7 +120,7 @@ def _rule_faults(instance: Instance, solution: Solution, loads: Loads) -> list[s
             faults.append(f"{part} carries {carried:.15g}, over the capacity {limit:.15g}")
     if instance.timing is not None and instance.timed:
         for number, route in enumerate(solution.routes or (), 1):
-            faults += _time_faults(instance.timing, number, route)
+            faults += _time_faults(instance, instance.timing, number, route)
     if not instance.fleet.allows(len(starts)):
         faults.append(f"{len(starts)} routes, but the fleet is {instance.fleet}")
     return faults

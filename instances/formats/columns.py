@@ -21,12 +21,12 @@ MEANINGS = {
     "id": r"|unnamed\d*|(customer|cust|stop|node|location)?(id|no|nr|number|index)|node",
     "kind": r"type|kind|role",
     "flag": r"(is)?depot",
+    "window": f"{_WINDOW}|(time|delivery)slot|openinghours",
     "opens": f"({_WINDOW}?(opens?|opening|ready|earl(y|iest)(start|arrival)?|start|begin)|"
-    f"({_WINDOW}|time)from)(time)?{_UNIT}",
+    f"({_WINDOW}|time|deliver)from|notbefore)(time)?{_UNIT}",
     "closes": f"({_WINDOW}?(closes?|closing|due(date)?|deadline|late(st)?(start|arrival)?|end|"
-    f"until)|({_WINDOW}|time)to)(time)?{_UNIT}",
-    "window": f"{_WINDOW}|openinghours",
-    "service": f"(service(time|duration)?|(stop|unloading|handling)time){_UNIT}",
+    f"until)|({_WINDOW}|time)to|deliverby|notafter)(time)?{_UNIT}",
+    "service": f"(service(time|duration)?|(stop|handling)time|(unloading|dwell)(time)?){_UNIT}",
     "remark": r"(comment|note|remark)s?",
 }
 _CONSTRAINTS = re.compile(

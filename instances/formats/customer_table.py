@@ -34,8 +34,12 @@ def recognises(source: Source) -> bool:
     return _header(source) is not None and not matrix_table.recognises(source)
 
 
-def _stops(source: Source, header: Header, places: dict[str, int], numeric: list[str]) -> Stops:
+def _stops(
+    source: Source, header: Header, places: dict[str, int], numeric: list[str]
+) -> tuple[Stops, dict[str, str]]:
+    """With each column's name, and its unit if a row gives those."""
     stops: Stops = []
+    heads = {key: header.cells[place] for key, place in places.items()}
     lines, width = source.text.split("\n"), len(header.cells)
     for line, row in header.rows(source.path, source.text):
         stop = {key: row[place] if place < len(row) else "" for key, place in places.items()}
@@ -54,7 +58,10 @@ def _stops(source: Source, header: Header, places: dict[str, int], numeric: list
         has_digits = any(map(str.isdigit, "".join(stop[key] for key in numeric)))
         name = stop.get("name", "")
         if not stops and not has_digits and stop[numeric[0]] and not name[:1].isalnum():
-            continue  # A row of units.
+            heads |= {
+                key: f"{heads[key]} ({unit})" for key, unit in stop.items() if unit.strip("-")
+            }
+            continue
         if any(cells.column_name(cell) in _TOTALS for cell in row):
             if _is_total(stop, stops):
                 warn(f"{os.fspath(source.path)}:{line}: the row is a total, and is skipped")
@@ -64,7 +71,7 @@ def _stops(source: Source, header: Header, places: dict[str, int], numeric: list
             if not is_station:
                 raise source.error(line, "the row is a total, not a customer; remove it")
         stops.append((line, stop))
-    return stops
+    return stops, heads
 
 
 def _is_total(stop: dict[str, str], above: Stops) -> bool:
@@ -113,7 +120,8 @@ def parse(source: Source) -> Stated:
     numeric += ["demand"] if source.needs_demands or "demand" in places else []
     for key in (key for key in numeric if key not in places):
         raise source.error(header.line, f"there must be one column {key}")
-    if not (stops := _stops(source, header, places, numeric)):
+    stops, heads = _stops(source, header, places, numeric)
+    if not stops:
         raise source.error(None, "has no rows; the first must be the depot")
     depot = _depot(source, stops)
     stops = [stops[place] for place in depot_first(depot, len(stops))]
@@ -122,7 +130,7 @@ def parse(source: Source) -> Stated:
     names = (
         [stop["name"] or str(k) for k, (_, stop) in enumerate(stops)] if "name" in places else None
     )
-    times = time_columns.read(source, stops, {key: header.cells[places[key]] for key in places})
+    times = time_columns.read(source, stops, heads)
     default = "nearest" if arrays.is_whole(points) and not is_globe else "none"
     make = Instance.from_lat_lon if is_globe else Instance.from_coordinates
     rounding = source.rounding or (None if default == "nearest" else default)

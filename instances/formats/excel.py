@@ -1,6 +1,7 @@
 """A sheet of an Excel workbook as the text of a CSV file."""
 
 import csv
+import datetime
 import io
 import itertools
 import os
@@ -16,6 +17,13 @@ MAX_CELLS = 20_000_000
 _HEADS = ("demand", "quantity", "qty", "lat", "file")
 
 
+def _cell(value: Any) -> Any:
+    if isinstance(value, datetime.timedelta) and value.days >= 0:
+        minutes, seconds = divmod(round(value.total_seconds()), 60)
+        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    return " ".join(value.split()) if isinstance(value, str) else value
+
+
 def _sheets(data: bytes) -> dict[str, list[list[Any]]]:
     import openpyxl  # With defusedxml beside it, it expands no entity.
 
@@ -27,7 +35,7 @@ def _sheets(data: bytes) -> dict[str, list[list[Any]]]:
         for row in sheet.iter_rows(values_only=True) if sheet.sheet_state == "visible" else ():
             if (cells := cells + len(row) + 1) > MAX_CELLS:
                 raise InputError(f"has more than the supported {MAX_CELLS} cells")
-            rows.append([" ".join(v.split()) if isinstance(v, str) else v for v in row])
+            rows.append(list(map(_cell, row)))
         if any(value not in (None, "") for value in itertools.chain(*rows)):
             sheets[sheet.title] = rows
     return sheets

@@ -14,6 +14,10 @@ KEYS = ("opens", "closes", "service")
 _CLOCK = re.compile(r"(\d{1,3})(?::([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?)?\s*(?:([ap])\.?m\.?)?", re.I)
 _BETWEEN = re.compile(r"\s*(?:[-\u2013\u2014]|\bto\b)\s*")
 _MINUTES = {"s|secs?|seconds": 1 / 60, "min|mins|minutes": 1.0, "h|hrs?|hours": 60.0}
+_OTHER_UNIT = re.compile(r"[(\[]\W*(d|days?|weeks?|ms|mm?:ss|hhmm)\W*[)\]]", re.I)
+_DISGUISED = re.compile(r"0\d[0-5]\d|\d\d?[.,][0-5]\d")
+"""As 0930 and 9.30."""
+_DATE = re.compile(r"\d+[-/.]\d+[-/.]\d+")
 
 Stops = list[tuple[int, dict[str, str]]]
 """Each row's line, and its cells by their meaning."""
@@ -43,12 +47,24 @@ def _split_windows(source: Source, stops: Stops) -> None:
         stop["opens"], stop["closes"] = ends
 
 
+def _check_units(source: Source, stops: Stops, heads: dict[str, str]) -> None:
+    for head in (heads[key] for key in KEYS if _OTHER_UNIT.search(heads.get(key, ""))):
+        raise source.error(None, f"give {head[:30]!r} in seconds, minutes, hours or as 9:30")
+    ends = [stop[k] for _, stop in stops for k in KEYS[:2] if stop.get(k) and not _unit(heads[k])]
+    is_dotted = all(map(_DISGUISED.fullmatch, ends))
+    for cell in [end for end in ends if _DISGUISED.fullmatch(end) and (is_dotted or end.isdigit())][
+        :1
+    ]:
+        warn(f"{os.fspath(source.path)}: {cell!r} is taken as a number; a clock time is as in 9:30")
+
+
 def read(source: Source, stops: Stops, heads: dict[str, str]) -> dict[str, Any]:
     """The instance's keywords. `heads` holds each column's name by its meaning. Clock times, and
     columns whose names give a unit, become minutes."""
     if "window" in heads:
         _split_windows(source, stops)
         heads = heads | dict.fromkeys(KEYS[:2], heads["window"])
+    _check_units(source, stops, heads)
     given = [
         (row, line, key, stop[key])
         for row, (line, stop) in enumerate(stops)
@@ -63,6 +79,7 @@ def read(source: Source, stops: Stops, heads: dict[str, str]) -> dict[str, Any]:
         if (time := clocks[cell]) is None:
             if not cells.is_number(cell):
                 cause = "is neither a number nor a clock time such as 9:30"
+                cause += "; leave the date out" if _DATE.match(cell) else ""
                 raise source.error(line, f"the {heads[key][:30]} {cell[:30]!r} {cause}")
             time = float(cells.plain_number(cell)) * (_unit(heads[key]) or 1)
             if has_clock and key != "service" and time and not _unit(heads[key]):

@@ -46,6 +46,15 @@ def node_values(graph: "Graph", nodes: list[Hashable], attribute: str) -> list[A
     return [graph.nodes[node].get(attribute, 0) for node in nodes]
 
 
+def times(graph: "Graph", nodes: list[Hashable]) -> dict[str, Any]:
+    """The keywords that the nodes' attributes `time_window` and `service_time` give."""
+    return {
+        f"{name}s": [graph.nodes[node].get(name, default) for node in nodes]
+        for name, default in (("time_window", (None, None)), ("service_time", 0))
+        if any(name in graph.nodes[node] for node in nodes)
+    }
+
+
 def warn_of_missing_demands(
     graph: "Graph", customers: list[Hashable], attribute: str, default: int, *, is_expected: bool
 ) -> None:

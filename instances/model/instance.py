@@ -213,7 +213,8 @@ class Instance:
         **others: Any,
     ) -> Self:
         """The depot becomes node 0, and the others follow in the graph's order, or by number if
-        they are 0 to n - 1. A missing edge is forbidden. With no demands at all, each is 1."""
+        they are 0 to n - 1. A missing edge is forbidden. With no demands at all, each is 1.
+        Nodes may have a `time_window` and a `service_time`."""
         nodes = [depot, *(node for node in graphs.node_order(graph, depot) if node != depot)]
         stated = any(demand in graph.nodes[node] for node in nodes)
         demands = graphs.node_values(graph, nodes, demand) if stated else None
@@ -225,7 +226,7 @@ class Instance:
         if "demands" in others:
             raise InputError("from_graph takes the demands from the nodes' attribute `demand`")
         others.setdefault("names", nodes)
-        return cls(costs, demands, capacity, **others)
+        return cls(costs, demands, capacity, **graphs.times(graph, nodes) | others)
 
     def with_rules(
         self,

@@ -255,7 +255,8 @@ class PricingProblem:
         resources: Mapping[str, float] | None = None,
     ) -> Self:
         """`cost` names an edge attribute, `weight` and `demand` name node attributes that are 0
-        where absent, and `resources` maps edge attributes to their limits."""
+        where absent, and `resources` maps edge attributes to their limits. Nodes may have a
+        `time_window` and a `service_time`."""
         target = source if target is None else target
         nodes = graphs.node_order(graph, source, target)
         if capacity is not None:
@@ -273,6 +274,7 @@ class PricingProblem:
                 for name, limit in (resources or {}).items()
             ],
             name=graph.name or "pricing",
+            **graphs.times(graph, nodes),
             labels=nodes,
         )
 

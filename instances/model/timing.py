@@ -147,8 +147,16 @@ def _tidy(time: float) -> float:
     return float(f"{time:.14g}")
 
 
+def _as_times(given: Any, what: str) -> Floats:
+    """NumPy would count dates and spans of time in whichever unit they are stored."""
+    kinds = getattr(given, "dtypes", getattr(given, "dtype", ()))
+    if any(kind.kind in "mM" for kind in ([kinds] if hasattr(kinds, "kind") else kinds)):
+        raise InputError(f"{what} must be plain numbers, in the unit of the travel times")
+    return arrays.as_floats(given, what)
+
+
 def _service_times(given: Any, costs: Floats, source: int, target: int) -> Floats:
-    times = arrays.as_floats(0 if given is None else given, "the service times")
+    times = _as_times(0 if given is None else given, "the service times")
     if times.ndim == 0:
         times = np.full(len(costs), times)
         times[[source, target]] = 0
@@ -166,7 +174,7 @@ def _service_times(given: Any, costs: Floats, source: int, target: int) -> Float
 
 
 def _travel_times(given: Any, costs: Floats) -> Floats:
-    times = arrays.as_floats(given, "the travel times")
+    times = _as_times(given, "the travel times")
     if times.shape != costs.shape:
         raise InputError(f"the travel times must have shape {costs.shape}, not {times.shape}")
     np.fill_diagonal(times, np.inf)
@@ -180,7 +188,7 @@ def _windows(given: Any, size: int, source: int) -> Floats:
     """An end that is missing sets no limit."""
     windows = np.full((size, 2), np.nan)
     if given is not None:
-        windows = arrays.as_floats(given, "the time windows")
+        windows = _as_times(given, "the time windows")
     if windows.shape != (size, 2):
         raise InputError(f"the time windows must have shape {(size, 2)}, not {windows.shape}")
     opens, closes = windows.T

@@ -3,8 +3,10 @@
 import datetime
 import math
 
+import networkx as nx
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 from hypothesis import given
 from randoms import seeds
@@ -84,6 +86,8 @@ def assert_is_the_instance(instance):
         SOLOMON.replace("NUMBER     CAPACITY\n  2         5", "NUMBER 2\nCAPACITY 5"),
         VRPLIB,
         CLOCKS,
+        table("not before,deliver by,dwell\nkm,km,kg,h,h,s", "8,17,", "9.5,10,600", "8,13.5,900"),
+        table("opening hours,service", "8:00-17:00,", "9:30-10:00,10", "8:00-13:30,15"),
         table("Ready time,Due date,Service time", "480,1020,0", "570,600,10", "480,810,15"),
         table("window,service (s)", "8am-5pm,0", "9:30 to 10:00,600", "8:00-1:30 PM,900"),
         table("opens (h),closes (h),service", "8,17,", "9.5,10,10", ",13.5,15"),
@@ -99,10 +103,40 @@ def test_excel_times_are_clock_times(tmp_path):
     for stop, window, service in zip(
         [[0, 0, 0], [30, 0, 2], [30, 40, 3]], WINDOWS, SERVICE, strict=True
     ):
-        book.active.append([*stop, *(datetime.time(*divmod(end, 60)) for end in window), service])
+        book.active.append(
+            [
+                *stop,
+                *((datetime.time(*divmod(window[0], 60)), datetime.timedelta(minutes=window[1]))),
+                service,
+            ]
+        )
     book.save(path := tmp_path / "stops.xlsx")
     with pytest.warns(UserWarning, match="each unit of distance takes one"):
         assert_is_the_instance(read(path, capacity=5))
+
+
+@pytest.mark.parametrize("row", ["0930,1000", "9.30,10.00"])
+def test_what_looks_like_a_clock_time_gets_a_warning(load, row):
+    with pytest.warns(UserWarning, match="is taken as a number"):
+        load(table("opens,closes", ",", row, ","))
+
+
+def test_a_graph_has_times_on_its_nodes():
+    graph = nx.Graph()
+    for node, demand, window, service in zip("dab", [0, 2, 3], WINDOWS, SERVICE, strict=True):
+        graph.add_node(node, demand=demand, time_window=window, service_time=service)
+    graph.add_weighted_edges_from([("d", "a", 30), ("d", "b", 50), ("a", "b", 40)])
+    assert_is_the_instance(instance := Instance.from_graph(graph, "d", 5))
+    tight = instance.with_rules(service_times=[0, 300, 0])
+    assert "customer 2 (b) at 910" in check(tight, [[1, 2]]).faults[0]
+
+
+def test_dates_and_spans_are_not_taken_for_numbers():
+    spans = pd.Series(pd.to_timedelta(SERVICE, unit="m"))
+    dates = pd.DataFrame(dict.fromkeys("ab", pd.Timestamp("2026-01-01") + spans))
+    for times in ({"service_times": spans}, {"time_windows": dates}):
+        with pytest.raises(InputError, match="must be plain numbers"):
+            Instance(np.ones((3, 3)), **times)
 
 
 def test_solomon_truncates_to_tenths_and_limits_the_fleet(load):
@@ -132,6 +166,8 @@ def test_one_service_time_spares_the_depot(load):
         ("FORMAT_VERSION: 3\n" + VRPLIB, "needs a later cvrp-bcp"),
         (CLOCKS.replace("10:00", "10"), "3.*stands among clock times"),
         (CLOCKS.replace("10:00", "9:70"), "3.*neither a number nor a clock time"),
+        (CLOCKS.replace("service", "service (mm:ss)"), "in seconds, minutes, hours"),
+        (CLOCKS.replace("10:00", "2026-01-05 10:00"), "leave the date out"),
         (CLOCKS.replace("10:00", "1:00"), "3.*past midnight"),
         (CLOCKS.replace("17:00,", "17:00,5"), "2.*service time must be 0"),
     ],
