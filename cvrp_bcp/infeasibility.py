@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from instances.checker import named_customer
 from instances.model.instance import Instance
 from instances.model.timing import Timing
 from pricing.clocks import clocks_of
@@ -40,7 +41,7 @@ def _out_of_time(instance: Instance, timing: Timing) -> str | None:
     """It names the first customer for whom no route has the time, whatever way it takes."""
     for clock in clocks_of(timing):
         for node in np.flatnonzero(clock.earliest > clock.latest)[:1].tolist():
-            name = f"customer {node}" + (f" ({instance.names[node]})" if instance.names else "")
+            name = named_customer(instance, node)
             if clock.is_duration:
                 return (
                     f"{name} cannot be reached within the longest duration "

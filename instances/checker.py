@@ -89,15 +89,19 @@ def total_cost(instance: Instance, loads: Loads) -> float:
     return round(cost, 1) if instance.in_tenths else cost
 
 
+def named_customer(instance: Instance, node: int) -> str:
+    return f"customer {node}" + (f" ({instance.names[node]})" if instance.names else "")
+
+
 def _time_faults(
     instance: Instance, timing: Timing, number: int, route: tuple[int, ...]
 ) -> list[str]:
     path, faults = (0, *route, 0), []
     if (late := timing.first_late(path)) is not None:
         node, arrival, _ = timing.visits(path)[late]
-        place = f"customer {node}" + (f" ({instance.names[node]})" if instance.names else "")
+        place = named_customer(instance, node) if node else "the depot"
         faults.append(
-            f"route {number} reaches {place if node else 'the depot'} at "
+            f"route {number} reaches {place} at "
             f"{arrival:.15g}, after its window closes at {timing.windows[node, 1]:.15g}"
         )
     if timing.is_too_long(path):

@@ -61,7 +61,7 @@ def _stops(
             heads |= {
                 key: f"{heads[key]} ({unit})" for key, unit in stop.items() if unit.strip("-")
             }
-            continue
+            continue  # A row of units.
         if any(cells.column_name(cell) in _TOTALS for cell in row):
             if _is_total(stop, stops):
                 warn(f"{os.fspath(source.path)}:{line}: the row is a total, and is skipped")

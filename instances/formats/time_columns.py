@@ -52,9 +52,8 @@ def _check_units(source: Source, stops: Stops, heads: dict[str, str]) -> None:
         raise source.error(None, f"give {head[:30]!r} in seconds, minutes, hours or as 9:30")
     ends = [stop[k] for _, stop in stops for k in KEYS[:2] if stop.get(k) and not _unit(heads[k])]
     is_dotted = all(map(_DISGUISED.fullmatch, ends))
-    for cell in [end for end in ends if _DISGUISED.fullmatch(end) and (is_dotted or end.isdigit())][
-        :1
-    ]:
+    disguised = (end for end in ends if _DISGUISED.fullmatch(end) and (is_dotted or end.isdigit()))
+    if cell := next(disguised, None):
         warn(f"{os.fspath(source.path)}: {cell!r} is taken as a number; a clock time is as in 9:30")
 
 

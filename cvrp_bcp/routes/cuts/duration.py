@@ -50,7 +50,7 @@ class DurationCuts:
 
     def _candidates(self, round_: CutRound) -> list[tuple[list[int], int]]:
         """Sets, each with the fewest vehicles that would make a cut, the most violated first. They
-        are sought as if a vehicle took as many customers as the point's longer routes have."""
+        are sought as if a vehicle took as many customers as most of the point's routes have."""
         point, tuning, check = round_.point, self._tuning, self._resources.budget.check
         flows, found = np.ascontiguousarray(point.flows), {}
         lengths = np.array([len(column) - 2 for column in point.columns])
