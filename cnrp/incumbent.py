@@ -12,6 +12,7 @@ from instances.arrays import Floats
 from instances.checker import check
 from instances.model.instance import Instance
 from instances.model.solution import Solution
+from pricing.support.limits import SolverError
 from pricing.support.scale import Scale
 
 
@@ -83,6 +84,13 @@ class Incumbent:
                 self.to_beat = verdict.cost
                 self._on_improvement(self.solution)
         return verdict.valid
+
+    def adopt(self, solution: Solution | None) -> bool:
+        """Another process's incumbent. Returns whether it is better."""
+        is_better = solution is not None and (solution.cost or 0) < self.to_beat
+        if solution is not None and is_better and not self.offer(solution):
+            raise SolverError("another process's solution fails the check")
+        return is_better
 
     @property
     def cutoff(self) -> float:

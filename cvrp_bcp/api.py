@@ -1,5 +1,6 @@
 """`solve`: wires an instance, a method and the limits together, and vouches for the result."""
 
+import contextlib
 import dataclasses
 import math
 import os
@@ -10,7 +11,7 @@ from cvrp_bcp import methods
 from cvrp_bcp.dumping.dump import Dump, Dumper
 from cvrp_bcp.hooks import Hooks
 from cvrp_bcp.infeasibility import simple_reason
-from cvrp_bcp.options import Options
+from cvrp_bcp.options import MOST_JOBS, Options
 from cvrp_bcp.result import Result
 from cvrp_bcp.run import Run
 from instances import tolerances
@@ -110,25 +111,44 @@ def _result(run: Run, stopped: Status, reason: str | None) -> Result:
         nodes=run.bounds.nodes,
         seconds=run.resources.budget.elapsed,
         method=run.method,
-        statistics=dict(run.resources.statistics),
+        statistics=dict(run.resources.all_statistics()),
         reason=reason,
     )
 
 
-def _search(run: Run) -> Result:
-    instance, run.method = run.instance, methods.choose(run)
-    stopped, reason = Status.NODE_LIMIT, simple_reason(instance)
+def _apply_method(run: Run, reason: str | None) -> None:
+    instance = run.instance
+    if run.options.initial is not None:
+        run.incumbent.offer(run.options.initial)
+    if instance.size == 1:
+        run.incumbent.offer(Solution(parents=[-1]) if instance.problem.is_tree else Solution([]))
+    if reason is not None or instance.size == 1:
+        run.bounds.prove(math.inf)
+    elif run.options.checkpoint is None or not run.bounds.closed:
+        methods.apply(run)
+
+
+def _search(instance: Instance, options: Options, hooks: Hooks, budget: Budget) -> Result:
+    keeper = None
+    if options.initial is not None:
+        initial = _costed(instance, options.initial, "initial")
+        options = dataclasses.replace(options, initial=initial)
+    if options.checkpoint is not None:
+        from cvrp_bcp.checkpoints.keeper import Keeper
+
+        keeper = Keeper(instance, options)
+        options = options.reseeded(-keeper.state.earlier_runs * MOST_JOBS)
+    run = Run(instance, options, hooks, budget)
+    run.method, stopped, reason = methods.choose(run), Status.NODE_LIMIT, simple_reason(instance)
     try:
-        if run.options.initial is not None:
-            run.incumbent.offer(_costed(instance, run.options.initial, "initial"))
-        if instance.size == 1:
-            run.incumbent.offer(
-                Solution(parents=[-1]) if instance.problem.is_tree else Solution([])
-            )
-        if reason is not None or instance.size == 1:
-            run.bounds.prove(math.inf)
-        else:
-            methods.apply(run)
+        with contextlib.ExitStack() as stack:
+            if options.jobs is not None or options.scheduler is not None:
+                from cvrp_bcp.sharing.coordinator import on_workers
+
+                stack.enter_context(on_workers(run))
+            if keeper is not None:
+                stack.enter_context(keeper.keeping(run))
+            _apply_method(run, reason)
     except STOPS as stop:
         if stop is run.observer.error:
             raise
@@ -154,7 +174,9 @@ def solve(
     instance = prepare(source, keywords)
     options = _for_debugging(options, instance)
     if dump_pricing is None:
-        return _search(Run(instance, options, hooks, budget))
+        return _search(instance, options, hooks, budget)
+    if options.checkpoint is not None:
+        raise InputError("pricing problems are dumped from one whole run, so with no checkpoint")
     dump = dump_pricing if isinstance(dump_pricing, Dump) else Dump(dump_pricing)
     with Dumper(dump, instance, options) as dumper:
-        return _search(Run(instance, dumper.options, dumper.hooks(hooks), budget))
+        return _search(instance, dumper.options, dumper.hooks(hooks), budget)

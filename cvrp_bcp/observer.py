@@ -1,6 +1,7 @@
 """Calls the user's hooks."""
 
-from collections.abc import Callable
+import contextlib
+from collections.abc import Callable, Iterator
 from typing import TypeVar
 
 from cvrp_bcp.hooks import Hooks
@@ -13,6 +14,14 @@ class Observer:
         self.hooks = hooks
         self.error: Exception | None = None
         """A hook's exception, which must never be mistaken for a limit of ours."""
+
+    @contextlib.contextmanager
+    def muted(self) -> Iterator[None]:
+        hooks, self.hooks = self.hooks, Hooks()
+        try:
+            yield
+        finally:
+            self.hooks = hooks
 
     def call(self, hook: Callable[[Event], None] | None, event: Event) -> None:
         try:

@@ -3,6 +3,7 @@
 import dataclasses
 import math
 import numbers
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
@@ -11,10 +12,15 @@ import numpy as np
 
 from cnrp.context import Switches
 from cvrp_bcp.parameters import Parameters
+from cvrp_bcp.store import Store
 from instances.errors import InputError
+from instances.formats.text import PathLike
 from instances.model.solution import Solution
 from pricing.protocol import Pricer, Request
 from pricing.support.tuning import Settings, with_settings
+
+SEED_STEP = 1_000_003
+MOST_JOBS = 1024
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,9 +60,26 @@ class Options(Switches):
     duration_cuts: bool = True
     fleet_branching: bool = True
 
+    checkpoint: PathLike | Store | None = None
+    """Save the search in this file, and go on from there if it exists."""
+    checkpoint_every: float | None = None
+    jobs: int | None = None
+    """Search on so many local worker processes."""
+    scheduler: str | None = None
+    """Search on the workers of the Dask scheduler at this address."""
+
     @property
     def parameters(self) -> Parameters:
         return with_settings(Parameters(), self.set)
+
+    @property
+    def saving_interval(self) -> float:
+        every = self.checkpoint_every
+        return self.parameters.saving.checkpoint_seconds if every is None else every
+
+    def reseeded(self, count: int) -> "Options":
+        """So that a later run or another worker does not repeat the heuristics' moves."""
+        return dataclasses.replace(self, seed=(self.seed + count * SEED_STEP) % 2**31)
 
     def is_on(self, technique: str) -> bool:
         """A technique with no switch is always on."""
@@ -66,11 +89,27 @@ class Options(Switches):
         changes: dict[str, Any] = switched_off(techniques)
         return dataclasses.replace(self, **changes)
 
+    def _check_saving_and_sharing(self) -> None:
+        every, jobs = self.checkpoint_every, self.jobs
+        if self.checkpoint is not None and not isinstance(
+            self.checkpoint, str | os.PathLike | Store
+        ):
+            raise InputError(f"the checkpoint must be a path, not {self.checkpoint!r}")
+        if every is not None and not (isinstance(every, numbers.Real) and every >= 0):
+            raise InputError(f"the seconds between checkpoints must be zero or more, not {every!r}")
+        if every is not None and self.checkpoint is None:
+            raise InputError("checkpoint_every needs a checkpoint to save to")
+        if jobs is not None and not (isinstance(jobs, int) and 1 <= jobs <= MOST_JOBS):
+            raise InputError(f"jobs must be a whole number from 1 to {MOST_JOBS}, not {jobs!r}")
+        if jobs is not None and self.scheduler is not None:
+            raise InputError("give either jobs or a scheduler, not both")
+
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             if isinstance(value, np.generic):
                 object.__setattr__(self, name, value.item())
         Request(threads=self.threads, seed=self.seed, parameters=self.parameters)
+        self._check_saving_and_sharing()
         if self.upper_bound is not None and not self.upper_bound > -math.inf:
             raise InputError(f"the upper bound must be a number, not {self.upper_bound}")
         if self.gap is not None and not (isinstance(self.gap, numbers.Real) and 0 <= self.gap <= 1):

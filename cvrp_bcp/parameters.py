@@ -106,6 +106,7 @@ class EdgeRootParameters:
     heuristic_seconds: float = tunable(
         1e-5, "Before that test, per node and squared route length", least=0, most=1
     )
+    again: float = tunable(2.0, "A try that time cut short is made again with this much more")
 
 
 @dataclass(frozen=True)
@@ -222,6 +223,26 @@ class PathParameters:
 
 
 @dataclass(frozen=True)
+class SavingParameters:
+    """Checkpoints, and a worker's reports on its unfinished nodes. Seconds are by the clock."""
+
+    checkpoint_seconds: float = tunable(60.0, "The default of --checkpoint-every", least=0)
+    report_seconds: float = tunable(10.0, "The most between a worker's reports", least=0)
+    share: float = tunable(0.02, "Of the time, the most for either; intervals grow to fit", most=1)
+
+
+@dataclass(frozen=True)
+class SharingParameters:
+    """One search on many workers."""
+
+    task_seconds: float = tunable(1.0, "A worker goes on with its node's children so long", least=0)
+    losses: int = tunable(10, "A node that this many workers die on ends the search")
+    request_share: float = tunable(0.05, "Of a worker's time, the most for asking for help", most=1)
+    spare_share: float = tunable(0.1, "An idle worker's heuristic run, as a share of the work")
+    spare_seconds: float = tunable(0.3, "The shortest such run", most=1e3)
+
+
+@dataclass(frozen=True)
 class Parameters(EngineParameters):
     pricing: RoutePricingParameters = field(default_factory=RoutePricingParameters)
     rank1: Rank1Parameters = field(default_factory=Rank1Parameters)
@@ -233,3 +254,5 @@ class Parameters(EngineParameters):
     turns: TurnParameters = field(default_factory=TurnParameters)
     trees: TreeParameters = field(default_factory=TreeParameters)
     paths: PathParameters = field(default_factory=PathParameters)
+    saving: SavingParameters = field(default_factory=SavingParameters)
+    sharing: SharingParameters = field(default_factory=SharingParameters)

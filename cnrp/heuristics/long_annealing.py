@@ -6,6 +6,7 @@ incumbent. Under a time limit, the last run cools by the clock, and is cold when
 
 import math
 import time
+from typing import ClassVar
 
 from cnrp.context import Context
 from cnrp.heuristics.routes import Routes, route_search
@@ -13,6 +14,8 @@ from instances.model.solution import Solution
 
 
 class LongAnnealing:
+    LEARNS: ClassVar[tuple[str, ...]] = ("_moves", "_seconds")
+
     def __init__(self, context: Context, seed: int) -> None:
         self._context, self._tuning = context, context.parameters.annealing
         self._size, self._budget = context.instance.size, context.budget

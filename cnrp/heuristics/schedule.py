@@ -2,7 +2,7 @@
 
 import math
 import threading
-from typing import Protocol
+from typing import ClassVar, Protocol
 
 import numpy as np
 
@@ -28,6 +28,8 @@ class Heuristic(Protocol):
 class Schedule:
     """Gives the heuristic a short first run, and then a share of the work that the bounds take."""
 
+    LEARNS: ClassVar[tuple[str, ...]] = ("spent", "_guided", "_best", "_improved_at")
+
     def __init__(self, context: Context, *, first_run: bool = True) -> None:
         self._context, self._tuning = context, context.parameters.heuristic
         self._guided, self._best, self._improved_at = 0, math.inf, 0.0
@@ -38,6 +40,15 @@ class Schedule:
             self.heuristic = (TreeHeuristic if tree else RouteHeuristic)(context)
         if self.heuristic is not None and first_run:
             self.heuristic.search(min(2.0, self._tuning.first_seconds * context.instance.size**2))
+
+    @property
+    def spent(self) -> float:
+        return self.heuristic.spent if self.heuristic else 0.0
+
+    @spent.setter
+    def spent(self, seconds: float) -> None:
+        if self.heuristic:
+            self.heuristic.spent = seconds
 
     def keep_up(self, work: float, flows: Floats, routes: Shares | None = None) -> None:
         if (heuristic := self.heuristic) is None:

@@ -3,6 +3,7 @@
 Where it does not finish, the master inherits its bound, its incumbent and its arcs.
 """
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -38,6 +39,8 @@ class EdgeRoot(Formulation):
         self._work_limit, self._allowance = allowance / 2 + root_seconds, allowance + search_seconds
         self._pause, self._seconds = pause, context.budget.remaining
         self._share = tuning.share if context.is_large else tuning.root_share
+        self.tried_with = math.inf
+        """The time limit, if that has cut it short."""
 
     def _gap_is_small(self) -> bool:
         to_beat = self.context.incumbent.to_beat
@@ -48,6 +51,7 @@ class EdgeRoot(Formulation):
         is_over = super().report(bound, nodes)
         self._pause()
         is_late = self.context.budget.remaining < (1 - self._share) * self._seconds
+        self.tried_with = self._seconds if is_late else math.inf
         return is_over or is_late or self.work > self._work_limit
 
     def _improve(self) -> None:

@@ -1,5 +1,6 @@
 """The primal heuristic, drawn to the LP's solution."""
 
+from cnrp.heuristics.routes import Shares
 from cnrp.heuristics.schedule import Schedule
 from cvrp_bcp.engine.data import Point
 from cvrp_bcp.engine.resources import Resources
@@ -11,6 +12,15 @@ class GuidedSearch:
         self._schedule, self._resources, self._from_routes = schedule, resources, from_routes
 
     def improve(self, point: Point) -> None:
+        self._schedule.keep_up(self._resources.work, point.flows, self._routes(point))
+
+    def explore(self, point: Point, seconds: float) -> None:
+        spent = self._schedule.spent
+        try:
+            self._schedule.spend(seconds, point.flows, self._routes(point))
+        finally:
+            self._schedule.spent = spent
+
+    def _routes(self, point: Point) -> Shares | None:
         shares = zip(point.columns, point.values.tolist(), strict=True)
-        routes = {column[1:-1]: share for column, share in shares} if self._from_routes else None
-        self._schedule.keep_up(self._resources.work, point.flows, routes)
+        return {column[1:-1]: share for column, share in shares} if self._from_routes else None

@@ -1,5 +1,6 @@
 """`cvrp-bcp bench`."""
 
+from pathlib import Path
 from typing import Any
 
 import click
@@ -14,6 +15,8 @@ from cvrp_bcp.result import json_number
 @click.argument("paths", nargs=-1, required=True)
 @solver_options
 @options.csv
+@options.option("--checkpoint", "DIR", "Keep a checkpoint of each run here, to go on from.", Path)
+@options.checkpoint_every
 @options.workers
 @options.printing
 def bench(paths: tuple[str, ...], as_json: bool, quiet: bool, **keywords: Any) -> None:
@@ -21,12 +24,13 @@ def bench(paths: tuple[str, ...], as_json: bool, quiet: bool, **keywords: Any) -
 
     PATHS are files, folders or suites. Exits with 1 if a result contradicts a suite's value.
     """
-    frame = experiment.bench(
-        [shared.locate(path) for path in paths], progress=not quiet, **keywords
-    )
+    with shared.stopping_on_sigterm():
+        frame = experiment.bench(
+            [shared.locate(path) for path in paths], progress=not quiet, **keywords
+        )
     solved = frame[frame["status"].isin(experiment.PROVEN)]
     wrong = frame[frame["wrong"]]
-    means = [experiment.geometric_mean(rows["seconds"]) for rows in (solved, frame)]
+    means = [experiment.geometric_mean(experiment.all_seconds(rows)) for rows in (solved, frame)]
     if as_json:
         shared.print_json(
             {
@@ -40,6 +44,7 @@ def bench(paths: tuple[str, ...], as_json: bool, quiet: bool, **keywords: Any) -
         )
     else:
         columns = ["file", "status", "objective", "bound", "expected", "nodes", "seconds"]
+        columns += ["total_seconds"]
         tables.print_table(frame, columns)
         print(f"solved {len(solved)} of {len(frame)}, wrong {len(wrong)}")
         solved_mean, mean = (shared.shown(round(value, 3)) for value in means)

@@ -110,7 +110,7 @@ run = together(
     ),
     option("--time-limit", "S", "Stop after S seconds, with the best so far.", float),
     option(
-        "--memory-limit", "MB", "Stop at this much memory; by default 75% of the machine's.", float
+        "--memory-limit", "MB", "Stop at this much memory; by default 75% of what there is.", float
     ),
     option("--threads", "N", "Threads for one instance.", int, 1),
     seed,
@@ -119,6 +119,9 @@ run = together(
 workers = together(
     option("--jobs", "N", "Local worker processes.", int, 1),
     option("--scheduler", "ADDRESS", "Run on this Dask scheduler's workers."),
+)
+checkpoint_every = option(
+    "--checkpoint-every", "S", "Seconds between checkpoints; by default 60.", float
 )
 
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")

@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -45,6 +46,13 @@ def describe(instance: Instance) -> dict[str, str | None]:
     }
 
 
+def _totals(statistics: Mapping[str, float]) -> str | None:
+    if (runs := statistics.get("runs", 1)) == 1:
+        return None
+    nodes, seconds = statistics["total_nodes"], statistics["total_seconds"]
+    return f"{runs:.0f} runs, {nodes:.0f} nodes, {seconds:.2f} s"
+
+
 def _summarise(result: Result) -> None:
     shared.print_fields(
         describe(result.instance)
@@ -54,6 +62,7 @@ def _summarise(result: Result) -> None:
             "objective": shared.shown(result.objective),
             "bound": f"{shared.shown(result.bound)} (gap {shared.percent(result.gap)})",
             "search": f"{result.method}, {result.nodes} nodes, {result.seconds:.2f} s",
+            "in all": _totals(result.statistics),
         }
     )
     if result.solution is None:
@@ -97,6 +106,10 @@ def _may_be_instance(output: Path) -> bool:
 @options.option(
     "--debug-solution", "SOL", "Fail the moment that anything loses these optimal routes.", Path
 )
+@options.option("--checkpoint", "FILE", "Save the search here; go on from it if it exists.", Path)
+@options.checkpoint_every
+@options.option("--jobs", "N", "Share the search among N local worker processes.", int)
+@options.option("--scheduler", "ADDRESS", "Share it among this Dask scheduler's workers.")
 @options.option("--output", "FILE", "Save the solution; as .csv or .geojson, its stops.", Path)
 @options.plot
 @options.option("--dump-pricing", "DIR", "Write the pricing problems as SPPRCLIB files.", Path)
@@ -122,7 +135,9 @@ def solve(
     FILE is a path, or sample:NAME for a bundled sample.
     """
     path = shared.locate(file)
-    shared.check_outputs([path, *filter(None, [keywords["demands"]])], output, plot)
+    shared.check_outputs(
+        [path, *filter(None, [keywords["demands"]])], output, plot, keywords["checkpoint"]
+    )
     if output and output.is_file() and not overwrite and _may_be_instance(output):
         raise file_error(output, None, "holds data and no solution; use --overwrite to replace it")
     if output and output.suffix.lower() == ".xlsx":
@@ -139,7 +154,7 @@ def solve(
     instance = api.prepare(path, {name: keywords.pop(name) for name in api.RULES})
     if output and output.suffix.lower() == ".geojson":
         require_geographic(instance)
-    with live_progress(quiet) as on_progress:
+    with shared.stopping_on_sigterm(), live_progress(quiet) as on_progress:
         left = None if time_limit is None else reading.remaining
         hooks = Hooks(on_progress=on_progress)
         result = api.solve(instance, hooks=hooks, dump_pricing=dump, time_limit=left, **keywords)

@@ -12,12 +12,18 @@ class Bounds:
         """No solution that beats the incumbent costs less."""
         self.root: float | None = None
         self.nodes = 0
+        self.starts_at_root = True
+        """False if an earlier run has finished the root."""
 
     def prove(self, bound: float, nodes: int = 0) -> None:
         self.nodes, self.lower = max(self.nodes, nodes), max(self.lower, float(bound))
-        if self.nodes <= 1:
+        if self.is_at_root:
             self.root = min(self.lower, self.incumbent.to_beat)
         self._on_change()
+
+    @property
+    def is_at_root(self) -> bool:
+        return self.starts_at_root and self.nodes <= 1
 
     @property
     def closed(self) -> bool:

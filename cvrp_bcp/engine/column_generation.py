@@ -48,6 +48,7 @@ class ColumnGeneration:
             if relaxation.is_pruned:
                 return
             self._solve()
+            relaxation.publish()
             self._statistics["iterations"] += 1
             binding = master.binding_caps()
             # Within a box that binds, an exact pricing would prove little.

@@ -59,6 +59,11 @@ class Duals:
         values = np.where(bounded, values, 0)
         return dataclasses.replace(self, values=values, objective=objective, **changes)
 
+    def values_on(self, rows: tuple[Row, ...]) -> Floats:
+        """For other rows. One that is new gets zero."""
+        known = dict(zip(self.rows, self.values.tolist(), strict=True))
+        return np.array([known.get(row, 0.0) for row in rows])
+
     def on_grid(self, grid: float) -> "Duals":
         """Rounded down, which keeps reduced costs from falling, and with no tolerance."""
         return self.with_values(np.floor(self.values / grid) * grid, tolerance=0.0)
@@ -88,6 +93,26 @@ class Certificate:
     bound: float
 
 
+@dataclass
+class CutHistory:
+    """How a node's rounds of cuts have gone so far."""
+
+    robust_phase: bool
+    """The root adds robust cuts alone, for as long as they gain much."""
+    gain: float = math.inf
+    """The share of the gap that the last round closed."""
+    poor: int = 0
+    unproven: int = 0
+    proven_gap: float = math.inf
+    rolled_back: bool = False
+    accuracy: int = 0
+    """That which column generation was last asked for."""
+    fixed_at: dict[str, float] = field(default_factory=dict)
+    """The gap at which each reduction of the domain last ran. It is replaced, never changed."""
+    before: "Node | None" = None
+    """The state to roll back to: the last before cuts that exact pricing has not yet seen."""
+
+
 @dataclass(frozen=True)
 class Node:
     """An open subproblem, which any thread or process can take up. `domain` is the formulation's
@@ -103,6 +128,19 @@ class Node:
     """Good duals to smooth towards. Nothing is proven from them."""
     dual_estimates: Floats | None = None
     """For a node with no parent: where the caps on its rows' duals start."""
+    rounds: CutHistory | None = None
+    work: float = 0.0
+    """These two are for a node that was left unfinished."""
+
+
+@dataclass(frozen=True)
+class PackedNode:
+    """A node as `NodeCodec` packs it."""
+
+    bound: float
+    depth: int
+    lp: bytes
+    domain: bytes
 
 
 @dataclass(frozen=True)

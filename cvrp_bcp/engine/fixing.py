@@ -11,16 +11,20 @@ class ReducedCostFixing:
     """Works on one node."""
 
     def __init__(
-        self, relaxation: Relaxation, reduction: DomainReduction | None, tuning: CutParameters
+        self,
+        name: str,
+        relaxation: Relaxation,
+        reduction: DomainReduction | None,
+        tuning: CutParameters,
     ) -> None:
         self._relaxation, self._reduction, self._tuning = relaxation, reduction, tuning
-        self._last_gap = math.inf
+        self._name = name
 
     def apply(self) -> None:
         relaxation, certificate = self._relaxation, self._relaxation.certificate
         if self._reduction is None or certificate is None:
             return
-        gap = relaxation.cutoff - certificate.bound
-        if gap < self._tuning.fix_again * self._last_gap:
-            self._last_gap = gap
+        gap, rounds = relaxation.cutoff - certificate.bound, relaxation.rounds
+        if gap < self._tuning.fix_again * rounds.fixed_at.get(self._name, math.inf):
+            rounds.fixed_at = rounds.fixed_at | {self._name: gap}
             relaxation.restrict(self._reduction.reduced(relaxation.domain, certificate.duals, gap))

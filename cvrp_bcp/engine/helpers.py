@@ -1,64 +1,52 @@
-"""Work that a node can do without, which an idle thread takes over if there is one."""
+"""Work that a node can do without, which an idle thread or worker takes over if there is one."""
 
-import dataclasses
-from collections.abc import Callable
+from collections.abc import Sequence
 from typing import Protocol
 
-from cvrp_bcp.engine.data import Moment, Point, Snapshot
+from cvrp_bcp.engine.data import Moment, Node, Point, Row, Snapshot
 from cvrp_bcp.engine.protocols import Parts
 from cvrp_bcp.engine.relaxation import Relaxation
 from cvrp_bcp.engine.resources import Resources
 
-Task = Callable[[Parts], None]
-"""It runs on the parts of the thread that takes it."""
 
+class Assistants(Protocol):
+    """Nobody waits for them. The first two methods return whether they have taken the work."""
 
-class IdleThreads(Protocol):
-    def has_idle_thread(self) -> bool: ...
+    def take_heuristics(self, point: Point) -> bool: ...
 
-    def submit(self, kind: str, task: Task) -> None:
-        """The task replaces any of its kind that no thread has taken yet."""
+    def take_searches(self, node: Snapshot, relaxation: Relaxation) -> bool:
+        """They post the bounds that they find."""
+
+    def take_trials(
+        self, parent: Node, rows: Sequence[Row], priced: bool, values: dict[int, float]
+    ) -> None:
+        """Of strong branching, from the last row backwards. They enter each value by its place."""
 
 
 class Helpers:
     """One node's heuristics and closers."""
 
     def __init__(
-        self, relaxation: Relaxation, parts: Parts, resources: Resources, threads: IdleThreads
+        self, relaxation: Relaxation, parts: Parts, resources: Resources, assistants: Assistants
     ) -> None:
         self._relaxation, self._parts = relaxation, parts
-        self._resources, self._threads = resources, threads
-        self._started = resources.work
+        self._resources, self._assistants = resources, assistants
 
     def improve(self, point: Point) -> None:
-        def task(parts: Parts) -> None:
-            for heuristic in parts.heuristics:
+        if not self._assistants.take_heuristics(point):
+            for heuristic in self._parts.heuristics:
                 heuristic.improve(point)
-
-        if self._threads.has_idle_thread():
-            self._threads.submit("heuristics", task)
-        else:
-            task(self._parts)
 
     def close(self, moment: Moment) -> bool:
         """Try to do without the LP. Returns whether the node is pruned."""
         relaxation, resources = self._relaxation, self._resources
-        work = (resources.work - self._started) / resources.busy_threads
+        work = min(relaxation.work / resources.busy_threads, resources.longest_step)
         node = Snapshot(
             relaxation.master.rows, relaxation.domain, relaxation.certificate, work, moment
         )
-
-        def task(parts: Parts) -> None:
-            for search in () if relaxation.is_pruned else parts.searches:
-                relaxation.post(
-                    search.bound(dataclasses.replace(node, moment=Moment.ON_IDLE_THREAD))
-                )
-
         closers = [*self._parts.closers]
-        if not self._threads.has_idle_thread():
+        if self._parts.searches and not self._assistants.take_searches(node, relaxation):
             closers = [*self._parts.searches, *closers]
-        elif moment is Moment.BETWEEN_CUTS:
-            self._threads.submit("searches", task)
         for closer in closers:
             if not relaxation.is_pruned:
                 relaxation.raise_bound(closer.bound(node))

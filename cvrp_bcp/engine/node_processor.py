@@ -3,15 +3,15 @@
 import dataclasses
 import itertools
 import logging
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
 
 from cnrp.incumbent import Incumbent
 from cvrp_bcp.engine.column_generation import ColumnGeneration
-from cvrp_bcp.engine.data import Accuracy, Branch, Moment, Node, Outcome, Point
+from cvrp_bcp.engine.data import Accuracy, Branch, Moment, Node, Outcome, Point, Row
 from cvrp_bcp.engine.fixing import ReducedCostFixing
-from cvrp_bcp.engine.helpers import Helpers, IdleThreads
-from cvrp_bcp.engine.parameters import EngineParameters
+from cvrp_bcp.engine.helpers import Assistants, Helpers
+from cvrp_bcp.engine.parameters import Strategy
 from cvrp_bcp.engine.protocols import BranchingRule, Parts
 from cvrp_bcp.engine.relaxation import Relaxation
 from cvrp_bcp.engine.resources import Resources
@@ -20,14 +20,6 @@ from cvrp_bcp.engine.separation import Separation
 from cvrp_bcp.engine.strong_branching import StrongBranching
 
 log = logging.getLogger(__name__)
-
-
-@dataclass(frozen=True, kw_only=True)
-class Strategy:
-    parameters: EngineParameters
-    root_only: bool = False
-    cut_clean_up: bool = True
-    strong_branching: bool = True
 
 
 class NodeProcessor:
@@ -40,20 +32,26 @@ class NodeProcessor:
         incumbent: Incumbent,
         resources: Resources,
         strategy: Strategy,
-        threads: IdleThreads,
+        assistants: Assistants,
+        on_state: Callable[[list[Node]], None],
     ) -> None:
+        """If the search is resumable, `on_state` is given the node in hand as it goes on."""
+        self._on_state = on_state if resources.is_resumable else None
         self._parts, self._incumbent, self._resources = parts, incumbent, resources
-        self._strategy, self._threads, tuning = strategy, threads, strategy.parameters
+        self._strategy, self._assistants, tuning = strategy, assistants, strategy.parameters
         self._master = RestrictedMaster(
             parts.formulation, root, incumbent, resources, tuning.columns
         )
-        self._branching = StrongBranching(parts.pricing, resources.statistics, tuning.branching)
+        self._branching = resources.experience.track(
+            "branching",
+            StrongBranching(parts.pricing, resources.statistics, tuning.branching, assistants),
+        )
 
     def process(self, node: Node, on_bound: Callable[[float], None]) -> Outcome:
         """`on_bound` is told each time that the node's bound rises."""
-        relaxation = Relaxation(node, self._master, self._incumbent, on_bound, self._parts.audit)
-        columns, helpers, arc_fixing, enumeration, cuts = self._phases(relaxation)
-        columns.generate(Accuracy.ROUGH)
+        relaxation = self._relaxation(node, on_bound, self._on_state)
+        helpers, arc_fixing, enumeration, cuts = self._phases(relaxation)
+        cuts.generate_columns(Accuracy(relaxation.rounds.accuracy))  # A new node starts rough.
         while (point := relaxation.point) is not None and not relaxation.is_pruned:
             helpers.improve(point)
             if relaxation.accuracy > Accuracy.ROUGH and not relaxation.is_pruned:
@@ -69,9 +67,19 @@ class NodeProcessor:
                 return self._branch(relaxation, point)
         return Outcome(relaxation.bound, pruned=True)
 
+    def trials(self, parent: Node, rows: Sequence[Row], priced: bool) -> Iterator[float]:
+        """Of another's strong branching."""
+        relaxation = self._relaxation(parent)
+        self._master.solve()
+        return (self._branching.trial(relaxation, row, priced) for row in rows)
+
+    def _relaxation(self, node: Node, *listeners: Any) -> Relaxation:
+        shared = self._master, self._incumbent, self._resources, self._parts.audit
+        return Relaxation(node, *shared, *listeners)
+
     def _phases(
         self, relaxation: Relaxation
-    ) -> tuple[ColumnGeneration, Helpers, ReducedCostFixing, ReducedCostFixing, Separation]:
+    ) -> tuple[Helpers, ReducedCostFixing, ReducedCostFixing, Separation]:
         parts, statistics, tuning = (
             self._parts,
             self._resources.statistics,
@@ -81,10 +89,9 @@ class NodeProcessor:
         clean_up = self._strategy.cut_clean_up
         final = Accuracy.FULL if self._strategy.root_only else Accuracy.CLOSE
         return (
-            columns,
-            Helpers(relaxation, parts, self._resources, self._threads),
-            ReducedCostFixing(relaxation, parts.arc_fixing, tuning.cuts),
-            ReducedCostFixing(relaxation, parts.enumeration, tuning.cuts),
+            Helpers(relaxation, parts, self._resources, self._assistants),
+            ReducedCostFixing("arcs", relaxation, parts.arc_fixing, tuning.cuts),
+            ReducedCostFixing("enumeration", relaxation, parts.enumeration, tuning.cuts),
             Separation(
                 relaxation, columns, parts, statistics, tuning.cuts, final, clean_up=clean_up
             ),
@@ -102,7 +109,7 @@ class NodeProcessor:
         parent, branch = relaxation.inheritance(), next(iter(branches))
         if len(branches) > 1 and self._strategy.strong_branching:
             with statistics.timing("branching"):
-                branch = self._branching.choose(relaxation, list(branches), point.objective)
+                branch = self._branching.choose(relaxation, parent, list(branches), point.objective)
         statistics[branches[branch].counter] += 1
         relaxation.collect()
         children = [

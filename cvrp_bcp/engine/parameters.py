@@ -94,3 +94,11 @@ class EngineParameters(CnrpParameters):
     smoothing: SmoothingParameters = field(default_factory=SmoothingParameters)
     cuts: CutParameters = field(default_factory=CutParameters)
     branching: BranchingParameters = field(default_factory=BranchingParameters)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Strategy:
+    parameters: EngineParameters
+    root_only: bool = False
+    cut_clean_up: bool = True
+    strong_branching: bool = True

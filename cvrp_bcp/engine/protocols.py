@@ -95,6 +95,9 @@ class PrimalHeuristic(Protocol):
     def improve(self, point: Point) -> None:
         """Look for a better incumbent, if it is time to."""
 
+    def explore(self, point: Point, seconds: float) -> None:
+        """The same in spare time, which does not count against its share."""
+
 
 class DomainReduction(Protocol):
     def reduced(self, domain: Any, duals: Duals, gap: float) -> Any:

@@ -1,12 +1,15 @@
 """A node while it is processed: its LP, its domain, and what they have proven."""
 
+import copy
+import dataclasses
 import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from cnrp.incumbent import Incumbent
-from cvrp_bcp.engine.data import Accuracy, Certificate, Node, Point, Row
+from cvrp_bcp.engine.data import Accuracy, Certificate, CutHistory, Node, Point, Row
 from cvrp_bcp.engine.protocols import Audit
+from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.engine.restricted_master import RestrictedMaster
 
 
@@ -16,11 +19,16 @@ class Relaxation:
         node: Node,
         master: RestrictedMaster,
         incumbent: Incumbent,
-        on_bound: Callable[[float], None],
+        resources: Resources,
         audit: Audit,
+        on_bound: Callable[[float], None] = lambda _: None,
+        on_state: Callable[[list[Node]], None] | None = None,
     ) -> None:
-        self.master, self._incumbent = master, incumbent
-        self._on_bound, self._audit = on_bound, audit
+        """`on_state` is given the node whenever another could take it up as it stands."""
+        self.master, self._incumbent, self._resources = master, incumbent, resources
+        self._on_bound, self._on_state, self._audit = on_bound, on_state, audit
+        self._state, self._started = node, resources.work - node.work
+        self.rounds = copy.copy(node.rounds) or CutHistory(robust_phase=not node.depth)
         self.bound, self.depth, self.centre = node.bound, node.depth, node.centre
         self._posted: list[float] = []
         self.load(node)
@@ -46,6 +54,21 @@ class Relaxation:
     def is_pruned(self) -> bool:
         return self.bound > self.cutoff
 
+    @property
+    def work(self) -> float:
+        return self._resources.work - self._started
+
+    def publish(self) -> None:
+        """The LP must have been solved since its last change."""
+        if self._on_state is not None:
+            self._state = dataclasses.replace(
+                self.master.save(self.bound, self.depth, self.domain, self.centre),
+                dual_estimates=self.master.caps(),
+                rounds=copy.copy(self.rounds),
+                work=self.work,
+            )
+            self._on_state([self._state])
+
     def raise_bound(self, bound: float) -> None:
         if bound > self.bound:
             self.bound = bound
@@ -69,6 +92,11 @@ class Relaxation:
     def restrict(self, domain: Any) -> None:
         self.domain = domain
         self._audit(self.master.rows, domain, self.bound)
+        if self._on_state is not None:
+            self._state = dataclasses.replace(
+                self._state, domain=domain, centre=self.centre, rounds=copy.copy(self.rounds)
+            )
+            self._on_state([self._state])
 
     def add_cuts(self, cuts: Sequence[Row]) -> None:
         self.master.add_rows(cuts)
@@ -78,4 +106,5 @@ class Relaxation:
     def inheritance(self) -> Node:
         """What both children start from."""
         self.master.solve()
+        self.publish()
         return self.master.save(self.bound, self.depth + 1, self.domain, self.centre)

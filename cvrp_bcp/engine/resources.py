@@ -1,7 +1,9 @@
 """What a solve may spend, and what it has spent."""
 
-from typing import Any
+import math
+from typing import Any, ClassVar
 
+from cvrp_bcp.engine.experience import Experience
 from cvrp_bcp.engine.parameters import EngineParameters
 from pricing.protocol import Request
 from pricing.support.limits import Budget
@@ -9,6 +11,8 @@ from pricing.support.statistics import Statistics
 
 
 class Resources:
+    LEARNS: ClassVar[tuple[str, ...]] = ("work",)
+
     def __init__(
         self, budget: Budget, parameters: EngineParameters, threads: int = 1, seed: int = 0
     ) -> None:
@@ -19,11 +23,35 @@ class Resources:
         self.rates = parameters.work
         self.busy_threads = 1
         """Those that work on a node or help with one."""
+        self.is_resumable = False
+        """Whether another run or worker may go on with an unfinished node."""
+        self.elsewhere: dict[int, dict[str, float]] = {}
+        """Each worker's statistics."""
+        self._earlier_work, self.experience = 0.0, Experience()
+        self.experience.track("work", self)
+
+    def work_of(self, statistics: Statistics) -> float:
+        return float(sum(rate * statistics[name] for name, rate in vars(self.rates).items()))
 
     @property
     def work(self) -> float:
-        """The nominal seconds spent on bounds."""
-        return float(sum(rate * self.statistics[name] for name, rate in vars(self.rates).items()))
+        """The nominal seconds spent on bounds, with those of the runs that this one continues."""
+        return self._earlier_work + self.work_of(self.statistics)
+
+    @work.setter
+    def work(self, seconds: float) -> None:
+        self._earlier_work = seconds - self.work_of(self.statistics)
+
+    @property
+    def longest_step(self) -> float:
+        """A step that the time limit cuts short would be tried again by every later run."""
+        return self.budget.remaining if self.is_resumable else math.inf
+
+    def all_statistics(self) -> Statistics:
+        statistics = Statistics(self.statistics)
+        for counters in list(self.elsewhere.values()):
+            statistics.add(counters)
+        return statistics
 
     @property
     def native_threads(self) -> int:

@@ -49,7 +49,7 @@ class RestrictedMaster:
     ) -> None:
         self._formulation, self._incumbent, self._tuning = formulation, incumbent, tuning
         self._budget, self._statistics = resources.budget, resources.statistics
-        self._threads, self._probing = lambda: resources.native_threads, False
+        self._threads = lambda: resources.native_threads
         self._model_rows = sum(not row.removable for row in root.rows)
         self._covered = [
             index for index, row in enumerate(root.rows[: self._model_rows]) if row.lower > 0
@@ -63,6 +63,7 @@ class RestrictedMaster:
 
     def load(self, node: Node) -> None:
         self._cleaned_for: Any = None
+        self._probing = False
         self._dense = self._formulation.suits_dense_lp
         penalty = self._tuning.first_penalty * min(self._typical, self._span)
         estimates = None if node.dual_estimates is None else node.dual_estimates[self._covered]
@@ -76,6 +77,14 @@ class RestrictedMaster:
 
     def save(self, bound: float, depth: int, domain: Any, centre: Certificate | None) -> Node:
         return Node(bound, depth, self.rows, tuple(self.columns), self._lp.basis(), domain, centre)
+
+    def caps(self) -> Floats | None:
+        """On each row's dual, while the box is tight."""
+        if not self.box.is_tight:
+            return None
+        caps = np.zeros(len(self.rows))
+        caps[self._covered] = self.box.caps[:-1]
+        return caps
 
     def _new_program(self) -> LinearProgram:
         arguments = self._incumbent.scale, self._budget, self._statistics, self.unit

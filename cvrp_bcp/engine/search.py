@@ -1,43 +1,46 @@
 """Best-bound search. Each thread takes the best open node, or else helps with another's."""
 
-import heapq
-import itertools
+import dataclasses
 import math
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from cvrp_bcp.engine.bounds import Bounds
-from cvrp_bcp.engine.data import Node, Outcome
-from cvrp_bcp.engine.helpers import Task
-from cvrp_bcp.engine.node_processor import NodeProcessor, Strategy
+from cvrp_bcp.engine.data import Moment, Node, Outcome, PackedNode, Point, Snapshot
+from cvrp_bcp.engine.frontier import Frontier, Open
+from cvrp_bcp.engine.node_codec import NodeCodec
+from cvrp_bcp.engine.node_processor import NodeProcessor
+from cvrp_bcp.engine.parameters import Strategy
 from cvrp_bcp.engine.protocols import Parts
+from cvrp_bcp.engine.relaxation import Relaxation
 from cvrp_bcp.engine.resources import Resources
 
 OnNode = Callable[[Node, Outcome, int], None]
 """Takes a processed node, what became of it, and the number of open nodes."""
+Task = Callable[[Parts], None]
+"""It runs on the parts of the thread that takes it."""
 
 
 class Search:
     def __init__(
         self,
-        make_parts: Callable[[], Parts],
+        parts: Sequence[Parts],
+        root: Node,
+        frontier: Frontier,
+        codec: NodeCodec,
         bounds: Bounds,
         resources: Resources,
         strategy: Strategy,
-        threads: int = 1,
-        on_node: OnNode = lambda *_: None,
+        on_node: OnNode,
     ) -> None:
+        """There is one thread for each of the `parts`. The nodes are those of the frontier."""
+        self._parts, self._root, self._frontier, self._codec = parts, root, frontier, codec
         self._bounds, self._resources, self._strategy = bounds, resources, strategy
-        self._parts, self._on_node = [make_parts() for _ in range(threads)], on_node
-        self._root = self._parts[0].formulation.root(bounds.lower, bounds.incumbent.solution)
-        resources.busy_threads = threads
+        self._on_node = on_node
+        resources.busy_threads = len(parts)
         self._lock = threading.Condition()
         """Guards all that follows."""
-        self._tickets = itertools.count()
-        self._open = [(self._root.bound, 1, self._root)]
-        self._active: dict[int, float] = {}
-        """For each thread that has a node, that node's bound."""
         self._tasks: dict[str, Task] = {}
         self._error: BaseException | None = None
         self._over = False
@@ -55,13 +58,35 @@ class Search:
         if self._error is not None:
             raise self._error
 
-    def has_idle_thread(self) -> bool:
-        return len(self._active) + len(self._open) < len(self._parts)
+    def take_heuristics(self, point: Point) -> bool:
+        def task(parts: Parts) -> None:
+            for heuristic in parts.heuristics:
+                heuristic.improve(point)
 
-    def submit(self, kind: str, task: Task) -> None:
+        return self._has_idle_thread() and self._submit("heuristics", task)
+
+    def take_searches(self, node: Snapshot, relaxation: Relaxation) -> bool:
+        def task(parts: Parts) -> None:
+            for search in () if relaxation.is_pruned else parts.searches:
+                relaxation.post(
+                    search.bound(dataclasses.replace(node, moment=Moment.ON_IDLE_THREAD))
+                )
+
+        is_late = node.moment is Moment.BEFORE_BRANCHING
+        return self._has_idle_thread() and (is_late or self._submit("searches", task))
+
+    def take_trials(self, *_: object) -> None:
+        """An idle thread's core joins their simplex method and labelling instead."""
+
+    def _has_idle_thread(self) -> bool:
+        return len(self._frontier.holders) + self._frontier.waiting < len(self._parts)
+
+    def _submit(self, kind: str, task: Task) -> bool:
+        """The task replaces any of its kind that no thread has taken yet."""
         with self._lock:
             self._tasks[kind] = task
             self._lock.notify()
+        return True
 
     def _end(self, error: BaseException | None = None) -> None:
         """Only the first call counts: later errors are those of the threads that it stops."""
@@ -74,26 +99,29 @@ class Search:
 
     def _work(self, worker: int) -> None:
         parts, incumbent = self._parts[worker], self._bounds.incumbent
+        on_state = partial(self._frontier.update, worker)
         try:
             processor = NodeProcessor(
-                parts, self._root, incumbent, self._resources, self._strategy, self
+                parts, self._root, incumbent, self._resources, self._strategy, self, on_state
             )
             while (job := self._take(worker)) is not None:
-                if isinstance(job, Node):
-                    self._finish(worker, job, processor.process(job, partial(self._prove, worker)))
+                if isinstance(job, Node | PackedNode):
+                    node = self._codec.unpack(job)
+                    self._finish(
+                        worker, node, processor.process(node, partial(self._prove, worker))
+                    )
                 else:
                     job(parts)
         except BaseException as error:
             self._end(error)
 
-    def _take(self, worker: int) -> Node | Task | None:
+    def _take(self, worker: int) -> Open | Task | None:
         with self._lock:
             while not self._over:
-                if self._open and self._open[0][0] <= self._bounds.incumbent.cutoff:
-                    self._active[worker], _, node = heapq.heappop(self._open)
+                if node := self._frontier.take(worker, self._bounds.incumbent.cutoff):
                     self._bounds.nodes += 1
                     return node
-                if not self._active:
+                if not self._frontier.holders:
                     self._bounds.prove(math.inf)
                     self._end()
                 elif self._tasks:
@@ -106,18 +134,15 @@ class Search:
 
     def _prove(self, worker: int, bound: float) -> None:
         with self._lock:
-            self._active[worker] = bound
-            waiting = self._open[0][0] if self._open else math.inf
-            self._bounds.prove(min(*self._active.values(), waiting))
+            self._frontier.prove(worker, bound)
+            self._bounds.prove(self._frontier.bound)
 
     def _finish(self, worker: int, node: Node, outcome: Outcome) -> None:
         with self._lock:
-            for child in outcome.children:
-                heapq.heappush(self._open, (child.bound, -next(self._tickets), child))
-            self._on_node(node, outcome, len(self._open))
-            if not outcome.pruned and not outcome.children:
+            if is_settled := outcome.pruned or outcome.children:
+                self._frontier.release(worker, outcome.children)
+            self._on_node(node, outcome, self._frontier.waiting)
+            if not is_settled:
                 return self._end()
-            if self._open or len(self._active) > 1:
-                self._prove(worker, math.inf)
-            del self._active[worker]
+            self._bounds.prove(self._frontier.bound)
             return self._lock.notify_all()

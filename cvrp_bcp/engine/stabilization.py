@@ -5,8 +5,6 @@ Pricing sees a mix of the LP's duals and a centre, the duals with the best bound
 
 import math
 
-import numpy as np
-
 from cvrp_bcp.engine.data import Certificate, Duals, Row
 from cvrp_bcp.engine.parameters import SmoothingParameters
 
@@ -33,9 +31,7 @@ class Smoothing:
 
     def _centre_on(self, rows: tuple[Row, ...]) -> Duals | None:
         if self._centre is not None and self._centre.rows is not rows:
-            known = dict(zip(self._centre.rows, self._centre.values.tolist(), strict=True))
-            values = [known.get(row, 0.0) for row in rows]
-            self._centre = Duals.of(rows, np.array(values))
+            self._centre = Duals.of(rows, self._centre.values_on(rows))
         return self._centre
 
     def stabilized(self, duals: Duals, mispricings: int) -> Duals:

@@ -2,9 +2,11 @@
 
 import contextlib
 import math
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
+from typing import ClassVar
 
-from cvrp_bcp.engine.data import Branch
+from cvrp_bcp.engine.data import Branch, Node, Row
+from cvrp_bcp.engine.helpers import Assistants
 from cvrp_bcp.engine.parameters import BranchingParameters
 from cvrp_bcp.engine.protocols import Pricing
 from cvrp_bcp.engine.relaxation import Relaxation
@@ -17,49 +19,70 @@ LEAST_GAIN = 1e-3
 
 
 class StrongBranching:
+    LEARNS: ClassVar[tuple[str, ...]] = ("_choices", "_history")
+
     def __init__(
-        self, pricing: Pricing, statistics: Statistics, tuning: BranchingParameters
+        self,
+        pricing: Pricing,
+        statistics: Statistics,
+        tuning: BranchingParameters,
+        assistants: Assistants,
     ) -> None:
         self._pricing, self._statistics, self._tuning = pricing, statistics, tuning
-        self._history: dict[Hashable, float] = {}
+        self._assistants, self._choices = assistants, 0
+        self._history: dict[str, float] = {}
+        """The scores so far, by the text of the branches' keys."""
 
     def choose(
-        self, relaxation: Relaxation, branches: Sequence[Branch], objective: float
+        self, relaxation: Relaxation, parent: Node, branches: Sequence[Branch], objective: float
     ) -> Branch:
-        count = self._tuning.lp_candidates
-        known = [branch for branch in branches if branch.key in self._history]
-        known.sort(key=lambda branch: -self._history[branch.key])
-        fresh = [branch for branch in branches if branch.key not in self._history]
+        count, history = self._tuning.lp_candidates, self._history
+        known = [branch for branch in branches if str(branch.key) in history]
+        known.sort(key=lambda branch: -history[str(branch.key)])
+        fresh = [branch for branch in branches if str(branch.key) not in history]
         candidates = (known[: max(count // 2, count - len(fresh))] + fresh)[:count]
         stages = [(False, self._tuning.priced_candidates), (True, 1)]
         for priced, survivors in stages[: 1 + self._pricing.has_heuristic]:
-            scores = {
-                branch.key: self._score(relaxation, branch, objective, priced)
-                for branch in candidates
-            }
-            candidates.sort(key=lambda branch: -scores[branch.key])
+            scores = self._scores(relaxation, parent, candidates, objective, priced)
+            candidates.sort(key=lambda branch: -scores[str(branch.key)])
             del candidates[survivors:]
             if not priced:
                 for key, score in scores.items():
-                    self._history[key] = (self._history.get(key, score) + score) / 2
+                    history[key] = (history.get(key, score) + score) / 2
+        self._choices += 1
         return candidates[0]
 
-    def _score(
-        self, relaxation: Relaxation, branch: Branch, objective: float, priced: bool
-    ) -> float:
+    def _scores(
+        self,
+        relaxation: Relaxation,
+        parent: Node,
+        branches: Sequence[Branch],
+        objective: float,
+        priced: bool,
+    ) -> dict[str, float]:
         """The product of both children's gains, each capped where it would close the child."""
-        self._statistics["strong_branches"] += 1
-        master, score = relaxation.master, 1.0
+        self._statistics["strong_branches"] += len(branches)
+        rows, gains = [row for branch in branches for row in (branch.down, branch.up)], []
+        self._assistants.take_trials(parent, rows, priced, values := dict[int, float]())
         cap = (1.2 if priced else 3) * (relaxation.cutoff - objective)
-        for row in (branch.down, branch.up):
-            with master.trying(row):
-                value = (
-                    self._priced(relaxation)
-                    if priced
-                    else master.estimate(self._tuning.lp_iterations)
-                )
-            score *= max(min(value - objective, cap) / (master.unit or 1), LEAST_GAIN)
-        return score
+        for place, row in enumerate(rows):
+            if (value := values.get(place)) is None:
+                value = self.trial(relaxation, row, priced)
+            else:
+                self._statistics["shared_trials"] += 1
+            gains.append(
+                max(min(value - objective, cap) / (relaxation.master.unit or 1), LEAST_GAIN)
+            )
+        return {
+            str(branch.key): gains[2 * k] * gains[2 * k + 1] for k, branch in enumerate(branches)
+        }
+
+    def trial(self, relaxation: Relaxation, row: Row, priced: bool) -> float:
+        """An estimate of the LP's value with this row."""
+        with relaxation.master.trying(row):
+            if priced:
+                return self._priced(relaxation)
+            return relaxation.master.estimate(self._tuning.lp_iterations)
 
     def _priced(self, relaxation: Relaxation) -> float:
         master, value = relaxation.master, -math.inf

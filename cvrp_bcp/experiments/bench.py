@@ -7,9 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import pricing
 from cvrp_bcp import api
-from cvrp_bcp.experiments.runner import Runner, Task
+from cvrp_bcp.experiments.runner import Runner
 from cvrp_bcp.experiments.suite import collect
 from cvrp_bcp.experiments.table import ResultTable
+from cvrp_bcp.experiments.task import Task
 from cvrp_bcp.result import pricing_dict
 from instances.errors import InputError
 from instances.formats.csv_rows import Row, as_frame
@@ -66,7 +67,8 @@ def price_file(path: Path, keywords: dict[str, Any]) -> Row:
 
 def solve_file(path: Path, keywords: dict[str, Any]) -> Row:
     if is_pricing(path, keywords):
-        return price_file(path, keywords)
+        # A pricing problem has nothing to save.
+        return price_file(path, {k: keywords[k] for k in keywords if "checkpoint" not in k})
     return flatten(api.solve(path, **keywords).to_dict())
 
 
@@ -94,21 +96,32 @@ def bench(
     jobs: int = 1,
     scheduler: str | None = None,
     progress: bool = False,
+    checkpoint: PathLike | None = None,
     **keywords: Any,
 ) -> "pd.DataFrame":
     """One row per run of the files, folders and suites. The keywords are those of `solve`.
 
-    Rows that `output` already holds are not run again.
+    Rows that `output` already holds are not run again. `checkpoint` is a folder with one for each
+    run, from which a run with other limits goes on.
     """
     if keywords.get("pricer") is not None:
         pricing.make_pricer(keywords["pricer"])
-    tasks = [Task(solve_file, case, keywords) for case in collect(paths)]
+    if checkpoint is None and keywords.get("checkpoint_every") is not None:
+        raise InputError("checkpoint_every needs a folder of checkpoints to save to")
+    folder = None if checkpoint is None else Path(checkpoint)
+    tasks = [Task(solve_file, case, keywords, folder) for case in collect(paths)]
     rows = Runner(jobs, scheduler, progress).run(tasks, ResultTable(output), judged)
     frame = as_frame(judged(task, row) for task, row in zip(tasks, rows, strict=True))
     for name in ("objective", "bound", "seconds", "nodes"):
         if name not in frame:
             frame[name] = math.nan
     return frame
+
+
+def all_seconds(frame: "pd.DataFrame") -> "pd.Series[float]":
+    """Of each row, with the earlier runs that it has continued."""
+    seconds = frame["seconds"]
+    return frame["total_seconds"].fillna(seconds) if "total_seconds" in frame else seconds
 
 
 def geometric_mean(values: Iterable[float]) -> float:

@@ -12,9 +12,10 @@ import pricing
 from cvrp_bcp import api
 from cvrp_bcp.experiments.bench import PROVEN, is_pricing, judged, number, price_file
 from cvrp_bcp.experiments.bound_course import BoundCourse
-from cvrp_bcp.experiments.runner import Runner, Task
+from cvrp_bcp.experiments.runner import Runner
 from cvrp_bcp.experiments.suite import collect
 from cvrp_bcp.experiments.table import ResultTable
+from cvrp_bcp.experiments.task import Task
 from cvrp_bcp.hooks import Hooks, PricingCall, Progress
 from cvrp_bcp.options import BEYOND_ARC_COSTS, switched_off
 from cvrp_bcp.result import json_number

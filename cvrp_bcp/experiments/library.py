@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any
 from cvrp_bcp import api
 from cvrp_bcp.dumping.dump import Dump, Library, safe_name
 from cvrp_bcp.experiments.bench import flatten
-from cvrp_bcp.experiments.runner import Runner, Task
+from cvrp_bcp.experiments.runner import Runner
 from cvrp_bcp.experiments.suite import Case, collect
 from cvrp_bcp.experiments.table import ResultTable
+from cvrp_bcp.experiments.task import Task
 from instances.errors import InputError, file_error
 from instances.formats.csv_rows import Row, as_frame
 from instances.formats.cvrplib import format_instance

@@ -2,99 +2,19 @@
 
 import contextlib
 import functools
-import hashlib
-import json
 import sys
-import tempfile
-import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from cvrp_bcp.experiments.cluster import run_on_cluster
-from cvrp_bcp.experiments.suite import Case
 from cvrp_bcp.experiments.table import FAILED, ResultTable
-from cvrp_bcp.experiments.workers import run_locally
-from cvrp_bcp.version import VERSION
-from instances.errors import InputError, file_error, warn
+from cvrp_bcp.experiments.task import Saved, Task
+from cvrp_bcp.workers import open_workers
+from cvrp_bcp.workers.link import Ended
+from instances.errors import InputError, warn
 from instances.formats.csv_rows import Row
-from instances.formats.demands import listed
-from pricing.findings import Search
 from pricing.registry import make_pricer
-
-Function = Callable[[Path, dict[str, Any]], Row]
-
-
-def _described(value: Any) -> str:
-    """An option that JSON cannot hold, such as a pricer, without its address in memory."""
-    if " at 0x" not in repr(value):
-        return repr(value)
-    return f"{type(value).__module__}:{type(value).__qualname__}{getattr(value, '__dict__', '')}"
-
-
-@dataclass(frozen=True)
-class Task:
-    """`function(path, keywords)` gives one row. The file travels with the task."""
-
-    function: Function
-    case: Case
-    options: dict[str, Any]
-
-    @functools.cached_property
-    def content(self) -> bytes:
-        try:
-            return self.case.path.read_bytes()
-        except OSError as error:
-            raise file_error(self.case.path, None, f"cannot be read: {error.strerror}") from None
-
-    @functools.cached_property
-    def keywords(self) -> dict[str, Any]:
-        given = {name: value for name, value in self.options.items() if value is not None}
-        rules = dict(self.case.rules)
-        if "vehicles" in given or "max_vehicles" in given:
-            rules = {name: rules[name] for name in rules if not name.endswith("vehicles")}
-        keywords = rules | given
-        if (demands := keywords.get("demands")) is not None:
-            keywords["demands"] = listed(demands)  # They travel too, and are part of the key.
-        return keywords
-
-    @functools.cached_property
-    def labels(self) -> Row:
-        """What identifies the row. The key changes with the file's content and every option."""
-        options = json.dumps(self.keywords, sort_keys=True, default=_described)
-        identity = f"{self.function.__name__} {self.case.path.name} {options}".encode()
-        return {
-            "options": options,
-            "seed": self.keywords.get("seed", 0),
-            "version": VERSION,
-            "key": "k" + hashlib.sha256(identity + self.content).hexdigest()[:16],
-        }
-
-    def __call__(self) -> Row:
-        with tempfile.TemporaryDirectory() as folder:
-            copy = Path(folder) / self.case.path.name
-            copy.write_bytes(self.content)
-            with warnings.catch_warnings(record=True, action="always", category=UserWarning) as met:
-                try:
-                    row = self.function(copy, dict(self.keywords)) | {"version": VERSION}
-                except InputError as error:
-                    cause = str(error).replace(str(copy), str(self.case.path))
-                    row = {"status": FAILED, "error": f"bad input: {cause}"}
-            doubts = [str(each.message) for each in met or () if each.category is UserWarning]
-            return row | {
-                "doubts": [doubt.removeprefix(str(copy)).lstrip(": ") for doubt in doubts]
-            }
-
-
-def _own_modules(tasks: Sequence[Task]) -> set[str]:
-    """The files of the user's pricers, where each is a module by itself."""
-    pricers = [make_pricer(task.keywords["pricer"]) for task in tasks if "pricer" in task.keywords]
-    names = {type(pricer).__module__ for pricer in pricers if not isinstance(pricer, Search)}
-    modules = [sys.modules[name] for name in names if "." not in name and name != "__main__"]
-    return {
-        module.__file__ for module in modules if module.__file__ and not hasattr(module, "__path__")
-    }
 
 
 @contextlib.contextmanager
@@ -140,13 +60,9 @@ class Runner:
         # Large files first, so that no worker is left alone with a long run at the end.
         if self.jobs > 1 or self.scheduler:
             missing.sort(key=lambda task: -len(task.content))
-        if self.scheduler is None:
-            outcomes = run_locally(missing, self.jobs)
-        else:
-            outcomes = run_on_cluster(missing, self.scheduler, _own_modules(missing))
+        outcomes = self._outcomes(missing)
         with contextlib.closing(outcomes), _progress_bar(len(missing), self.progress) as advance:
-            for position, outcome in outcomes:
-                task = missing[position]
+            for task, outcome in outcomes:
                 if isinstance(outcome, BaseException):
                     outcome = {"status": FAILED, "error": f"{type(outcome).__name__}: {outcome}"}
                 for doubt in dict.fromkeys(outcome.pop("doubts", ())):
@@ -157,3 +73,31 @@ class Runner:
                 table.add(row)
                 advance(row)
         return [table.rows[key] for key in keys]
+
+    def _outcomes(self, tasks: Sequence[Task]) -> Generator[tuple[Task, Any], None, None]:
+        """Each task with its row, or with the exception that ended it."""
+        if not tasks:
+            return
+        stores = {task.labels["key"]: task.open_store() for task in tasks}
+        pricers = [make_pricer(t.keywords["pricer"]) for t in tasks if "pricer" in t.keywords]
+        waiting, running = list(tasks)[::-1], dict[int, Task]()
+
+        def save(number: int, message: Any) -> None:
+            if isinstance(message, Saved) and (store := stores[running[number].labels["key"]]):
+                store.save([message.data])
+
+        with open_workers(min(self.jobs, len(tasks)), self.scheduler, pricers) as workers:
+            try:
+                while waiting or workers.running:
+                    while waiting and workers.has_room():
+                        store = stores[(task := waiting.pop()).labels["key"]]
+                        job = functools.partial(task.run, store.load() if store else None)
+                        running[workers.start(job)] = task
+                    if (received := workers.receive()) is None:
+                        continue
+                    save(*received)
+                    if isinstance(received[1], Ended):
+                        yield running.pop(received[0]), received[1].outcome
+            finally:
+                for received in workers.last_messages() if any(stores.values()) else ():
+                    save(*received)

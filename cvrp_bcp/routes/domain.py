@@ -9,8 +9,10 @@ from cvrp_bcp import _native
 from cvrp_bcp.engine.data import Column
 from instances.arrays import Flags, Floats, Ints
 from instances.model.instance import Instance
+from instances.model.pricing_problem import PricingProblem
 from pricing.clocks import clocks_of
 from pricing.labelling.reduction import Pool
+from pricing.protocol import Request
 
 
 def path_sums(columns: Sequence[Column], matrix: Floats) -> Floats:
@@ -33,6 +35,11 @@ class Enumerated:
     pool: Pool
     codes: Floats
     weights: Floats
+
+    @classmethod
+    def of(cls, pool: Pool, weights: Floats, request: Request) -> "Enumerated":
+        codes = pool.costs(PricingProblem(weights), request)
+        return cls(pool, codes, weights).take(np.argsort(codes))
 
     def take(self, indices: Ints) -> "Enumerated":
         return Enumerated(self.pool.take(indices), self.codes[indices], self.weights)

@@ -35,6 +35,7 @@ class RoutePricing:
         self._stages = StageChoice(
             formulation.instance.size, tuning, timed=formulation.instance.timed
         )
+        resources.experience.track("stages", self._stages)
         self._rows: tuple[Row, ...] = ()
         self._inspector: Inspector | None = None
         instance = formulation.instance

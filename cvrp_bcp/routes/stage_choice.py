@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Mapping
+from typing import ClassVar
 
 from cvrp_bcp.parameters import RoutePricingParameters
 from pricing.labelling.ng import stages
@@ -10,8 +11,10 @@ from pricing.protocol import Effort, Request
 
 
 class StageChoice:
+    LEARNS: ClassVar[tuple[str, ...]] = ("_calls", "_steps", "_guesses")
+
     def __init__(self, size: int, tuning: RoutePricingParameters, *, timed: bool) -> None:
-        self._set_up, self._tuning = size * size, tuning
+        self._set_up, self._tuning, self._calls = size * size, tuning, 0
         self._guesses = timed
         """Narrow windows can make the exact stage as cheap as any, from the start."""
         self._steps: dict[str, float] = {}
@@ -54,6 +57,7 @@ class StageChoice:
 
     def record(self, statistics: Mapping[str, float]) -> None:
         """All stages but the last that ran have failed."""
+        self._calls += 1
         ran = [name.removesuffix("_steps") for name in statistics if name.endswith("_steps")]
         ran = [name for name in ran if name != "label"]
         self._steps.update((name, statistics[f"{name}_steps"]) for name in ran)

@@ -85,8 +85,8 @@ def without_rules(lines: Lines) -> Lines:
     return [(number, line) for number, line in lines if line.strip("-")]
 
 
-def _sibling(path: Path) -> Path:
-    return path.with_name(f".{os.urandom(6).hex()}{path.suffix}")
+def _sibling(path: Path, ending: str | None = None) -> Path:
+    return path.with_name(f".{os.urandom(6).hex()}{ending or path.suffix}")
 
 
 def check_writable(path: PathLike) -> None:
@@ -106,14 +106,15 @@ def check_writable(path: PathLike) -> None:
 
 
 @contextlib.contextmanager
-def replacing(path: PathLike) -> Iterator[Path]:
-    """A scratch file that takes the place of `path` once it is whole."""
+def replacing(path: PathLike, ending: str | None = None) -> Iterator[Path]:
+    """A scratch file that takes the place of `path` once it is whole. Its name is a dot, twelve
+    random characters, and the `ending` or else the suffix of `path`."""
     check_writable(path)
     if Path(path).exists() and not Path(path).is_file():
         yield Path(path)  # A pipe or a device must stay what it is.
         return
     target = Path(path).resolve()
-    scratch = _sibling(target)
+    scratch = _sibling(target, ending)
     try:
         yield scratch
         scratch.replace(target)

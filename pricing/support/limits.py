@@ -6,10 +6,10 @@ import sys
 import time
 
 from instances.errors import InputError
+from pricing.support.host import MEGABYTE, machine_megabytes, present_host
 
-MEGABYTE = 2**20
 DEFAULT_MEMORY_SHARE = 0.75
-"""Of the machine's or the container's memory."""
+"""Of the machine's, the control group's or the worker's memory. Dask pauses a worker at 0.8."""
 ADDRESS_SPACE_SHARE = 0.95
 _SECONDS_BETWEEN_MEMORY_CHECKS = (0.02, 0.25)
 _FASTEST_GROWTH = 20_000
@@ -73,20 +73,6 @@ def _free_megabytes(limit: float) -> float:
     return free
 
 
-def default_memory_limit() -> float:
-    from pathlib import Path
-
-    import psutil
-
-    total = psutil.virtual_memory().total
-    for name in ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes"):
-        try:
-            total = min(total, int(Path(name).read_text()))
-        except (OSError, ValueError):
-            continue
-    return DEFAULT_MEMORY_SHARE * total / MEGABYTE
-
-
 class Budget:
     """A deadline in seconds from now, a cap on the process's megabytes, and a stop flag."""
 
@@ -100,7 +86,8 @@ class Budget:
         self._memory_limit = memory_limit and float(memory_limit)
         # A solve that is over in an instant need not measure memory against the default.
         self._next_memory_check = 0.25 if memory_limit is None else 0.0
-        self._stopped: Status | None = None
+        self._host = present_host()
+        self._stopped = Status.INTERRUPTED if self._host.is_cancelled() else None
 
     @property
     def elapsed(self) -> float:
@@ -116,7 +103,8 @@ class Budget:
 
     def free_megabytes(self) -> float:
         if self._memory_limit is None:
-            self._memory_limit = default_memory_limit()
+            available = min(machine_megabytes(), self._host.megabytes)
+            self._memory_limit = DEFAULT_MEMORY_SHARE * available
         return _free_megabytes(self._memory_limit)
 
     def stop(self, status: Status = Status.INTERRUPTED) -> None:
@@ -131,6 +119,9 @@ class Budget:
         if elapsed >= self._time_limit:
             raise LimitReached(Status.TIME_LIMIT)
         if elapsed >= self._next_memory_check:
+            if self._host.is_cancelled():
+                self.stop()
+                raise LimitReached(Status.INTERRUPTED)
             if (free := self.free_megabytes()) < 0:
                 raise LimitReached(Status.MEMORY_LIMIT)
             least, most = _SECONDS_BETWEEN_MEMORY_CHECKS

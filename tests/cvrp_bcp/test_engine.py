@@ -1,7 +1,6 @@
 """That the engine can be extended from outside, and that its nodes travel."""
 
 import itertools
-import pickle
 from collections import Counter
 
 import numpy as np
@@ -13,6 +12,7 @@ import cvrp_bcp
 from cvrp_bcp.arcs.branching import split
 from cvrp_bcp.arcs.capacity_cuts import capacity_row
 from cvrp_bcp.arcs.rows import node_set
+from cvrp_bcp.engine.node_codec import NodeCodec
 from cvrp_bcp.engine.node_processor import NodeProcessor
 from cvrp_bcp.routes.branching import BRANCHING_RULES
 from cvrp_bcp.routes.cuts import CUT_FAMILIES
@@ -83,18 +83,20 @@ def test_a_branching_rule_is_one_line_in_a_table(monkeypatch):
     ],
 )
 def test_an_open_node_is_plain_data(monkeypatch, problem, options):
-    """Each node goes through a pickle, as it would on its way to another process."""
-    process, counts = NodeProcessor.process, Counter()
+    """Each node is packed and unpacked, as on its way to a checkpoint or a worker, and the search
+    stays the same."""
+    counts = Counter()
+    unpack = NodeCodec.unpack
 
-    def copied(self, node, on_bound):
+    def copied(self, node):
         counts["children"] += node.depth > 0
-        return process(self, pickle.loads(pickle.dumps(node)), on_bound)
+        return unpack(NodeCodec(self._encoding), self.pack(node))
 
     instances = [
         hard_instance(seed, 11 if problem == "cvrp" else 7, problem=problem) for seed in range(8)
     ]
     direct = [cvrp_bcp.solve(instance, heuristic=False, **options) for instance in instances]
-    monkeypatch.setattr(NodeProcessor, "process", copied)
+    monkeypatch.setattr(NodeCodec, "unpack", copied)
     for instance, expected in zip(instances, direct, strict=True):
         result = cvrp_bcp.solve(instance, heuristic=False, **options)
         assert (result.bound, result.nodes) == (expected.bound, expected.nodes)

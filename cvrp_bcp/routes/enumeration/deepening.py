@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import ClassVar
 
 from cvrp_bcp.engine.data import Moment
 from cvrp_bcp.engine.resources import Resources
@@ -11,12 +12,22 @@ from cvrp_bcp.parameters import PartitionParameters
 class Deepening:
     """Threads share one of these. A race can only spoil a plan, never a bound."""
 
+    LEARNS: ClassVar[tuple[str, ...]] = (
+        "_turns",
+        "budget",
+        "_seconds",
+        "_credit",
+        "_earned_until",
+        "dived",
+    )
+
     def __init__(self, routes: int, resources: Resources, tuning: PartitionParameters) -> None:
         self._resources, self._tuning = resources, tuning
         self._power = 3 + min(routes, 30) / 4
         self.budget = self._seconds = 0.0
         """Of the last pass that told something about the cost of passes."""
         self._credit = self._earned_until = self.dived = 0.0
+        self._turns = 0
 
     @contextmanager
     def turn(self, moment: Moment) -> Iterator[None]:
@@ -25,10 +36,12 @@ class Deepening:
         self._credit += self._tuning.share * (resources.work - self._earned_until)
         if idle:
             self._credit = self._tuning.idle_share * resources.work
-        yield
-        self._earned_until = resources.work
-        if idle:
-            self._credit = 0
+        try:
+            yield
+        finally:
+            self._earned_until, self._turns = resources.work, self._turns + 1
+            if idle:
+                self._credit = 0
 
     def _affordable(self, seconds: float) -> float:
         growth = float((max(seconds, 0) / self._seconds) ** (1 / self._power))

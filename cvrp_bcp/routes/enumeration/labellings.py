@@ -2,15 +2,12 @@
 
 import math
 
-import numpy as np
-
 from cvrp_bcp.engine.data import Duals
 from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.parameters import Parameters
 from cvrp_bcp.routes.domain import Enumerated, RouteDomain
 from cvrp_bcp.routes.enumeration.ranks import Ranks
 from cvrp_bcp.routes.formulation import SetPartitioning
-from instances.model.pricing_problem import PricingProblem
 from pricing._native import WorkLimitReached
 from pricing.labelling.reduction import Pool, Reduction
 
@@ -67,6 +64,4 @@ class Labellings:
         return reduction.enumerate(ranks, threshold, most, min(steps, 2e8))
 
     def indexed(self, pool: Pool) -> Enumerated:
-        weights = self._ranks.weights
-        codes = pool.costs(PricingProblem(weights), self._resources.request(math.inf))
-        return Enumerated(pool, codes, weights).take(np.argsort(codes))
+        return Enumerated.of(pool, self._ranks.weights, self._resources.request(math.inf))

@@ -3,6 +3,7 @@
 import logging
 import math
 from collections.abc import Iterator
+from typing import ClassVar
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from cnrp import _native as cnrp_native
 from cnrp.first_bound import load_cost_bound
 from cnrp.heuristics.routes import Routes
 from cvrp_bcp import _native
+from cvrp_bcp.engine.packing import Plain
 from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.parameters import AscentParameters
 from cvrp_bcp.routes.dual_estimates import dual_estimates, round_trips
@@ -27,6 +29,8 @@ log = logging.getLogger(__name__)
 
 
 class DualAscent:
+    LEARNS: ClassVar[tuple[str, ...]] = ("_iterations", "_standing")
+
     def __init__(
         self,
         instance: Instance,
@@ -55,6 +59,12 @@ class DualAscent:
         self._load_costs, self._iterations = load_cost_bound(instance), 0
         self._period = min(tuning.longest_period, max(1, instance.size // tuning.nodes_per_check))
         """All arcs are priced once in so many iterations."""
+        self._standing: Plain = {}
+        """The best duals with their cuts, from which the next stage or a later run goes on."""
+
+    def is_past(self, loads: CoarseLoads) -> bool:
+        """Whether an earlier run has reached finer loads."""
+        return bool(self._standing.get("capacity", 0) > loads.capacity)
 
     def least_seconds(self, loads: CoarseLoads) -> float:
         """What it takes until these loads give a better bound."""
@@ -76,6 +86,9 @@ class DualAscent:
         tuning, statistics = self._tuning, self._resources.statistics
         with statistics.timing("ascent"):
             lagrangian = Lagrangian(self._instance, loads, self._unit, self._resources, tuning)
+            if standing := self._standing:
+                self._best = standing["duals"] / self._unit
+                self._sets, self._shares = standing["sets"].copy(), standing["shares"]
             self._adapt_to(loads)
             self._duals = self._centre = self._best
             self._bundle = Bundle(self._sets, loads)
@@ -103,6 +116,12 @@ class DualAscent:
                 if iteration >= tuning.cuts_from and iteration % tuning.cuts_every == 0:
                     self._separate(lagrangian)
                 self._step(lagrangian, step.length, iteration)
+            self._standing = {
+                "capacity": loads.capacity,
+                "duals": self._best * self._unit,
+                "sets": self._sets,
+                "shares": self._shares,
+            }
             log.debug("ascent at %.2f, with steps of %.3g", self._cost(found.value), step.length)
         if self._period > 1:
             yield self._cost(lagrangian.at(self._best, all_arcs=True).value)
@@ -112,7 +131,7 @@ class DualAscent:
         nearest neighbour, or a route could earn a cut's dual by stepping out to it and back."""
         shift = self._round_trips * (loads.shares - self._shares)
         self._best = self._best + np.append(shift, np.zeros(len(self._sets)))
-        if self._iterations:
+        if self._standing:
             known, costs = np.flatnonzero(self._shares), self._instance.costs
             for node in np.flatnonzero((self._shares == 0) & (loads.weights > 0)):
                 nearest = known[np.minimum(costs[node, known], costs[known, node]).argmin()]

@@ -14,14 +14,19 @@ from cvrp_bcp.routes.large.turns import Turns
 from cvrp_bcp.routes.solver import search_master, suits_edge_model, try_edge_model
 from cvrp_bcp.routes.warm_start import WarmStart
 from cvrp_bcp.run import Run
+from instances.arrays import Flags
 
 
 def solve_large(run: Run) -> None:
     annealing, tuning = LongAnnealing(run.context, run.options.seed), run.parameters.turns
+    run.resources.experience.track("annealing", annealing)
     turns = Turns(annealing, run.bounds, run.resources, tuning)
     annealing.first_run(tuning.first_share)
     with turns.on_own_thread() if run.options.threads > 1 else contextlib.nullcontext():
-        _prove(run, annealing, turns)
+        if run.is_resumed:
+            _search(run, turns, run.schedule())
+        else:
+            _prove(run, annealing, turns)
         if run.options.threads > 1 and not run.bounds.closed:
             annealing = LongAnnealing(run.context, run.options.seed + 1)
         while not run.bounds.closed:
@@ -33,7 +38,7 @@ def _prove(run: Run, annealing: LongAnnealing, turns: Turns) -> None:
     """The dual ascent and then the master, where time allows. If routes are very long, the edge
     model comes before the ascent's costly stages."""
     size, tuning, length = run.instance.size, run.parameters.turns, route_length(run.instance)
-    schedule = functools.cache(lambda: Schedule(run.context, first_run=False))
+    schedule = functools.cache(lambda: run.schedule(first_run=False))
     ascent, start, arcs = _ascent(run, annealing), None, None
     stages = CoarseLoads.stages(run.instance, length, run.parameters.ascent)
     if suits_edge_model(run) and turns.fits(seconds := (size / tuning.edge_nodes) ** 2):
@@ -55,8 +60,19 @@ def _prove(run: Run, annealing: LongAnnealing, turns: Turns) -> None:
     if turns.fits(seconds):
         turns.wait_for(seconds)
         if not run.bounds.closed:
-            run.resources.threads = max(1, run.options.threads - 1)
-            search_master(run, schedule(), arcs, start, turns.give_way)
+            _search(run, turns, schedule(), arcs, start)
+
+
+def _search(
+    run: Run,
+    turns: Turns,
+    schedule: Schedule,
+    arcs: Flags | None = None,
+    start: WarmStart | None = None,
+) -> None:
+    run.resources.threads = max(1, run.options.threads - 1)
+    with turns.in_background() if run.share else contextlib.nullcontext():
+        search_master(run, schedule, arcs, start, turns.give_way)
 
 
 def _ascent(run: Run, annealing: LongAnnealing) -> DualAscent | None:
@@ -66,7 +82,8 @@ def _ascent(run: Run, annealing: LongAnnealing) -> DualAscent | None:
     if not (options.dual_ascent and instance.tau and any(lengths[route] for route in routes)):
         return None
     tuning = run.parameters.ascent
-    return DualAscent(instance, routes, run.resources, tuning, cuts=options.capacity_cuts)
+    ascent = DualAscent(instance, routes, run.resources, tuning, cuts=options.capacity_cuts)
+    return run.resources.experience.track("ascent", ascent)
 
 
 def _ascend(
@@ -75,7 +92,7 @@ def _ascend(
     """Takes the first of the stages, and runs it if it fits."""
     loads = stages.pop(0)
     fits = turns.fits(ascent.least_seconds(loads)) and ascent.has_room_for(loads)
-    if run.bounds.closed or not fits:
+    if run.bounds.closed or not fits or ascent.is_past(loads):
         return None
     for bound in ascent.bounds(loads, is_last=not stages):
         run.bounds.prove(bound)

@@ -3,13 +3,16 @@
 import contextlib
 import math
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
 
 from cnrp.heuristics.long_annealing import LongAnnealing
 from cvrp_bcp.engine.bounds import Bounds
 from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.parameters import TurnParameters
 from pricing.support.limits import LimitReached
+
+SECONDS_BETWEEN_TURNS = 0.2
 
 
 class Turns:
@@ -21,6 +24,8 @@ class Turns:
         self._annealing, self._bounds, self._tuning = annealing, bounds, tuning
         self._resources, self._budget = resources, resources.budget
         self._started = self._budget.elapsed
+        self._annealed_before, self._work_before = annealing.seconds, resources.work
+        """By the runs that this one continues."""
         self._spent, self._longest_step = 0.0, 0.0
         """The bound's seconds."""
         self._has_own_thread = False
@@ -37,6 +42,10 @@ class Turns:
         ratio *= min(1.0, gap * incumbent.instance.size / provable) ** 2
         return min(max(ratio, tuning.least_ratio), tuning.largest_ratio)
 
+    @property
+    def _annealed(self) -> float:
+        return self._annealing.seconds - self._annealed_before
+
     def fits(self, seconds: float) -> bool:
         """Whether the bound can still expect that much time."""
         share = 1.0 if self._has_own_thread else self._tuning.most_share
@@ -46,12 +55,16 @@ class Turns:
         """Anneal for as long as that is due. The bound calls this between its steps."""
         if self._has_own_thread:
             return
-        budget, annealing, spent = self._budget, self._annealing, self._resources.work
+        budget, annealing, spent = (
+            self._budget,
+            self._annealing,
+            self._resources.work - self._work_before,
+        )
         if budget.is_timed:
-            spent = budget.elapsed - self._started - annealing.seconds
+            spent = budget.elapsed - self._started - self._annealed
         self._longest_step = max(self._longest_step, spent - self._spent)
         self._spent = spent
-        while (due := self.ratio * spent - annealing.seconds) > 0 and not self._bounds.closed:
+        while (due := self.ratio * spent - self._annealed) > 0 and not self._bounds.closed:
             # It must be cold before the bound's last step, which the limit cuts short.
             left = max(0.0, budget.remaining - self._tuning.last_steps * self._longest_step)
             due = min(due, left)
@@ -64,22 +77,31 @@ class Turns:
                 return
             self._annealing.advance(math.inf)
 
+    def on_own_thread(self) -> AbstractContextManager[None]:
+        """From now on the annealing takes no turns."""
+        self._has_own_thread = True
+        return self._beside(lambda: self._annealing.advance(self._budget.remaining), 0)
+
+    def in_background(self) -> AbstractContextManager[None]:
+        """It gets its turns while workers prove the bound."""
+        return self._beside(self.give_way, SECONDS_BETWEEN_TURNS)
+
     @contextlib.contextmanager
-    def on_own_thread(self) -> Iterator[None]:
-        """Meanwhile the annealing takes no turns. If it ends the solve, its error is raised."""
+    def _beside(self, step: Callable[[], None], rest: float) -> Iterator[None]:
+        """A thread repeats the step. If that ends the solve, its error is raised."""
         over, errors = threading.Event(), list[BaseException]()
 
         def anneal() -> None:
             try:
-                while not over.is_set() and not self._bounds.closed:
-                    self._annealing.advance(self._budget.remaining)
+                while not over.wait(rest) and not self._bounds.closed:
+                    step()
             except LimitReached as limit:
                 self._budget.stop(limit.status)
             except BaseException as error:
                 errors.append(error)
                 self._budget.stop()
 
-        thread, self._has_own_thread = threading.Thread(target=anneal, daemon=True), True
+        thread = threading.Thread(target=anneal, daemon=True)
         thread.start()
         try:
             yield

@@ -1,0 +1,1 @@
+"""Stop a solve, and go on with it later."""

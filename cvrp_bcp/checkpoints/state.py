@@ -1,0 +1,126 @@
+"""From a checkpoint to a run, and back."""
+
+import math
+
+from cvrp_bcp.checkpoints import format
+from cvrp_bcp.checkpoints.format import Checkpoint, SavedSearch
+from cvrp_bcp.checkpoints.identity import difference, identity
+from cvrp_bcp.engine.data import PackedNode
+from cvrp_bcp.engine.frontier import Open
+from cvrp_bcp.engine.node_codec import NodeCodec
+from cvrp_bcp.engine.packing import pack, unpack
+from cvrp_bcp.options import Options
+from cvrp_bcp.run import Run
+from instances.checker import check
+from instances.errors import InputError
+from instances.model.instance import Instance
+from instances.model.solution import Solution, format_number
+from pricing.protocol import name_of
+
+
+class State:
+    def __init__(self, instance: Instance, data: bytes | None, options: Options) -> None:
+        """Refuses data that do not hold for all the solutions that this run looks for."""
+        self._identity, self._saved = identity(instance), None
+        self._wider: bytes | None = None
+        self._packed: dict[int, tuple[Open, PackedNode]] = {}
+        if data is None:
+            return
+        limits = options.upper_bound, options.initial.cost if options.initial else None
+        to_beat = min((limit for limit in limits if limit is not None), default=math.inf)
+        saved = format.decode(data)
+        if cause := difference(saved.instance, self._identity):
+            raise InputError(f"is a checkpoint of {saved.name} with {cause}")
+        while saved.upper_bound is not None and saved.upper_bound < to_beat:
+            if saved.wider is None:
+                raise InputError(
+                    f"the checkpoint holds only under the upper bound "
+                    f"{format_number(saved.upper_bound)}; give that or a lower one"
+                )
+            saved = format.decode(data := saved.wider)
+        holds_below = math.inf if saved.upper_bound is None else saved.upper_bound
+        if saved.solution is not None:
+            verdict = check(instance, Solution(**saved.solution))
+            if not verdict.valid or verdict.cost is None:
+                raise InputError("the checkpoint is damaged: its solution is not feasible")
+            holds_below = math.nextafter(verdict.cost, math.inf)
+        self._saved, self._wider = saved, data if to_beat < holds_below else saved.wider
+
+    @property
+    def earlier_runs(self) -> int:
+        return int(self._saved.totals["runs"]) if self._saved else 0
+
+    def check_method(self, run: Run) -> None:
+        """The run must have chosen it. Another would lose the open nodes."""
+        self._method = run.method
+        self._pricer = None if run.instance.problem.is_tree else name_of(run.oracle.pricer)
+        if search := self._saved and self._saved.search:
+            for what, old, new in (
+                ("method", search.method, self._method),
+                ("pricer", search.pricer, self._pricer),
+            ):
+                if old != new:
+                    raise InputError(
+                        f"the checkpoint's open nodes need the {what} {old}, not {new}"
+                    )
+
+    def restore(self, run: Run) -> None:
+        """The bound says nothing without the solution, so it comes last."""
+        if (saved := self._saved) is None:
+            return
+        run.resources.experience.adopt(unpack(saved.experience))
+        if saved.search is not None:
+            run.frontier.add(saved.search.nodes)
+            run.inherited = saved.search.common
+        bounds = run.bounds
+        bounds.root, bounds.starts_at_root = saved.root_bound, saved.is_at_root
+        if saved.solution is not None:
+            run.incumbent.offer(Solution(**saved.solution))
+        if run.options.initial is not None:  # It may stand in for the saved upper bound.
+            run.incumbent.offer(run.options.initial)
+        bounds.prove(saved.bound)
+
+    def totals(self, run: Run) -> dict[str, float]:
+        resources, earlier = run.resources, self._saved.totals if self._saved else {}
+        own = {
+            "runs": 1,
+            "total_seconds": resources.budget.elapsed,
+            "total_nodes": run.bounds.nodes,
+            "total_work": resources.work_of(resources.all_statistics()),
+        }
+        return {name: earlier.get(name, 0) + amount for name, amount in own.items()}
+
+    def capture(self, run: Run) -> list[bytes]:
+        """The search may go on meanwhile. Nodes and bounds rest on the incumbent and on what the
+        nodes have in common, so those are read after them."""
+        bounds, incumbent = run.bounds, run.incumbent
+        nodes, bound, cutoff = run.frontier.nodes(), bounds.lower, incumbent.cutoff
+        search = self._search(run, [n for n in nodes if max(n.bound, bound) <= cutoff])
+        to_beat, solution = incumbent.to_beat, incumbent.solution
+        is_narrow = solution is None and to_beat < incumbent.ceiling
+        checkpoint = Checkpoint(
+            name=run.instance.name,
+            instance=self._identity,
+            solution={"routes": solution.routes, "parents": solution.parents} if solution else None,
+            upper_bound=to_beat if is_narrow else None,
+            bound=bound,
+            root_bound=bounds.root,
+            is_at_root=bounds.is_at_root and bound <= cutoff,
+            totals=self.totals(run),
+            experience=pack(run.resources.experience.lessons()),
+            search=search,
+            wider=self._wider if is_narrow else None,
+        )
+        return format.encode(checkpoint)
+
+    def _search(self, run: Run, nodes: list[Open]) -> SavedSearch | None:
+        """Only the nodes that are new since the last time are packed."""
+        if not nodes:
+            return None
+        if run.master is None:
+            assert self._saved is not None and self._saved.search is not None
+            return self._saved.search
+        codec, known = NodeCodec(run.master), self._packed
+        self._packed = {id(node): known.get(id(node)) or (node, codec.pack(node)) for node in nodes}
+        packed = [packed for _, packed in self._packed.values()]
+        return SavedSearch(self._method, self._pricer, run.master.common(), packed)

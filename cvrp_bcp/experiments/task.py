@@ -1,0 +1,136 @@
+"""One run of an experiment, with all that a worker needs for it."""
+
+import functools
+import hashlib
+import json
+import tempfile
+import warnings
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from cvrp_bcp.dumping.dump import safe_name
+from cvrp_bcp.experiments.suite import Case
+from cvrp_bcp.experiments.table import FAILED
+from cvrp_bcp.store import FileStore
+from cvrp_bcp.version import VERSION
+from cvrp_bcp.workers.link import Link
+from instances.errors import InputError, file_error
+from instances.formats.csv_rows import Row
+from instances.formats.demands import listed
+
+Function = Callable[[Path, dict[str, Any]], Row]
+LIMITS = ("time_limit", "memory_limit", "gap", "root_only", "checkpoint_every")
+"""Runs that differ only in these have the same checkpoint."""
+
+
+@dataclass(frozen=True)
+class Saved:
+    data: bytes
+
+
+@dataclass
+class _Relay:
+    """A checkpoint that stays with the runner, as a worker may have none of its files."""
+
+    name: str
+    data: bytes | None
+    link: Link
+
+    def load(self) -> bytes | None:
+        return self.data
+
+    def save(self, chunks: Sequence[bytes]) -> None:
+        self.link.send(Saved(b"".join(chunks)))
+
+
+def _described(value: Any) -> str:
+    """An option that JSON cannot hold, such as a pricer, without its address in memory."""
+    if " at 0x" not in repr(value):
+        return repr(value)
+    return f"{type(value).__module__}:{type(value).__qualname__}{getattr(value, '__dict__', '')}"
+
+
+def _as_text(keywords: dict[str, Any]) -> str:
+    return json.dumps(keywords, sort_keys=True, default=_described)
+
+
+@dataclass(frozen=True)
+class Task:
+    """`function(path, keywords)` gives one row. The file travels with the task."""
+
+    function: Function
+    case: Case
+    options: dict[str, Any]
+    checkpoints: Path | None = None
+
+    @functools.cached_property
+    def content(self) -> bytes:
+        try:
+            return self.case.path.read_bytes()
+        except OSError as error:
+            raise file_error(self.case.path, None, f"cannot be read: {error.strerror}") from None
+
+    @functools.cached_property
+    def keywords(self) -> dict[str, Any]:
+        given = {name: value for name, value in self.options.items() if value is not None}
+        rules = dict(self.case.rules)
+        if "vehicles" in given or "max_vehicles" in given:
+            rules = {name: rules[name] for name in rules if not name.endswith("vehicles")}
+        if "checkpoint" in given:
+            raise InputError("only solve and bench keep checkpoints")
+        keywords = rules | given
+        if (demands := keywords.get("demands")) is not None:
+            keywords["demands"] = listed(demands)  # They travel too, and are part of the key.
+        return keywords
+
+    @functools.cached_property
+    def labels(self) -> Row:
+        """What identifies the row. The key changes with the file's content and every option."""
+        keywords = self.keywords | ({"checkpoint": True} if self.checkpoints else {})
+        return {
+            "options": _as_text(keywords),
+            "seed": keywords.get("seed", 0),
+            "version": VERSION,
+            "key": "k" + self._digest(keywords),
+        }
+
+    def _digest(self, keywords: dict[str, Any]) -> str:
+        identity = f"{self.function.__name__} {self.case.path.name} {_as_text(keywords)}".encode()
+        return hashlib.sha256(identity + self.content).hexdigest()[:16]
+
+    @property
+    def _checkpoint_name(self) -> str:
+        digest = self._digest({k: v for k, v in self.keywords.items() if k not in LIMITS})
+        return f"{safe_name(self.case.path.stem)[:100]}-{digest}.checkpoint"
+
+    def open_store(self) -> FileStore | None:
+        if self.checkpoints is None:
+            return None
+        try:
+            self.checkpoints.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            cause = f"cannot be a folder of checkpoints: {error.strerror}"
+            raise file_error(self.checkpoints, None, cause) from None
+        return FileStore(self.checkpoints / self._checkpoint_name)
+
+    def run(self, checkpoint: bytes | None, link: Link) -> Row:
+        """On a worker."""
+        keywords = dict(self.keywords)
+        if self.checkpoints is not None:
+            name = str(self.checkpoints / self._checkpoint_name)
+            keywords["checkpoint"] = _Relay(name, checkpoint, link)
+        with tempfile.TemporaryDirectory() as folder:
+            copy = Path(folder) / self.case.path.name
+            copy.write_bytes(self.content)
+            with warnings.catch_warnings(record=True, action="always", category=UserWarning) as met:
+                try:
+                    row = self.function(copy, keywords) | {"version": VERSION}
+                except InputError as error:
+                    cause = str(error).replace(str(copy), str(self.case.path))
+                    row = {"status": FAILED, "error": f"bad input: {cause}"}
+            doubts = [str(each.message) for each in met or () if each.category is UserWarning]
+            return row | {
+                "doubts": [doubt.removeprefix(str(copy)).lstrip(": ") for doubt in doubts]
+            }

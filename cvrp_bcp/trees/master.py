@@ -1,0 +1,23 @@
+"""What checkpoints and workers need of both masters for trees. A domain is one matrix of flags."""
+
+from cnrp.heuristics.schedule import Schedule
+from cvrp_bcp.engine.packing import Plain, pack
+from cvrp_bcp.run import Run
+from instances.arrays import Flags
+
+
+class TreeMaster:
+    def __init__(self, run: Run, schedule: Schedule, common: Plain) -> None:
+        self._run, self._schedule, self._common = run, schedule, common
+        self._packed = b""
+
+    def common(self) -> bytes:
+        self._packed = self._packed or pack(self._common)
+        return self._packed
+
+    def plain_domain(self, domain: Flags) -> Plain:
+        return {"flags": domain}
+
+    def domain_from(self, plain: Plain) -> Flags:
+        flags: Flags = plain["flags"]
+        return flags

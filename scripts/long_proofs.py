@@ -1,0 +1,100 @@
+"""Measure checkpoints and workers on the proofs of a suite. Each proof is first run plainly.
+
+resume    cuts it into five runs
+saving    saves it as often as the solver allows
+workers   runs it on one worker and on two
+"""
+
+import argparse
+import math
+import statistics
+import tempfile
+import warnings
+from pathlib import Path
+
+import cvrp_bcp
+from cvrp_bcp.engine.parameters import WorkParameters
+from cvrp_bcp.experiments.suite import collect
+from cvrp_bcp.options import switched_off
+
+RUNS = 5
+
+
+def work_of(result):
+    return sum(rate * result.statistics.get(n, 0) for n, rate in vars(WorkParameters()).items())
+
+
+def resume(solve, plain, file, _):
+    """Four runs end after a fifth of the plain run's time, and the fifth has no limit."""
+    bound = 0
+    for limit in [plain.seconds / RUNS] * (RUNS - 1) + [None]:
+        result = solve(checkpoint=file, time_limit=limit)
+        assert result.bound >= bound, "the bound has fallen"
+        if (bound := result.bound) == result.objective:
+            break
+    totals = result.statistics
+    assert math.isclose(result.objective, plain.objective)
+    return {
+        "runs": totals["runs"],
+        "work": totals["total_work"] / work_of(plain),
+        "time": totals["total_seconds"] / plain.seconds,
+    }
+
+
+def saving(solve, plain, file, _):
+    """The share is that of the saving thread, with its waits for the disk and for Python's lock."""
+    result = solve(checkpoint=file, checkpoint_every=0)
+    assert math.isclose(result.objective, plain.objective)
+    return {
+        "saves": result.statistics["checkpoints"],
+        "percent": 100 * result.statistics["checkpoint_seconds"] / result.seconds,
+        "time": result.seconds / plain.seconds,
+    }
+
+
+def workers(solve, plain, _, schedulers):
+    places = [{"scheduler": address} for address in schedulers or ()]
+    one, two = (solve(**place) for place in places or [{"jobs": 1}, {"jobs": 2}])
+    assert all(math.isclose(result.bound, plain.objective) for result in (one, two))
+    return {
+        "one": one.seconds,
+        "nodes of one": one.nodes,
+        "two": two.seconds,
+        "nodes of two": two.nodes,
+        "two over one": one.seconds / two.seconds,
+        "two over plain": plain.seconds / two.seconds,
+    }
+
+
+def main():
+    measures = {measure.__name__: measure for measure in (resume, saving, workers)}
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("measures", help="some of those above, with commas")
+    parser.add_argument("paths", nargs="+", help="files or suites")
+    parser.add_argument("--off", default="", help="techniques to turn off")
+    parser.add_argument("--schedulers", nargs=2, help="one with one worker, and one with two")
+    arguments = parser.parse_args()
+    options = switched_off(filter(None, arguments.off.split(",")))
+    warnings.filterwarnings("ignore", "the master has not begun")
+    rows = {name: [] for name in arguments.measures.split(",")}
+    for case in collect(arguments.paths):
+
+        def solve(case=case, **others):
+            return cvrp_bcp.solve(case.path, **case.rules, **options, **others)
+
+        plain = solve()
+        print(f"{case.path.name}: {plain.nodes} nodes, {plain.seconds:.1f} s", flush=True)
+        for name in rows:
+            with tempfile.TemporaryDirectory() as folder:
+                row = measures[name](solve, plain, Path(folder, "saved"), arguments.schedulers)
+            rows[name].append(row)
+            print(f"  {name}:", ", ".join(f"{key} {row[key]:.3g}" for key in row), flush=True)
+    for name, own in rows.items():
+        means = {key: statistics.geometric_mean(row[key] for row in own) for key in own[0]}
+        print(f"mean of {name}:", ", ".join(f"{key} {means[key]:.3g}" for key in means))
+
+
+if __name__ == "__main__":
+    main()
