@@ -14,6 +14,7 @@ from cvrp_bcp.infeasibility import simple_reason
 from cvrp_bcp.options import MOST_JOBS, Options
 from cvrp_bcp.result import Result
 from cvrp_bcp.run import Run
+from cvrp_bcp.store import reserved
 from instances import tolerances
 from instances.checker import check
 from instances.errors import InputError
@@ -124,7 +125,7 @@ def _apply_method(run: Run, reason: str | None) -> None:
         run.incumbent.offer(Solution(parents=[-1]) if instance.problem.is_tree else Solution([]))
     if reason is not None or instance.size == 1:
         run.bounds.prove(math.inf)
-    elif run.options.checkpoint is None or not run.bounds.closed:
+    else:
         methods.apply(run)
 
 
@@ -142,13 +143,15 @@ def _search(instance: Instance, options: Options, hooks: Hooks, budget: Budget) 
     run.method, stopped, reason = methods.choose(run), Status.NODE_LIMIT, simple_reason(instance)
     try:
         with contextlib.ExitStack() as stack:
-            if options.jobs is not None or options.scheduler is not None:
+            if keeper is not None:
+                stack.enter_context(keeper.keeping(run))
+            is_proven = keeper is not None and run.bounds.closed
+            if not is_proven and (options.jobs is not None or options.scheduler is not None):
                 from cvrp_bcp.sharing.coordinator import on_workers
 
                 stack.enter_context(on_workers(run))
-            if keeper is not None:
-                stack.enter_context(keeper.keeping(run))
-            _apply_method(run, reason)
+            if not is_proven:
+                _apply_method(run, reason)
     except STOPS as stop:
         if stop is run.observer.error:
             raise
@@ -174,7 +177,8 @@ def solve(
     instance = prepare(source, keywords)
     options = _for_debugging(options, instance)
     if dump_pricing is None:
-        return _search(instance, options, hooks, budget)
+        with reserved(options.checkpoint):
+            return _search(instance, options, hooks, budget)
     if options.checkpoint is not None:
         raise InputError("pricing problems are dumped from one whole run, so with no checkpoint")
     dump = dump_pricing if isinstance(dump_pricing, Dump) else Dump(dump_pricing)

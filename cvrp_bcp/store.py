@@ -3,11 +3,12 @@
 import contextlib
 import glob
 import os
-from collections.abc import Sequence
+import sys
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Protocol, runtime_checkable
 
-from instances.errors import file_error
+from instances.errors import file_error, warn
 from instances.formats.text import PathLike, check_writable, replacing
 
 
@@ -47,3 +48,32 @@ class FileStore:
             file.writelines(chunks)
             file.flush()
             os.fsync(file.fileno())
+
+
+def warn_of_failed_save(error: Exception) -> None:
+    """That must not cost the search too, which may yet finish."""
+    warn(f"the checkpoint was not saved: {str(error) or type(error).__name__}")
+
+
+@contextlib.contextmanager
+def reserved(checkpoint: PathLike | Store | None) -> Iterator[None]:
+    """Keeps other runs from a file, where the system has locks. A lock ends with its process."""
+    if checkpoint is None or isinstance(checkpoint, Store) or sys.platform == "win32":
+        yield
+        return
+    import fcntl
+
+    target = Path(checkpoint).resolve()
+    lock = target.parent / f".{target.name[-200:]}.lock"
+    with contextlib.ExitStack() as stack:
+        try:
+            fcntl.flock(stack.enter_context(lock.open("a")), fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise file_error(checkpoint, None, "the checkpoint is in use by another run") from None
+        except OSError:
+            pass  # Either there are no locks here, or the first write will name the cause.
+        try:
+            yield
+        finally:
+            with contextlib.suppress(OSError):
+                lock.unlink()

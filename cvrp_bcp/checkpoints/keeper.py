@@ -9,7 +9,7 @@ from cvrp_bcp.checkpoints.state import State
 from cvrp_bcp.engine.pace import Pace
 from cvrp_bcp.options import Options
 from cvrp_bcp.run import Run
-from cvrp_bcp.store import FileStore, Store
+from cvrp_bcp.store import FileStore, Store, warn_of_failed_save
 from instances.errors import InputError, warn
 from instances.model.instance import Instance
 from pricing.support.limits import Budget, SolverError
@@ -68,28 +68,31 @@ class Keeper:
         with _postponing_sigterm(run.resources.budget):
             with run.observer.muted():
                 self.state.restore(run)
-            threading.Thread(target=self._keep, args=(run,), daemon=True).start()
+            thread = threading.Thread(target=self._keep, args=(run,), daemon=True)
             try:
+                thread.start()
                 if run.incumbent.solution is not None:
                     run.observer.call(run.observer.hooks.on_incumbent, run.incumbent.solution)
                 if self.state.earlier_runs:
                     run.bounds.prove(0)
                 yield
-            except SolverError:
+            except (SolverError, InputError):
                 self._is_sound = False
                 raise
             finally:
                 try:
-                    self._finish()
+                    self._finish(thread)
                 except KeyboardInterrupt:  # Only a second one gives the last save up.
-                    self._finish()
+                    self._finish(thread)
                 run.resources.statistics.update(self.state.totals(run))
-                if has_master and not run.bounds.closed and not run.frontier.nodes():
+                is_bare = not run.bounds.closed and not run.frontier.nodes()
+                if has_master and is_bare and self._is_sound:
                     warn(f"the master has not begun, {_BARE}")
 
-    def _finish(self) -> None:
+    def _finish(self, thread: threading.Thread) -> None:
         self._over.set()
-        self._done.wait()
+        if thread.is_alive():
+            self._done.wait()
 
     def _keep(self, run: Run) -> None:
         try:
@@ -101,13 +104,12 @@ class Keeper:
             self._done.set()
 
     def _save(self, run: Run) -> None:
-        """A failure must not cost the search too, which may yet finish."""
         statistics = run.resources.statistics
         try:
             with self._pace.step(), statistics.timing("checkpoint"):
                 self._store.save(chunks := self.state.capture(run))
         except (InputError, OSError, MemoryError) as error:
-            return warn(f"the checkpoint was not saved: {error or type(error).__name__}")
+            return warn_of_failed_save(error)
         statistics["checkpoints"] += 1
         statistics["checkpoint_bytes"] = sum(map(len, chunks))
         return None

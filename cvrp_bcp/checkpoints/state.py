@@ -12,7 +12,7 @@ from cvrp_bcp.engine.packing import pack, unpack
 from cvrp_bcp.options import Options
 from cvrp_bcp.run import Run
 from instances.checker import check
-from instances.errors import InputError
+from instances.errors import InputError, warn
 from instances.model.instance import Instance
 from instances.model.solution import Solution, format_number
 from pricing.protocol import name_of
@@ -32,11 +32,15 @@ class State:
         if cause := difference(saved.instance, self._identity):
             raise InputError(f"is a checkpoint of {saved.name} with {cause}")
         while saved.upper_bound is not None and saved.upper_bound < to_beat:
-            if saved.wider is None:
+            if saved.wider is None or saved.search is not None:
                 raise InputError(
                     f"the checkpoint holds only under the upper bound "
                     f"{format_number(saved.upper_bound)}; give that or a lower one"
                 )
+            warn(
+                f"the checkpoint goes on from where it stood before the upper bound "
+                f"{format_number(saved.upper_bound)} was given"
+            )
             saved = format.decode(data := saved.wider)
         holds_below = math.inf if saved.upper_bound is None else saved.upper_bound
         if saved.solution is not None:

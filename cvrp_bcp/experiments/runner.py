@@ -10,6 +10,7 @@ from typing import Any
 
 from cvrp_bcp.experiments.table import FAILED, ResultTable
 from cvrp_bcp.experiments.task import Saved, Task
+from cvrp_bcp.store import warn_of_failed_save
 from cvrp_bcp.workers import open_workers
 from cvrp_bcp.workers.link import Ended
 from instances.errors import InputError, warn
@@ -84,7 +85,10 @@ class Runner:
 
         def save(number: int, message: Any) -> None:
             if isinstance(message, Saved) and (store := stores[running[number].labels["key"]]):
-                store.save([message.data])
+                try:
+                    store.save([message.data])
+                except InputError as error:
+                    warn_of_failed_save(error)
 
         with open_workers(min(self.jobs, len(tasks)), self.scheduler, pricers) as workers:
             try:

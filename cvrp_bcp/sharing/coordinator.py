@@ -66,7 +66,8 @@ class Coordinator:
         self._frontier, self._bounds, self._resources = run.frontier, run.bounds, run.resources
         self._codec, self._desk = NodeCodec(master), HelpDesk()
         self._members: dict[int, _Member] = {}
-        self._losses: collections.Counter[int] = collections.Counter()
+        self._losses: collections.Counter[tuple[tuple[int, float], ...]] = collections.Counter()
+        """The deaths by the nodes in hand. With none, those since a worker last came up."""
         self._finished = 0
 
     def search(self) -> None:
@@ -138,7 +139,7 @@ class Coordinator:
             return self._leave(agent, message.outcome)
         self._run.incumbent.adopt(message.solution)
         if agent not in self._members:
-            self._members[agent] = _Member()
+            self._members[agent], self._losses[()] = _Member(), 0
             self._resources.statistics["workers"] += 1
         member, body = self._members[agent], message.body
         if (
@@ -178,15 +179,16 @@ class Coordinator:
 
     def _leave(self, agent: int, outcome: Any) -> None:
         """Its nodes wait again, as they stood at its last report."""
-        self._members.pop(agent, None)
+        member, nodes = self._members.pop(agent, None), []
         self._desk.relieve(agent)
         if agent in self._frontier.holders:
             self._frontier.release(agent, nodes := self._frontier.in_hand(agent))
-            if isinstance(outcome, WorkerDied):
-                self._resources.statistics["lost_nodes"] += len(nodes)
-                self._losses[key := hash(tuple(nodes))] += 1
-                if (losses := self._losses[key]) >= self._run.parameters.sharing.losses:
-                    raise WorkersLost(f"{losses} workers have died on the same node")
+        if isinstance(outcome, WorkerDied) and (nodes or member is None):
+            self._resources.statistics["lost_nodes"] += len(nodes)
+            self._losses[key := tuple((node.depth, node.bound) for node in nodes)] += 1
+            if (losses := self._losses[key]) >= self._run.parameters.sharing.losses:
+                place = "on the same node" if nodes else "at their start"
+                raise WorkersLost(f"{losses} workers have died {place}")
         if outcome in (Status.MEMORY_LIMIT, Status.PRECISION_LIMIT, Status.NODE_LIMIT):
             raise LimitReached(outcome)
         if isinstance(outcome, BaseException) and not isinstance(outcome, WorkerDied):

@@ -26,7 +26,7 @@ log = logging.getLogger(__name__)
 
 
 def _cause(error: BaseException) -> str:
-    return f"{type(error).__name__}: {error}".splitlines()[0]
+    return f"{type(error).__name__}: {error}".splitlines()[0].removesuffix(": ")
 
 
 def _connect(address: str) -> Any:
@@ -56,18 +56,21 @@ def serve(job: bytes, channel: str, number: int) -> None:
 
     worker, client = get_worker(), get_client()
     task = worker.state.tasks[worker.get_current_task()]
-    host = Host(
-        (worker.memory_manager.memory_limit or math.inf) / MEGABYTE,
-        lambda: task.state != "executing" or worker.status.name not in ("running", "paused"),
-    )
     replies, orders = Queue(channel, client), Queue(f"{channel}-{number}", client)
-    link = Link(lambda data: replies.put((number, data)), host)
+    is_deaf = threading.Event()
+
+    def is_cancelled() -> bool:
+        is_closing = worker.status.name not in ("running", "paused")
+        return task.state != "executing" or is_closing or is_deaf.is_set()
 
     def listen() -> None:
         with contextlib.suppress(Exception):  # Dask has no one class for its failures.
             while data := orders.get():
                 link.inbox.put(data)
+        is_deaf.set()
 
+    host = Host((worker.memory_manager.memory_limit or math.inf) / MEGABYTE, is_cancelled)
+    link = Link(lambda data: replies.put((number, data)), host)
     threading.Thread(target=listen, daemon=True).start()
     try:
         replies.put((number, b""))  # It has begun.
@@ -85,6 +88,11 @@ class _Task:
     future: Any = None
     has_begun: bool = False
 
+    def release(self) -> None:
+        """Dask cancels a task that still runs when its future goes."""
+        if self.future is not None:
+            self.future.release()
+
 
 class DaskWorkers(Workers):
     """Workers may join and leave. One with another build of this package is left out."""
@@ -98,7 +106,7 @@ class DaskWorkers(Workers):
         self._faults: dict[str, str | None] = {}
         """For each worker that has answered its probe, why it is left out."""
         self._over, self._is_cancelled = threading.Event(), False
-        self._failure: Exception | None = None
+        self._failure: str | None = None
         try:
             for module in _own_modules(pricers):
                 self._client.upload_file(module)
@@ -124,19 +132,23 @@ class DaskWorkers(Workers):
 
     @contextlib.contextmanager
     def _reaching(self) -> Iterator[None]:
+        self._check_contact()
         try:
-            if self._failure is not None:
-                raise self._failure
             yield
         except Exception as error:
-            raise WorkersLost(f"lost the scheduler {self._address} ({_cause(error)})") from error
+            self._failure = _cause(error)
+            self._check_contact()
+
+    def _check_contact(self) -> None:
+        if self._failure is not None:
+            raise WorkersLost(f"lost the scheduler {self._address} ({self._failure})")
 
     def _repeat(self, step: Callable[[], None]) -> None:
         try:
             while not self._over.is_set():
                 step()
         except BaseException as error:
-            self._failure = ConnectionError(_cause(error))
+            self._failure = _cause(error)
 
     def _listen(self) -> None:
         number, data = self._replies.get()
@@ -158,6 +170,8 @@ class DaskWorkers(Workers):
         self._call_roll()
         for number, task in tasks.items():
             has_failed = task.future.status in ("error", "cancelled") and not self._is_cancelled
+            if task.future.status == "error":
+                log.info("a job on %s failed (%s)", task.worker, _cause(task.future.exception()))
             if has_failed or task.worker not in self._present:
                 self._lose(number)
 
@@ -219,20 +233,18 @@ class DaskWorkers(Workers):
     def receive(self) -> tuple[int, Any] | None:
         """Raises WorkersLost, once all that has arrived is read."""
         if (received := super().receive()) is None:
-            with self._reaching():
-                pass
+            self._check_contact()
         return received
 
     def _release(self, number: int) -> None:
-        """Dask cancels the task, if it still runs, when its future goes."""
         task = self._tasks.pop(number)
-        task.future.release()
+        task.release()
         self._sender.submit(task.orders.close)
 
     def cancel(self) -> None:
         self._is_cancelled = True
         for number, task in self._tasks.items():
-            task.future.release()
+            task.release()
             if not task.has_begun:
                 self._lose(number)
 

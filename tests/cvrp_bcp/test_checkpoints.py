@@ -265,7 +265,8 @@ def test_fixings_hold_only_under_their_upper_bound(stopped, file):
         refused(f"only under the upper bound {best:.0f}", instance, file, upper_bound=higher)
     assert cvrp_bcp.solve(instance, checkpoint=file, upper_bound=best - 1).status == "cutoff"
     initial = cvrp_bcp.solve(instance).solution
-    assert cvrp_bcp.solve(instance, checkpoint=file, initial=initial).nodes == 0
+    with pytest.warns(UserWarning, match="before the upper bound"):
+        assert cvrp_bcp.solve(instance, checkpoint=file, initial=initial).nodes == 0
     assert cvrp_bcp.solve(instance, checkpoint=file).objective == best
 
 
@@ -275,9 +276,38 @@ def test_an_upper_bound_that_is_too_low_loses_nothing(steps, stopped, file):
     first = stopped(steps, instance, checkpoint=file, **options | {"heuristic": True})
     for upper_bound in (best, best - 5):
         assert cvrp_bcp.solve(instance, checkpoint=file, upper_bound=upper_bound).status == "cutoff"
-    again = cvrp_bcp.solve(instance, checkpoint=file, time_limit=0)
+    with pytest.warns(UserWarning, match="before the upper bound"):
+        again = cvrp_bcp.solve(instance, checkpoint=file, time_limit=0)
     assert (again.solution, again.bound) == (first.solution, first.bound)
     assert cvrp_bcp.solve(instance, checkpoint=file).objective == best
+
+
+def test_an_unfinished_search_under_an_upper_bound_is_not_given_up(stopped, file):
+    instance, options, best = search("branching")
+    stopped(2, instance, checkpoint=file, **options)
+    stopped(2, instance, checkpoint=file, **options | {"upper_bound": best})
+    refused("only under the upper bound", instance, file)
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs flock")
+def test_one_run_at_a_time(file):
+    instance = search("branching")[0]
+    hooks = Hooks(on_node=lambda _: cvrp_bcp.solve(instance, checkpoint=file))
+    with pytest.raises(InputError, match="in use by another run"):
+        cvrp_bcp.solve(instance, checkpoint=file, hooks=hooks)
+    assert cvrp_bcp.solve(instance, checkpoint=file).status == "optimal"
+
+
+def test_relaxed_resources_are_enforced_after_their_switch_is_turned_off(stopped, tmp_path):
+    enforced = 0
+    for case in CASES:
+        (instance, options, best), file = search("time", case), tmp_path / str(case)
+        options = {"heuristic": False, "enumeration": False, "checkpoint": file}
+        stopped(0, instance, **options)
+        result = cvrp_bcp.solve(instance, lazy_resources=False, **options)
+        assert result.objective == pytest.approx(best)
+        enforced += result.statistics.get("resources_enforced", 0)
+    assert enforced
 
 
 def test_a_full_disk_costs_neither_the_old_file_nor_the_result(stopped, file, monkeypatch):
@@ -291,6 +321,9 @@ def test_a_full_disk_costs_neither_the_old_file_nor_the_result(stopped, file, mo
     with pytest.warns(UserWarning, match="not saved.*No space left"):
         assert cvrp_bcp.solve(instance, checkpoint=file).objective == best
     assert file.read_bytes() == before and list(file.parent.iterdir()) == [file]
+    with pytest.warns(UserWarning, match="not saved.*No space left"):
+        rows = cvrp_bcp.bench(cvrp_bcp.sample("tiny.vrp"), checkpoint=file.parent)
+    assert list(rows["status"]) == ["optimal"]
 
 
 def test_a_hook_that_raises_leaves_a_checkpoint(file):
@@ -331,7 +364,8 @@ def test_signals(tmp_path, file):
             process.stderr.readline()
             process.send_signal(number)
             answer = json.loads(process.communicate()[0])
-        assert (process.returncode, answer["status"]) == (130, "interrupted")
+        # After Ctrl-C in an import, `python -m` ends by the signal, which a shell shows as 130.
+        assert process.returncode in (130, -signal.SIGINT) and answer["status"] == "interrupted"
         assert answer["statistics"]["runs"] == runs() and answer["bound"] >= bound
         bound = answer["bound"]
     with running("-c", script, **pipes) as process:

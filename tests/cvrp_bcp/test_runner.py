@@ -93,7 +93,7 @@ def test_dask_jobs_end_with_their_command(tmp_path):
                 wait_for(has_a_job)
                 wait_for(lambda command=command: len(command) == 1 or list(folder.glob("hard*")))
                 process.send_signal(number)
-                assert process.wait() in (130, -signal.SIGKILL)
+                assert process.wait() in (130, -number)
             wait_for(lambda: not is_busy())
     [file] = folder.iterdir()
     assert cvrp_bcp.solve(path, checkpoint=file, time_limit=0).solution

@@ -138,6 +138,12 @@ def test_a_node_that_kills_every_worker_ends_the_search(monkeypatch):
     assert result.status == "interrupted" and result.bound < result.objective
 
 
+def test_workers_that_never_come_up_end_the_search(monkeypatch):
+    monkeypatch.setattr(coordinator, "open_workers", lambda *_: Threads(2, deaths=1))
+    with pytest.warns(UserWarning, match="10 workers have died at their start"):
+        assert cvrp_bcp.solve(search("branching")[0], jobs=1).status == "interrupted"
+
+
 def test_limits_hooks_and_errors_on_workers(on_threads, monkeypatch):
     instance, options, best = search("branching")
     events, plain = [], cvrp_bcp.solve(instance, root_only=True, **options)
@@ -252,6 +258,7 @@ def test_dask_workers_join_and_one_is_killed(tmp_path):
             if progress.nodes >= 2:
                 cluster.scheduler.kill()
 
+        assert cvrp_bcp.solve(instance, **options | {"scheduler": "nonsense://"}).bound == best
         file.unlink()
         with pytest.warns(UserWarning, match="lost the scheduler"):
             lost = cvrp_bcp.solve(instance, hooks=Hooks(on_progress=end_the_scheduler), **options)

@@ -37,7 +37,7 @@ def _duration_cuts(run: Run, _: RoutePricing) -> CutFamily | None:
 
 
 CUT_FAMILIES: dict[str, Callable[[Run, RoutePricing], CutFamily | None]] = {
-    "lazy_resources": lambda run, _: SideResources(run.instance, run.resources.statistics),
+    "side_resources": lambda run, _: SideResources(run.instance, run.resources.statistics),
     "capacity": lambda run, _: CapacityCuts(run.instance, run.resources, run.options),
     "duration_cuts": _duration_cuts,
     "ng_growth": lambda run, pricing: NgGrowth(pricing, run.resources.statistics, run.parameters),
