@@ -1,7 +1,7 @@
 """Measure checkpoints and workers on the proofs of a suite. Each proof is first run plainly.
 
 resume    cuts it into five runs
-saving    saves it as often as the solver allows
+saving    asks for a checkpoint every second
 workers   runs it on one worker and on two
 """
 
@@ -9,15 +9,20 @@ import argparse
 import math
 import statistics
 import tempfile
+import time
 import warnings
 from pathlib import Path
+from unittest import mock
 
 import cvrp_bcp
+from cvrp_bcp.checkpoints.keeper import Keeper
 from cvrp_bcp.engine.parameters import WorkParameters
+from cvrp_bcp.engine.relaxation import Relaxation
 from cvrp_bcp.experiments.suite import collect
 from cvrp_bcp.options import switched_off
 
 RUNS = 5
+INTERVAL = 1
 
 
 def work_of(result):
@@ -42,12 +47,26 @@ def resume(solve, plain, file, _):
 
 
 def saving(solve, plain, file, _):
-    """The share is that of the saving thread, with its waits for the disk and for Python's lock."""
-    result = solve(checkpoint=file, checkpoint_every=0)
+    """The cost is the processor time of all saves, and of keeping the node in progress ready."""
+    seconds = []
+
+    def timed(method):
+        def call(*arguments):
+            start = time.thread_time()
+            method(*arguments)
+            seconds.append(time.thread_time() - start)
+
+        return call
+
+    with (
+        mock.patch.object(Keeper, "_save", timed(Keeper._save)),
+        mock.patch.object(Relaxation, "publish", timed(Relaxation.publish)),
+    ):
+        result = solve(checkpoint=file, checkpoint_every=INTERVAL)
     assert math.isclose(result.objective, plain.objective)
     return {
         "saves": result.statistics["checkpoints"],
-        "percent": 100 * result.statistics["checkpoint_seconds"] / result.seconds,
+        "percent": 100 * sum(seconds) / result.seconds,
         "time": result.seconds / plain.seconds,
     }
 
