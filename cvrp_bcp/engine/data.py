@@ -220,3 +220,7 @@ class Outcome:
     bound: float
     pruned: bool
     children: Sequence[Node] = ()
+
+    @property
+    def ends_search(self) -> bool:
+        return not self.pruned and not self.children

@@ -48,7 +48,7 @@ class Experience:
         lessons = dict(self._lessons)
         for name, learners in dict(self._learners).items():
             known = [lessons[name]] if name in lessons else []
-            lessons[name] = max([*map(_lesson_of, learners), *known], key=_age, default={"": 0})
+            lessons[name] = max([*map(_lesson_of, learners), *known], key=_age)
         return lessons
 
     def _teach(self, name: str) -> None:

@@ -139,10 +139,10 @@ class Search:
 
     def _finish(self, worker: int, node: Node, outcome: Outcome) -> None:
         with self._lock:
-            if is_settled := outcome.pruned or outcome.children:
+            if not outcome.ends_search:
                 self._frontier.release(worker, outcome.children)
             self._on_node(node, outcome, self._frontier.waiting)
-            if not is_settled:
+            if outcome.ends_search:
                 return self._end()
             self._bounds.prove(self._frontier.bound)
             return self._lock.notify_all()

@@ -21,11 +21,11 @@ from cvrp_bcp.run import Master, Run
 from cvrp_bcp.sharing import errands
 from cvrp_bcp.sharing.messages import Answer, Bound, Demand, Envelope, Errand, Order, Report
 from cvrp_bcp.workers.link import Link
+from cvrp_bcp.workers.pool import SECONDS_BETWEEN_LOOKS
 from instances.model.instance import Instance
 from instances.model.solution import Solution
 from pricing.support.limits import STOPS, Budget, LimitReached, Status, status_of
 
-SECONDS_BETWEEN_LOOKS = 0.05
 _ME = 0
 """The one holder of an agent's frontier."""
 
@@ -126,7 +126,7 @@ class Agent:
             self._helpers.forget()
             with self._lock:
                 self._finished.append((node.depth, outcome.bound, outcome.pruned))
-                if not outcome.pruned and not outcome.children:
+                if outcome.ends_search:
                     raise LimitReached(Status.NODE_LIMIT)
                 frontier.release(_ME, outcome.children)
             if not node.depth or self._helpers.exist or resources.work >= until:

@@ -36,7 +36,7 @@ class IdleWorkers:
             taker(answer.value)
 
     def _ask(self, kind: Help, payload: Any, taker: Callable[[Any], None], pieces: int = 1) -> None:
-        """A node with a large pool asks less often. Both stages of trials go, or neither."""
+        """A node with a large pool asks less often."""
         with self._paces[kind].step():
             self._takers[token := next(self._tokens)] = taker
             lessons = self._run.resources.experience.lessons()

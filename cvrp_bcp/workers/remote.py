@@ -203,13 +203,11 @@ class DaskWorkers(Workers):
             return None
         return f"the worker {worker} has another version of cvrp-bcp, {theirs}, and not {ours}"
 
-    def _free(self) -> set[str]:
-        suitable = {worker for worker, fault in self._faults.items() if fault is None}
-        return (suitable & self._unpaused) - {task.worker for task in self._tasks.values()}
-
     def has_room(self) -> bool:
         self._check_builds()
-        self._vacant = sorted(self._free())
+        suitable = {worker for worker, fault in self._faults.items() if fault is None}
+        busy = {task.worker for task in self._tasks.values()}
+        self._vacant = sorted((suitable & self._unpaused) - busy)
         return bool(self._vacant)
 
     def _start(self, number: int, job: bytes) -> None:
