@@ -181,6 +181,8 @@ def solve(
             return _search(instance, options, hooks, budget)
     if options.checkpoint is not None:
         raise InputError("pricing problems are dumped from one whole run, so with no checkpoint")
+    if options.jobs is not None or options.scheduler is not None:
+        raise InputError("pricing problems are dumped from one process, so with no workers")
     dump = dump_pricing if isinstance(dump_pricing, Dump) else Dump(dump_pricing)
     with Dumper(dump, instance, options) as dumper:
         return _search(instance, dumper.options, dumper.hooks(hooks), budget)

@@ -6,6 +6,8 @@ workers   runs it on one worker and on two
 """
 
 import argparse
+import functools
+import itertools
 import math
 import statistics
 import tempfile
@@ -94,17 +96,16 @@ def main():
     parser.add_argument("paths", nargs="+", help="files or suites")
     parser.add_argument("--off", default="", help="techniques to turn off")
     parser.add_argument("--schedulers", nargs=2, help="one with one worker, and one with two")
+    parser.add_argument("--seeds", type=int, default=1, help="how many for each proof")
     arguments = parser.parse_args()
     options = switched_off(filter(None, arguments.off.split(",")))
     warnings.filterwarnings("ignore", "the master has not begun")
     rows = {name: [] for name in arguments.measures.split(",")}
-    for case in collect(arguments.paths):
-
-        def solve(case=case, **others):
-            return cvrp_bcp.solve(case.path, **case.rules, **options, **others)
-
+    for case, seed in itertools.product(collect(arguments.paths), range(arguments.seeds)):
+        solve = functools.partial(cvrp_bcp.solve, case.path, seed=seed, **case.rules, **options)
         plain = solve()
-        print(f"{case.path.name}: {plain.nodes} nodes, {plain.seconds:.1f} s", flush=True)
+        effort = f"{plain.nodes} nodes, work {work_of(plain):.1f}, {plain.seconds:.1f} s"
+        print(f"{case.path.name}, seed {seed}: {effort}", flush=True)
         for name in rows:
             with tempfile.TemporaryDirectory() as folder:
                 row = measures[name](solve, plain, Path(folder, "saved"), arguments.schedulers)

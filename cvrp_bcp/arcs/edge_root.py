@@ -41,15 +41,18 @@ class EdgeRoot(Formulation):
         self._share = tuning.share if context.is_large else tuning.root_share
         self.tried_with = math.inf
         """The time limit, if that has cut it short."""
+        self._bound = 0.0
+        """What its gap is judged by. The bound of an earlier run's master would flatter it."""
 
     def _gap_is_small(self) -> bool:
         to_beat = self.context.incumbent.to_beat
         largest = self._tuning.largest_gap * self._length**2 * to_beat
-        return (to_beat - self._bounds.lower) * self.instance.size <= largest
+        return (to_beat - self._bound) * self.instance.size <= largest
 
     def report(self, bound: float, nodes: int) -> bool:
         is_over = super().report(bound, nodes)
         self._pause()
+        self._bound = self._bounds.lower if self.context.is_large else max(self._bound, bound)
         is_late = self.context.budget.remaining < (1 - self._share) * self._seconds
         self.tried_with = self._seconds if is_late else math.inf
         return is_over or is_late or self.work > self._work_limit

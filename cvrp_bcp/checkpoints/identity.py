@@ -41,15 +41,15 @@ def _shown(value: Any) -> str:
     return "none" if value is None else f"{value:.16g}" if isinstance(value, float) else str(value)
 
 
-def difference(saved: Plain, present: Plain) -> str | None:
+def difference(saved_name: str, saved: Plain, present: Plain) -> str | None:
     """The first, in words."""
     for name, value in present.items():
         if (old := saved.get(name)) == value:
             continue
         if name == "customers":
-            return f"another instance, with {old} customers and not {value}"
+            return f"another instance, {saved_name}, with {old} customers and not {value}"
         if name in _TABLES:
             hint = " or another rounding" if name == "costs" else ""
-            return f"another instance{hint}: the {name.replace('_', ' ')} differ"
+            return f"another instance{hint}, {saved_name}: the {name.replace('_', ' ')} differ"
         return f"other rules: {name} was {_shown(old)}, and is now {_shown(value)}"
     return None

@@ -29,13 +29,14 @@ class State:
         limits = options.upper_bound, options.initial.cost if options.initial else None
         to_beat = min((limit for limit in limits if limit is not None), default=math.inf)
         saved = format.decode(data)
-        if cause := difference(saved.instance, self._identity):
-            raise InputError(f"is a checkpoint of {saved.name} with {cause}")
+        if cause := difference(saved.name, saved.instance, self._identity):
+            raise InputError(f"was saved for {cause}")
         while saved.upper_bound is not None and saved.upper_bound < to_beat:
             if saved.wider is None or saved.search is not None:
                 raise InputError(
                     f"the checkpoint holds only under the upper bound "
-                    f"{format_number(saved.upper_bound)}; give that or a lower one"
+                    f"{format_number(saved.upper_bound)}; give that or a lower one, "
+                    "or start anew with another file"
                 )
             warn(
                 f"the checkpoint goes on from where it stood before the upper bound "

@@ -68,6 +68,8 @@ def main(arguments: list[str] | None = None) -> None:
 def run() -> None:
     """The program. A SCIP search that a limit left in the middle of an LP is not waited for, and
     must not see the interpreter shut down around it."""
+    # Dask logs a lost scheduler with its traceback. We say that in one line.
+    logging.getLogger("distributed.client").addFilter(lambda record: not record.exc_info)
     gc.freeze()  # The collector need not go through the modules, neither now nor at the end.
     if isinstance(sys.stdout, io.TextIOWrapper):  # A name may be beyond the terminal's encoding.
         sys.stdout.reconfigure(errors="replace")

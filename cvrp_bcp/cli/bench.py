@@ -22,7 +22,8 @@ from cvrp_bcp.result import json_number
 def bench(paths: tuple[str, ...], as_json: bool, quiet: bool, **keywords: Any) -> None:
     """Solve many instances.
 
-    PATHS are files, folders or suites. Exits with 1 if a result contradicts a suite's value.
+    PATHS are files, folders or suites. Exits with 1 if a result contradicts a suite's value,
+    or if a run fails.
     """
     with shared.stopping_on_sigterm():
         frame = experiment.bench(

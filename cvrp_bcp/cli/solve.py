@@ -46,11 +46,14 @@ def describe(instance: Instance) -> dict[str, str | None]:
     }
 
 
+def _effort(nodes: float, seconds: float) -> str:
+    return f"{nodes:.0f} node{'s' * (nodes != 1)}, {seconds:.2f} s"
+
+
 def _totals(statistics: Mapping[str, float]) -> str | None:
     if (runs := statistics.get("runs", 1)) == 1:
         return None
-    nodes, seconds = statistics["total_nodes"], statistics["total_seconds"]
-    return f"{runs:.0f} runs, {nodes:.0f} nodes, {seconds:.2f} s"
+    return f"{runs:.0f} runs, {_effort(statistics['total_nodes'], statistics['total_seconds'])}"
 
 
 def _summarise(result: Result) -> None:
@@ -61,7 +64,7 @@ def _summarise(result: Result) -> None:
             "reason": result.reason,
             "objective": shared.shown(result.objective),
             "bound": f"{shared.shown(result.bound)} (gap {shared.percent(result.gap)})",
-            "search": f"{result.method}, {result.nodes} nodes, {result.seconds:.2f} s",
+            "search": f"{result.method}, {_effort(result.nodes, result.seconds)}",
             "in all": _totals(result.statistics),
         }
     )

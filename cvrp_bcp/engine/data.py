@@ -107,6 +107,8 @@ class CutHistory:
     rolled_back: bool = False
     accuracy: int = 0
     """That which column generation was last asked for."""
+    round_from: float | None = None
+    """The LP's value before the last cuts, until their round is judged."""
     fixed_at: dict[str, float] = field(default_factory=dict)
     """The gap at which each reduction of the domain last ran. It is replaced, never changed."""
     before: "Node | None" = None

@@ -51,7 +51,7 @@ class NodeProcessor:
         """`on_bound` is told each time that the node's bound rises."""
         relaxation = self._relaxation(node, on_bound, self._on_state)
         helpers, arc_fixing, enumeration, cuts = self._phases(relaxation)
-        cuts.generate_columns(Accuracy(relaxation.rounds.accuracy))  # A new node starts rough.
+        cuts.begin()
         while (point := relaxation.point) is not None and not relaxation.is_pruned:
             helpers.improve(point)
             if relaxation.accuracy > Accuracy.ROUGH and not relaxation.is_pruned:

@@ -33,11 +33,19 @@ class Separation:
         self._patience = tuning.poor_rounds_below if relaxation.depth else tuning.poor_rounds
         self._rounds = relaxation.rounds
 
+    def begin(self) -> None:
+        """Find the first point. A new node starts rough, and another goes on where it stopped."""
+        accuracy = Accuracy(self._rounds.accuracy)
+        if self._rounds.round_from is None:
+            self._generate_columns(accuracy)
+        else:
+            self._resolve(self._rounds.round_from, accuracy)
+
     def separate(self, point: Point) -> bool:
         """Returns false if the point stands, so that the node must be branched on."""
         relaxation, domain, rounds = self._relaxation, self._relaxation.domain, self._rounds
-        if self._gap(point) <= 0 and relaxation.accuracy < Accuracy.FULL:
-            self.generate_columns(Accuracy.FULL)
+        if self._gap(point.objective) <= 0 and relaxation.accuracy < Accuracy.FULL:
+            self._generate_columns(Accuracy.FULL)
             return True
         can_branch = any(rule.candidates(point, domain) for rule in self._parts.branching_rules)
         is_early = any(rule.candidates(point, domain) for rule in self._parts.early_branching)
@@ -49,7 +57,7 @@ class Separation:
         cuts = [cut for cut in round_.cuts if not (tailing_off and cut.removable)]
         stands = not cuts and self._parts.formulation.allows(round_.domain, point.columns).all()
         if stands and relaxation.accuracy < (final := self._final if can_branch else Accuracy.FULL):
-            self.generate_columns(final)
+            self._generate_columns(final)
             return True
         # With nothing to branch on, cuts must stay, or the same ones could come and go for ever.
         may_drop = tailing_off or rounds.poor < self._patience
@@ -62,12 +70,11 @@ class Separation:
             )
             rounds.unproven += 1
         relaxation.add_cuts(cuts)
-        self._resolve(point)
+        self._resolve(point.objective, Accuracy.ROUGH)
         return True
 
-    def _gap(self, point: Point) -> float:
-        largest = self._tuning.largest_gap * abs(point.objective)
-        return min(self._relaxation.cutoff - point.objective, largest)
+    def _gap(self, value: float) -> float:
+        return min(self._relaxation.cutoff - value, self._tuning.largest_gap * abs(value))
 
     def _round(self, point: Point, *, robust_only: bool) -> tuple[CutRound, bool]:
         """The cuts, and whether they leave pricing as easy as it was."""
@@ -83,29 +90,31 @@ class Separation:
                 robust &= len(round_.cuts) == count and round_.domain is self._relaxation.domain
         return round_, robust
 
-    def _resolve(self, before: Point) -> None:
+    def _resolve(self, before: float, first: Accuracy) -> None:
         """Find the next point, and judge the round by it."""
         relaxation, rounds = self._relaxation, self._rounds
-        for accuracy in (Accuracy.ROUGH, Accuracy.CLOSE):
-            self.generate_columns(accuracy)
+        rounds.round_from = before
+        for accuracy in (first, Accuracy.CLOSE):
+            self._generate_columns(accuracy)
             if (after := relaxation.point) is None or relaxation.is_pruned:
                 return
-            rounds.gain = (after.objective - before.objective) / max(self._gap(before), 1e-300)
+            rounds.gain = (after.objective - before) / max(self._gap(before), 1e-300)
             if not self._is_proof_due(after):
                 break
         rounds.poor += rounds.gain < self._tuning.tailing_off
+        rounds.round_from = None
 
     def _is_proof_due(self, point: Point) -> bool:
         tuning, rounds = self._tuning, self._rounds
         if rounds.robust_phase and rounds.gain >= tuning.robust_gain:
             return False
         return (
-            self._gap(point) < tuning.prove_again * rounds.proven_gap
+            self._gap(point.objective) < tuning.prove_again * rounds.proven_gap
             or rounds.unproven > tuning.rough_rounds
             or rounds.gain < tuning.tailing_off
         )
 
-    def generate_columns(self, accuracy: Accuracy) -> None:
+    def _generate_columns(self, accuracy: Accuracy) -> None:
         """The last cuts are rolled back if they make that too slow."""
         relaxation, rounds = self._relaxation, self._rounds
         rounds.accuracy = int(accuracy)
@@ -119,4 +128,4 @@ class Separation:
             self._columns.generate(Accuracy.CLOSE)
         if relaxation.point is not None and relaxation.accuracy > Accuracy.ROUGH:
             rounds.before, rounds.unproven = None, 0
-            rounds.proven_gap = self._gap(relaxation.point)
+            rounds.proven_gap = self._gap(relaxation.point.objective)

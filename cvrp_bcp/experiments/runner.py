@@ -58,6 +58,8 @@ class Runner:
         missing = [
             task for key, task in dict(zip(keys, tasks, strict=True)).items() if not table.has(key)
         ]
+        if self.progress and (kept := sum(map(table.has, keys))):
+            print(f"{kept} of {len(keys)} rows are in the table, and are not run", file=sys.stderr)
         # Large files first, so that no worker is left alone with a long run at the end.
         if self.jobs > 1 or self.scheduler:
             missing.sort(key=lambda task: -len(task.content))
@@ -80,6 +82,9 @@ class Runner:
         if not tasks:
             return
         stores = {task.labels["key"]: task.open_store() for task in tasks}
+        for task in tasks:
+            if task.has_only_other_checkpoints:
+                warn(f"{task.case.path}: it starts anew, as its checkpoints are of other options")
         pricers = [make_pricer(t.keywords["pricer"]) for t in tasks if "pricer" in t.keywords]
         waiting, running = list(tasks)[::-1], dict[int, Task]()
 

@@ -105,6 +105,13 @@ class Task:
         digest = self._digest({k: v for k, v in self.keywords.items() if k not in LIMITS})
         return f"{safe_name(self.case.path.stem)[:100]}-{digest}.checkpoint"
 
+    @property
+    def has_only_other_checkpoints(self) -> bool:
+        if self.checkpoints is None or (self.checkpoints / self._checkpoint_name).exists():
+            return False
+        stem, _, end = self._checkpoint_name.rpartition("-")
+        return any(self.checkpoints.glob(f"{stem}-{'?' * len(end)}"))
+
     def open_store(self) -> FileStore | None:
         if self.checkpoints is None:
             return None

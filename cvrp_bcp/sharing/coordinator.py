@@ -51,7 +51,7 @@ def on_workers(run: Run) -> Iterator[None]:
     """They start at once, so that they are up when the master begins."""
     options = run.options
     if run.observer.hooks.on_pricing:
-        raise InputError("on workers, pricing problems can be neither dumped nor given to a hook")
+        raise InputError("on workers, pricing problems cannot be given to a hook")
     if not run.has_master:
         warn(f"the method {run.method} runs in this process alone, and uses no worker")
     jobs = (options.jobs or 0) * run.has_master

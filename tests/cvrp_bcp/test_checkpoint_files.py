@@ -34,7 +34,7 @@ def test_another_instance_or_other_rules_are_refused(stopped, file):
     costs = instance.costs.copy()
     costs[3, 4] += 1
     windows = [[0, 1e6]] * instance.size
-    refused("another instance, with .* customers", cvrp_bcp.sample("tiny.vrp"), file)
+    refused("another instance, .*, with .* customers", cvrp_bcp.sample("tiny.vrp"), file)
     refused("costs differ", cvrp_bcp.Instance(costs, instance.demands, instance.capacity), file)
     refused("time windows differ", instance.with_rules(time_windows=windows), file)
     for cause, options in [

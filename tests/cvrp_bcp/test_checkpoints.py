@@ -106,6 +106,27 @@ def test_an_unfinished_root_keeps_its_columns_and_cuts(stopped, file):
     )
 
 
+def test_a_round_of_cuts_is_judged_in_the_run_that_ends_it(stopped, file):
+    """Each run here is one LP, so that every round is cut short."""
+    instance, gains = wide_search()[0], []
+    while len(set(gains)) < 3 and len(gains) < 100:
+        stopped(1, instance, checkpoint=file, method="bcp", root_only=True)
+        gains += [lp["rounds"]["gain"] for _, lp, _ in saved_nodes(file)] or [np.inf]
+    assert len(set(gains)) == 3
+
+
+def test_the_edge_model_is_not_judged_by_the_bound_of_an_earlier_master(file):
+    instance = wide_search()[0]
+    tuning = {"edge_root.shortest_routes": 1, "edge_root.par_length": 5}
+    tuning["edge_root.largest_gap"] = 0.04  # That is between the master's gap and its own.
+    plain = cvrp_bcp.solve(instance, set=tuning)
+    cvrp_bcp.solve(instance, method="bcp", root_only=True, rank1_cuts=False, checkpoint=file)
+    resumed = cvrp_bcp.solve(instance, set=tuning, checkpoint=file)
+    for result in (plain, resumed):
+        assert "edge_root_seconds" in result.statistics
+        assert "model_variables" not in result.statistics
+
+
 @pytest.mark.parametrize("before", [{"threads": 2}, {"root_only": True}, {"gap": 0.02}], ids=str)
 def test_other_options_go_on_from_it(before, stopped, file):
     instance, options, best = search("branching")
@@ -203,7 +224,9 @@ def test_bench_goes_on_with_other_limits(tmp_path, cli):
     command = "bench", path, "sample:path.sppcc", "--checkpoint", folder, "--output", output
     assert cli(*command, "--time-limit", 0)[0] == 0
     assert "solved 2 of 2" in cli(*command, "--time-limit", 100)[1]
-    assert cli(*command, "--seed", 1)[0] == 0
+    assert "2 of 2 rows are in the table" in cli(*command, "--time-limit", 100)[2]
+    code, _, told = cli(*command, "--seed", 1)
+    assert code == 0 and "a.vrp: it starts anew" in told
     rows = pd.read_csv(output).dropna(subset="runs")
     assert list(rows["runs"]) == [1, 2, 1] and len(list(folder.iterdir())) == 2
     with pytest.raises(InputError, match="only solve and bench"):

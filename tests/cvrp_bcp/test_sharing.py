@@ -169,7 +169,7 @@ def test_bad_options(cli, tmp_path):
     for cause, arguments in [
         ("from 1 to", ["--jobs", 0]),
         ("not both", ["--jobs", 2, "--scheduler", "tcp://127.0.0.1:1"]),
-        ("neither dumped", ["--jobs", 2, "--dump-pricing", tmp_path / "dump"]),
+        ("dumped from one process", ["--jobs", 2, "--dump-pricing", tmp_path / "dump"]),
         ("cannot reach the scheduler", ["--scheduler", "nonsense://"]),
     ]:
         code, _, error = cli("solve", "sample:tiny.vrp", *arguments)
