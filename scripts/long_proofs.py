@@ -2,12 +2,14 @@
 
 resume    cuts it into five runs
 saving    asks for a checkpoint every second
-workers   runs it on one worker and on two
+jobs      runs it on one local worker and on two
+dask      does the same on a Dask cluster, which it starts for each run
 """
 
 import argparse
 import functools
 import itertools
+import logging
 import math
 import statistics
 import tempfile
@@ -31,7 +33,7 @@ def work_of(result):
     return sum(rate * result.statistics.get(n, 0) for n, rate in vars(WorkParameters()).items())
 
 
-def resume(solve, plain, file, _):
+def resume(solve, plain, file):
     """Four runs end after a fifth of the plain run's time, and the fifth has no limit."""
     bound = 0
     for limit in [plain.seconds / RUNS] * (RUNS - 1) + [None]:
@@ -48,7 +50,7 @@ def resume(solve, plain, file, _):
     }
 
 
-def saving(solve, plain, file, _):
+def saving(solve, plain, file):
     """The cost is the processor time of all saves, and of keeping the node in progress ready."""
     seconds = []
 
@@ -73,9 +75,28 @@ def saving(solve, plain, file, _):
     }
 
 
-def workers(solve, plain, _, schedulers):
-    places = [{"scheduler": address} for address in schedulers or ()]
-    one, two = (solve(**place) for place in places or [{"jobs": 1}, {"jobs": 2}])
+def jobs(solve, plain, _):
+    return gain(plain, solve(jobs=1), solve(jobs=2))
+
+
+def dask(solve, plain, _):
+    from distributed import Client, LocalCluster
+
+    def on(workers):
+        with LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            dashboard_address="127.0.0.1:0",
+            silence_logs=logging.ERROR,
+        ) as cluster:
+            with Client(cluster) as client:
+                client.run(lambda: cvrp_bcp.solve.__name__)  # The imports are not timed.
+            return solve(scheduler=cluster.scheduler_address)
+
+    return gain(plain, on(1), on(2))
+
+
+def gain(plain, one, two):
     assert all(math.isclose(result.bound, plain.objective) for result in (one, two))
     return {
         "one": one.seconds,
@@ -88,14 +109,13 @@ def workers(solve, plain, _, schedulers):
 
 
 def main():
-    measures = {measure.__name__: measure for measure in (resume, saving, workers)}
+    measures = {measure.__name__: measure for measure in (resume, saving, jobs, dask)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("measures", help="some of those above, with commas")
     parser.add_argument("paths", nargs="+", help="files or suites")
     parser.add_argument("--off", default="", help="techniques to turn off")
-    parser.add_argument("--schedulers", nargs=2, help="one with one worker, and one with two")
     parser.add_argument("--seeds", type=int, default=1, help="how many for each proof")
     arguments = parser.parse_args()
     options = switched_off(filter(None, arguments.off.split(",")))
@@ -108,7 +128,7 @@ def main():
         print(f"{case.path.name}, seed {seed}: {effort}", flush=True)
         for name in rows:
             with tempfile.TemporaryDirectory() as folder:
-                row = measures[name](solve, plain, Path(folder, "saved"), arguments.schedulers)
+                row = measures[name](solve, plain, Path(folder, "saved"))
             rows[name].append(row)
             print(f"  {name}:", ", ".join(f"{key} {row[key]:.3g}" for key in row), flush=True)
     for name, own in rows.items():
