@@ -13,8 +13,9 @@ from instances.errors import InputError
 
 @dataclass(frozen=True, eq=False)
 class Ticks:
-    """They count from the departure. A time beyond every deadline is cut down to just that, and a
-    deadline that no route can miss is `never`."""
+    """They count from the departure, which is after the loading, so the source has no service. A
+    time beyond every deadline is cut down to just that, and a deadline that no route can miss is
+    `never`."""
 
     travel: Ints
     service: Ints
@@ -25,12 +26,14 @@ class Ticks:
 
     @classmethod
     def of(
-        cls, travel: Floats, service: Floats, windows: Floats, start: float, max_duration: float
+        cls, travel: Floats, service: Floats, windows: Floats, source: int, max_duration: float
     ) -> "Ticks":
-        opens, closes = (_since(start, times) for times in windows.T)
+        opening, loading = float(windows[source, 0]), float(service[source])
+        service = np.where(np.arange(len(service)) == source, 0, service)
+        opens, closes = (_since(times, opening, loading) for times in windows.T)
         opens = np.maximum(opens, 0)
         longest = float(service.sum() + travel.max(1, initial=0, where=travel < np.inf).sum())
-        deadlines = np.append(closes, max_duration)
+        deadlines = np.append(closes, _since(np.array([max_duration]), loading))
         latest = np.append(np.full(len(closes), opens.max() + longest), longest)
         binds = deadlines < 2 * latest  # The factor leaves no doubt from rounding.
         horizon = float(deadlines.max(initial=0, where=binds))
@@ -42,7 +45,7 @@ class Ticks:
             return frozen((np.rint(scaled) if is_exact else np.floor(scaled)).astype(np.int64))
 
         slack = 0 if is_exact else tolerances.RESOURCE_SLACK
-        sizes = np.abs(deadlines) + np.append(np.full(len(closes), abs(start)), 0)
+        sizes = np.abs(deadlines) + np.append(np.full(len(closes), abs(opening)), 0) + loading
         ends = whole(deadlines + slack * sizes, math.inf) + (0 if is_exact else 1)
         first = float(deadlines.min(initial=math.inf, where=deadlines > 0))
         if not is_exact and first * scale < tolerances.FEWEST_TICKS:
@@ -57,11 +60,11 @@ class Ticks:
         return cls(*legs, whole(opens, beyond), frozen(ends[:-1]), int(ends[-1]), never)
 
 
-def _since(start: float, times: Floats) -> Floats:
+def _since(times: Floats, *spent: float) -> Floats:
     """By decimal digits, so that 0.3 is just 0.2 after 0.1."""
-    if not start:
+    if not any(spent):
         return times
-    origin = _as_typed(start)
+    origin = sum(map(_as_typed, spent))
     return np.array([float(_as_typed(time) - origin) for time in times.tolist()])
 
 

@@ -26,8 +26,9 @@ class Visit(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Timing:
-    """A route leaves `source` when its window opens, waits where it is early, and must start each
-    service within the window. Its travel and service, without the waiting, may take `max_duration`.
+    """A route is loaded at `source` when its window opens, which takes that node's service time. It
+    waits where it is early, and must start each service within the window. Its loading, travel and
+    service, without the waiting, may take `max_duration`.
     """
 
     travel_times: Floats = dataclasses.field(repr=False)
@@ -106,8 +107,11 @@ class Timing:
     @cached_property
     def ticks(self) -> Ticks:
         limit = math.inf if self.max_duration is None else self.max_duration
-        start = float(self.windows[self.source, 0])
-        return Ticks.of(self.travel_times, self.service_times, self.windows, start, limit)
+        return Ticks.of(self.travel_times, self.service_times, self.windows, self.source, limit)
+
+    @property
+    def departure(self) -> float:
+        return _tidy(float(self.windows[self.source, 0] + self.service_times[self.source]))
 
     def visits(self, path: Sequence[int]) -> list[Visit]:
         """Of a path's nodes after the first."""
@@ -165,10 +169,10 @@ def _service_times(given: Any, costs: Floats, source: int, target: int) -> Float
         raise InputError(f"node {times.argmin()} has the negative service time {times.min():g}")
     if times.max() >= tolerances.FORBIDDEN_COST:
         raise InputError(f"the service time {times.max():g} is too large")
-    for end in (end for end in (source, target) if times[end]):
+    if target != source and times[target]:
         raise InputError(
-            f"routes start or end at node {end}, so its service time must be 0, not "
-            f"{times[end]:g}; narrow its time window instead"
+            f"paths end at node {target}, so its service time must be 0, not "
+            f"{times[target]:g}; narrow its time window instead"
         )
     return times
 

@@ -50,6 +50,23 @@ def test_a_tour_keeps_its_windows(seed):
     assert_solved(instance, timed_optimum(instance))
 
 
+@pytest.mark.parametrize("options", [{}, LARGE])
+@pytest.mark.parametrize(
+    ("rules", "best"),
+    [
+        ({"max_duration": 42.3}, 12),
+        ({"max_duration": 42.2}, 18),
+        ({"max_duration": 30}, math.inf),
+        ({"time_windows": [[480, 522.3], [0, 999], [0, 999]]}, 12),
+        ({"time_windows": [[480, 522.2], [0, 999], [0, 999]]}, 18),
+        ({"time_windows": [[480, 500], [0, 999], [0, 999]]}, math.inf),
+    ],
+)
+def test_loading_at_the_depot_delays_each_route_and_counts_as_service(options, rules, best):
+    costs = [[0, 4, 5], [4, 0, 3], [5, 3, 0]]
+    assert_solved(Instance(costs, service_times=[30.1, 0.1, 0.1], **rules), best, **options)
+
+
 @functools.cache
 def case(seed):
     instance = hard_timed_instance(seed)

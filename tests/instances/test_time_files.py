@@ -191,7 +191,7 @@ def test_written_times_are_read_back(tmp_path, seed):
 def test_a_dump_has_as_many_paths_as_its_problem(tmp_path, seed):
     problem = timed_pricing(seed)
     pricing.write(problem, path := tmp_path / "a.sppcc")
-    assert "FORMAT_VERSION : 2" in path.read_text()
+    assert ("FORMAT_VERSION : 2" in path.read_text()) == (problem.timing is not None)
     assert len(timed_paths(pricing.read(path))) == len(timed_paths(problem))
 
 

@@ -7,7 +7,7 @@ import pytest
 from brute import times_paid
 from hypothesis import given
 from randoms import seeds
-from timed import timed_paths, timed_pricing
+from timed import is_on_time, timed_paths, timed_pricing
 
 import pricing
 from instances import InputError, PricingProblem
@@ -54,7 +54,13 @@ def test_ng_routes_with_rank1_duals_bound_the_elementary_paths(seed):
     request = Request(memory=nearest_neighbours(problem.costs, 2))
     result = pricing.NgPricer().solve(problem, request)
     assert result.bound <= best(costs) + 1e-7
-    assert all(problem.is_feasible(path, elementary=False) for path in result.paths)
+    # A capacity that holds all demands is left out, so a path that returns to a node may pass it.
+    is_left_out = problem.capacity is not None and problem.demands.sum() <= problem.capacity
+    for path in result.paths:
+        assert is_on_time(problem.timing, path)
+        assert problem.is_feasible(path, elementary=False) or (
+            is_left_out and len(set(path[1:])) < len(path[1:])
+        )
     assert pricing.solve(problem, "label").bound == pytest.approx(best(costs))
 
 

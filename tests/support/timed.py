@@ -22,7 +22,8 @@ def random_times(rng, size, source=0, target=0):
     if rng.random() < 0.5:
         travel = np.triu(travel) + np.triu(travel).T
     service = rng.integers(0, rng.choice([0, 3, 8]) + 1, size)
-    service[[source, target]] = 0
+    loading = service[source] if service.sum() % 2 else 0
+    service[target], service[source] = 0, loading
     departure, plan = int(rng.choice([0, 0, 7, 480])), np.zeros(size)
     inner = rng.permutation([node for node in range(size) if node not in (source, target)])
     ends, durations = [departure], [0]
