@@ -7,6 +7,7 @@ from cvrp_bcp import installation  # noqa: F401
 
 # isort: split
 from cvrp_bcp.plot import plot
+from cvrp_bcp.timeline import timeline
 from cvrp_bcp.version import VERSION
 from instances import (
     Fleet,
@@ -81,5 +82,6 @@ __all__ = [
     "read_solution",
     "sample",
     "solve",
+    "timeline",
     "write_solution",
 ]

@@ -18,8 +18,7 @@ from cvrp_bcp.store import reserved
 from instances import tolerances
 from instances.checker import check
 from instances.errors import InputError
-from instances.formats.demands import by_node
-from instances.formats.reader import read
+from instances.formats.reader import read, under_rules
 from instances.formats.solutions import read_solution
 from instances.formats.text import PathLike
 from instances.model.instance import Instance
@@ -36,6 +35,9 @@ RULES = (
     "rounding",
     "demands",
     "max_duration",
+    "distances",
+    "travel_times",
+    "speed",
 )
 
 
@@ -46,13 +48,7 @@ def prepare(source: Instance | PathLike, keywords: dict[str, Any]) -> Instance:
         return read(source, **rules)
     if not isinstance(source, Instance):
         raise InputError(f"expected an Instance or a path, not {type(source).__name__}")
-    if "rounding" in rules:
-        raise InputError(
-            "rounding applies when costs are made; give it to read or from_coordinates"
-        )
-    if "demands" in rules:
-        rules["demands"] = by_node(rules["demands"], source)
-    return source.with_rules(**rules) if rules else source
+    return under_rules(source, **rules)
 
 
 def _options(base: Options | None, keywords: dict[str, Any]) -> Options:
@@ -62,13 +58,13 @@ def _options(base: Options | None, keywords: dict[str, Any]) -> Options:
     for name in keywords.keys() & {"initial", "debug_solution"}:
         if isinstance(given := keywords[name], str | os.PathLike):
             keywords[name] = read_solution(given)
-        else:
+        elif not isinstance(given, Solution):
             keywords[name] = as_solution(given)
     return dataclasses.replace(base or Options(), **keywords)
 
 
 def _costed(instance: Instance, solution: Solution, role: str) -> Solution:
-    solution = as_solution(solution, instance.size)
+    solution = as_solution(solution, instance)
     verdict = check(instance, Solution(solution.routes, solution.parents))
     if not verdict.valid:
         raise InputError(f"the {role} solution is not feasible: {'; '.join(verdict.faults)}")

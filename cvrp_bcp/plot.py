@@ -35,6 +35,13 @@ def literal(text: str) -> str:
     return "".join(filter(str.isprintable, text))[:50].replace("\\", "/").replace("$", r"\$")
 
 
+def title(instance: Instance, solution: Solution | Any) -> str:
+    gap, stated = getattr(solution, "gap", None), as_solution(solution, instance).cost
+    cost = "" if stated is None else f", cost {format_number(stated)}"
+    proof = "" if gap is None else f", gap {gap:.2%}"
+    return f"{literal(instance.name)} ({instance.problem}){cost}{proof}"
+
+
 def save(figure: "Figure", path: PathLike) -> None:
     check_image_path(path)
     with replacing(path) as scratch, warnings.catch_warnings():
@@ -103,9 +110,11 @@ def plot(instance: Instance, solution: Solution | Any, path: PathLike | None = N
     from matplotlib.collections import LineCollection
     from matplotlib.figure import Figure
 
-    gap, solution = getattr(solution, "gap", None), as_solution(solution, instance.size)
+    heading, solution = title(instance, solution), as_solution(solution, instance)
     points = instance.coordinates if instance.coordinates is not None else _layout(instance.costs)
     if instance.geographic:  # A degree of longitude is shorter than one of latitude.
+        east = (points[:, 0] - points[0, 0] + 180) % 360  # From the depot, across the antimeridian.
+        points = np.column_stack([east, points[:, 1]])
         points = points * [max(0.01, np.cos(np.radians(points[:, 1].mean()))), 1]
     arcs = arc_loads(instance, solution)
     before = {head: tail for tail, head, _ in arcs if head}
@@ -129,9 +138,7 @@ def plot(instance: Instance, solution: Solution | Any, path: PathLike | None = N
     )
     axes.scatter(points[1:, 0], points[1:, 1], s=14, color="black", zorder=2)
     axes.scatter(points[0, 0], points[0, 1], s=90, color="black", marker="s", zorder=3)
-    cost = "" if solution.cost is None else f", cost {format_number(solution.cost)}"
-    proof = "" if gap is None else f", gap {gap:.2%}"
-    axes.set_title(f"{literal(instance.name)} ({instance.problem}){cost}{proof}", fontsize=11)
+    axes.set_title(heading, fontsize=11)
     if not instance.problem.is_tree:
         _arrows(axes, segments, colours, float(np.ptp(points, axis=0).max()))
     if instance.size <= MOST_LABELS:

@@ -131,6 +131,7 @@ class Result:
     def to_dict(self) -> dict[str, Any]:
         """The object that `--json` prints."""
         routes = parts(self.instance, self.solution) if self.solution else []
+        first_day = self.instance.notation.first_day
         return {
             "name": self.instance.name,
             "problem": self.instance.problem.value,
@@ -148,6 +149,7 @@ class Result:
             "loads": self.solution and [json_number(part.load) for part in routes],
             "costs": self.solution and [json_number(part.cost) for part in routes],
             **{name: getattr(self, name) for name in TIMES if self.instance.timing},
+            **({} if first_day is None else {"first_day": first_day.isoformat()}),
             "seconds": self.seconds,
             "root_bound": json_number(self.root_bound),
             "nodes": self.nodes,

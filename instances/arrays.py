@@ -16,6 +16,7 @@ Array = TypeVar("Array", bound=NDArray[Any])
 
 MAX_NODES = 10_001
 """Costs are held as a dense matrix, 800 MB at this size."""
+TOO_MANY_ROWS = f"has more rows than the supported {MAX_NODES - 1} customers and a depot"
 
 
 def frozen(array: Array) -> Array:

@@ -8,6 +8,7 @@ from typing import Any
 
 from instances import tolerances
 from instances.model.instance import Instance
+from instances.model.plans import UnknownStops
 from instances.model.solution import Solution, as_solution, format_number
 from instances.model.timing import Timing
 
@@ -26,8 +27,13 @@ class Verdict:
         return not self.faults
 
 
-def _listed(nodes: list[int]) -> str:
-    return ", ".join(map(str, nodes[:10])) + (", ..." if len(nodes) > 10 else "")
+def _named(instance: Instance, node: int) -> str:
+    has_name = instance.names is not None and node in range(instance.size)
+    return f"{node} ({instance.node_name(node)})" if has_name else str(node)
+
+
+def _listed(instance: Instance, nodes: list[int]) -> str:
+    return ", ".join(_named(instance, node) for node in nodes[:10]) + ", ..." * (len(nodes) > 10)
 
 
 def _route_faults(instance: Instance, routes: tuple[tuple[int, ...], ...]) -> list[str]:
@@ -38,7 +44,7 @@ def _route_faults(instance: Instance, routes: tuple[tuple[int, ...], ...]) -> li
         "visited more than once": [node for node in customers if visits[node] > 1],
         "never visited": [node for node in customers if not visits[node]],
     }
-    faults = [f"{kind}: {_listed(nodes)}" for kind, nodes in kinds.items() if nodes]
+    faults = [f"{kind}: {_listed(instance, nodes)}" for kind, nodes in kinds.items() if nodes]
     faults += [f"route {number} is empty" for number, route in enumerate(routes, 1) if not route]
     return faults
 
@@ -49,9 +55,9 @@ def _tree_faults(instance: Instance, parents: tuple[int, ...]) -> list[str]:
     if parents[0] != -1:
         return ["the root, node 0, must have the parent -1"]
     if orphans := [n for n in range(1, instance.size) if parents[n] not in range(instance.size)]:
-        return [f"no valid parent: {_listed(orphans)}"]
+        return [f"no valid parent: {_listed(instance, orphans)}"]
     loose = sorted(set(range(instance.size)) - set(top_down(parents)))
-    return [f"not connected to the root: {_listed(loose)}"] if loose else []
+    return [f"not connected to the root: {_listed(instance, loose)}"] if loose else []
 
 
 def top_down(parents: tuple[int, ...]) -> list[int]:
@@ -63,6 +69,15 @@ def top_down(parents: tuple[int, ...]) -> list[int]:
     for node in order:
         order += children[node]
     return order
+
+
+def subtrees(parents: tuple[int, ...]) -> list[list[int]]:
+    """Those of the root, with each customer after its parent."""
+    group_of: dict[int, list[int]] = {}
+    for node in top_down(parents)[1:]:
+        group_of[node] = group_of[parents[node]] if parents[node] else []
+        group_of[node].append(node)
+    return [group for node, group in group_of.items() if not parents[node]]
 
 
 def arc_loads(instance: Instance, solution: Solution) -> Loads:
@@ -90,29 +105,29 @@ def total_cost(instance: Instance, loads: Loads) -> float:
 
 
 def named_customer(instance: Instance, node: int) -> str:
-    return f"customer {node}" + (f" ({instance.names[node]})" if instance.names else "")
+    return f"customer {_named(instance, node)}"
 
 
 def _time_faults(
     instance: Instance, timing: Timing, number: int, route: tuple[int, ...]
 ) -> list[str]:
-    path, faults = (0, *route, 0), []
+    path, faults, shown = (0, *route, 0), [], instance.notation
     if (late := timing.first_late(path)) is not None:
         node, arrival, _ = timing.visits(path)[late]
         place = named_customer(instance, node) if node else "the depot"
         faults.append(
-            f"route {number} reaches {place} at "
-            f"{arrival:.15g}, after its window closes at {timing.windows[node, 1]:.15g}"
+            f"route {number} reaches {place} at {shown.time(arrival)}, "
+            f"after its window closes at {shown.time(timing.windows[node, 1])}"
         )
     if timing.is_too_long(path):
-        took, limit = timing.duration(path), timing.max_duration
-        faults.append(f"route {number} takes {took:.15g}, over the longest duration {limit:.15g}")
+        took, limit = map(shown.duration, (timing.duration(path), timing.max_duration or 0))
+        faults.append(f"route {number} takes {took}, over the longest duration {limit}")
     return faults
 
 
 def _rule_faults(instance: Instance, solution: Solution, loads: Loads) -> list[str]:
     faults = [
-        f"the arc from {tail} to {head} is forbidden"
+        f"the arc from {_named(instance, tail)} to {_named(instance, head)} is forbidden"
         for tail, head, _ in loads
         if math.isinf(instance.costs[tail, head])
     ]
@@ -145,7 +160,10 @@ def _claim_holds(claim: float, decimals: int | None, cost: float, integral: bool
 
 def check(instance: Instance, solution: Solution | Any) -> Verdict:
     """Recompute the cost of a solution, a result or a list of routes, and list each broken rule."""
-    solution = as_solution(solution, instance.size)
+    try:
+        solution = as_solution(solution, instance)
+    except UnknownStops as unknown:
+        return Verdict(None, (str(unknown),))
     if instance.problem.is_tree != (solution.parents is not None):
         given = "routes" if solution.parents is None else "a tree"
         return Verdict(None, (f"the solution is {given}, but the problem is {instance.problem}",))

@@ -23,7 +23,7 @@ def warn(doubt: str) -> None:
 
 
 def file_error(path: str | os.PathLike[str], line: int | None, cause: str) -> InputError:
-    place = os.fspath(path) if line is None else f"{os.fspath(path)}:{line}"
+    place = os.fspath(path) if not line else f"{os.fspath(path)}:{line}"
     return InputError(f"{place}: {cause}")
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import click
 
 from instances.errors import InputError
+from instances.formats.clock_times import duration_rule
 from instances.model.distances import Rounding
 from instances.model.rules import Problem, parse_vehicles
 from pricing.registry import PRICERS
@@ -65,6 +66,10 @@ def _parse_vehicles(given: dict[str, Any]) -> None:
     given["vehicles"] = parse_vehicles(given["vehicles"])
 
 
+def _parse_duration(given: dict[str, Any]) -> None:
+    given["max_duration"] = given["max_duration"] and duration_rule(given["max_duration"])
+
+
 def _parse_settings(given: dict[str, Any]) -> None:
     pairs = given.pop("set")
     for pair in pairs:
@@ -90,7 +95,13 @@ rules = together(
     option("--max-vehicles", "K", "At most K routes.", int),
     capacity,
     option("--demands", "FILE", "The demands, if they come in a file of their own.", Path),
-    option("--max-duration", "D", "The most travel and service time of a route.", float),
+    option("--distances", "FILE", "A matrix of distances, matched by name.", Path),
+    option(
+        "--travel-times", "FILE", "One of travel times; minutes unless it says otherwise.", Path
+    ),
+    option("--speed", "KMH", "Gives travel times from the distances; by default 60.", float),
+    option("--max-duration", "D", "The most travel and service of a route, as 120 or 2:00."),
+    converted(_parse_duration),
     rates,
     rounding,
 )
@@ -127,6 +138,7 @@ checkpoint_every = option(
 as_json = click.option("--json", "as_json", is_flag=True, help="Print the result as JSON.")
 printing = together(as_json, flag("--quiet", "Show no progress."))
 plot = option("--plot", "IMAGE", "Draw the result; png, svg or pdf.", Path)
+timeline = option("--timeline", "IMAGE", "Draw each route's driving, waiting and service.", Path)
 csv = option("--output", "CSV", "Save each row here; rows it holds are not run again.", Path)
 overwrite = flag("--overwrite", "Replace files that exist.")
 

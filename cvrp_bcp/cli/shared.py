@@ -32,6 +32,11 @@ def locate(name: str) -> Path:
     return Path(name)
 
 
+def inputs(path: Path, rules: Mapping[str, Any]) -> list[Path]:
+    """The instance's file, and those that the rules name."""
+    return [path, *filter(None, map(rules.get, ("demands", "distances", "travel_times")))]
+
+
 def check_outputs(inputs: list[Path], *outputs: Path | None) -> None:
     """Before any work: each output can be written, and is no input and no other output."""
     taken = {path.resolve() for path in inputs}

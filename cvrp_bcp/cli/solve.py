@@ -18,31 +18,36 @@ from cvrp_bcp.hooks import Hooks
 from cvrp_bcp.plot import check_image_path
 from cvrp_bcp.plot import plot as draw
 from cvrp_bcp.result import Result
+from cvrp_bcp.timeline import require_times
+from cvrp_bcp.timeline import timeline as draw_timeline
 from instances.errors import InputError, file_error
+from instances.formats.geojson import require_geographic
 from instances.formats.reader import is_instance_file
-from instances.formats.solutions import format_solution, read_solution, write_solution
-from instances.formats.stops import parts, require_geographic
+from instances.formats.solutions import format_solution, is_our_solution, write_solution
+from instances.formats.stops import parts
 from instances.formats.text import read_lines
 from instances.model.instance import Instance
+from instances.model.plans import ARROW
 from pricing.support.limits import Budget
 
 
 def describe(instance: Instance) -> dict[str, str | None]:
     """The rules in force."""
-    capacity = instance.capacity
+    capacity, day = instance.capacity, instance.notation.first_day
     rules = [instance.problem.value, f"{instance.size - 1} customers"]
     if capacity is not None:
         rules.append(f"capacity {shared.shown(capacity / instance.demand_scale)}")
     if (timing := instance.timing) is not None:
         rules += ["time windows"] * timing.has_windows
         if timing.max_duration is not None:
-            rules.append(f"duration up to {shared.shown(timing.max_duration)}")
+            rules.append(f"duration up to {instance.notation.duration(timing.max_duration)}")
     if (instance.tau, instance.gamma) != (1, 0):
         rules.append(f"tau {instance.tau:g}, gamma {instance.gamma:g}")
     return {
         "instance": f"{instance.name} ({', '.join(rules)})",
         "fleet": None if instance.problem.is_tree else str(instance.fleet),
         "rounding": instance.rounding,
+        "first day": None if day is None else day.isoformat(),
     }
 
 
@@ -79,25 +84,27 @@ def _summarise(result: Result) -> None:
             names = ", ".join(map(instance.node_name, part.customers))
             print(shared.plain(f"  subtree {number + 1}, {totals}: {names}"))
             continue
-        names = " > ".join(map(instance.node_name, (0, *part.customers, 0)))
+        names = ARROW.join(map(instance.node_name, (0, *part.customers, 0)))
         print(lines[number])
         print(shared.plain(f"  {totals}: {names}" if instance.names else f"  {totals}"))
-        if instance.timing is not None:
-            *visits, back = instance.timing.visits((0, *part.customers, 0))
-            starts = " ".join(f"{round(visit.start, 2):.12g}" for visit in visits)
-            print(f"  service starts at {starts}; back at {round(back.arrival, 2):.12g}")
+        if (timing := instance.timing) is not None:
+            *visits, back = timing.visits((0, *part.customers, 0))
+            time = instance.notation.rough_time
+            leaves = f"leaves at {time(timing.departure)}; " if timing.service_times[0] else ""
+            starts = " ".join(time(visit.start) for visit in visits)
+            print(f"  {leaves}service starts at {starts}; back at {time(back.arrival)}")
     print(lines[-1])
 
 
 def _may_be_instance(output: Path) -> bool:
-    """A table that is no solution counts, since it may be one that we cannot read."""
-    with warnings.catch_warnings(action="ignore"):
-        with contextlib.suppress(InputError):
-            read_solution(output)
+    """A table that is no solution of ours counts, since it may be one that we cannot read, or a
+    table of stops with a column of routes."""
+    is_data = output.suffix.lower() in (".csv", ".tsv", ".xls", ".xml", ".vrp", ".tsp")
+    with warnings.catch_warnings(action="ignore"), contextlib.suppress(InputError):
+        if is_our_solution(output):
             return False
-        is_data = output.suffix.lower() in (".csv", ".tsv", ".xls", ".xml", ".vrp", ".tsp")
-        with contextlib.suppress(InputError):
-            return (is_data and bool(read_lines(output))) or is_instance_file(output)
+        is_read = is_instance_file(output, bare_matrices=True)
+        return is_read or (is_data and bool(read_lines(output)))
     return is_data and output.stat().st_size > 1
 
 
@@ -115,6 +122,7 @@ def _may_be_instance(output: Path) -> bool:
 @options.option("--scheduler", "ADDRESS", "Share it among this Dask scheduler's workers.")
 @options.option("--output", "FILE", "Save the solution; as .csv or .geojson, its stops.", Path)
 @options.plot
+@options.timeline
 @options.option("--dump-pricing", "DIR", "Write the pricing problems as SPPRCLIB files.", Path)
 @options.dumping("--dump-")
 @options.overwrite
@@ -123,6 +131,7 @@ def solve(
     file: str,
     output: Path | None,
     plot: Path | None,
+    timeline: Path | None,
     dump_pricing: Path | None,
     dump_select: str | None,
     dump_scope: str | None,
@@ -138,15 +147,14 @@ def solve(
     FILE is a path, or sample:NAME for a bundled sample.
     """
     path = shared.locate(file)
-    shared.check_outputs(
-        [path, *filter(None, [keywords["demands"]])], output, plot, keywords["checkpoint"]
-    )
+    inputs = shared.inputs(path, keywords)
+    shared.check_outputs(inputs, output, plot, timeline, keywords["checkpoint"])
     if output and output.is_file() and not overwrite and _may_be_instance(output):
         raise file_error(output, None, "holds data and no solution; use --overwrite to replace it")
     if output and output.suffix.lower() == ".xlsx":
         raise file_error(output, None, "Excel files are not written; Excel opens a .csv")
-    if plot:
-        check_image_path(plot)
+    for image in filter(None, (plot, timeline)):
+        check_image_path(image)
     dump = None
     if dump_pricing is not None:
         select, scope = dump_select or "all", dump_scope or "tree"
@@ -157,6 +165,8 @@ def solve(
     instance = api.prepare(path, {name: keywords.pop(name) for name in api.RULES})
     if output and output.suffix.lower() == ".geojson":
         require_geographic(instance)
+    if timeline:
+        require_times(instance)
     with shared.stopping_on_sigterm(), live_progress(quiet) as on_progress:
         left = None if time_limit is None else reading.remaining
         hooks = Hooks(on_progress=on_progress)
@@ -167,8 +177,10 @@ def solve(
             write_solution(result, output)
         if result.solution is not None and plot:
             draw(instance, result, plot)
+        if result.solution is not None and timeline:
+            draw_timeline(instance, result, timeline)
     finally:
         shared.print_json(result.to_dict()) if as_json else _summarise(result)
-    if result.solution is None and (output or plot):
+    if result.solution is None and (output or plot or timeline):
         click.echo("there is no solution, so no file was written", err=True)
     shared.finish(result.status)

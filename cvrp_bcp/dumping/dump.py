@@ -11,7 +11,7 @@ from cvrp_bcp.dumping.selection import Selection
 from cvrp_bcp.hooks import Hooks, PricingCall
 from cvrp_bcp.options import BEYOND_ARC_COSTS, Options
 from instances.errors import InputError, file_error
-from instances.formats.csv_rows import Row, format_csv, read_rows
+from instances.formats.csv_rows import Row, read_rows, write_csv
 from instances.formats.spprclib import format_pricing
 from instances.formats.text import PathLike, check_writable, write_text
 from instances.formats.tsplib import FORMAT_VERSION
@@ -78,7 +78,7 @@ class Library:
 
     def save_index(self) -> None:
         if self.rows:
-            write_text(self.folder / INDEX, format_csv(self.rows.values()))
+            write_csv(self.folder / INDEX, self.rows.values())
 
 
 class Dumper:

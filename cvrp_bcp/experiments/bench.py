@@ -36,6 +36,7 @@ def flatten(result: dict[str, Any]) -> Row:
         "starts",
         "returns",
         "durations",
+        "first_day",
         "path",
         "paths",
         "statistics",

@@ -11,20 +11,32 @@ from pathlib import Path
 from typing import Any
 
 from cvrp_bcp.dumping.dump import INDEX
+from cvrp_bcp.experiments.attached import Attached
 from instances import tolerances
 from instances.errors import InputError, file_error, warn
 from instances.formats import cells
+from instances.formats.clock_times import duration_rule
 from instances.formats.demands import listed
 from instances.formats.reader import is_instance_file
-from instances.formats.solutions import is_table_of_stops
-from instances.formats.text import PathLike, read_lines, read_text
+from instances.formats.solutions import has_our_columns
+from instances.formats.text import PathLike, read_text
 from instances.model.rules import parse_vehicles
 
 INSTANCE_SUFFIXES = (".vrp", ".tsp", ".atsp", ".dat", ".txt", ".sppcc", ".gz")
 SHARED_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xml", ".json")
 """Suites and results have these too."""
-NUMBERS = ("capacity", "tau", "gamma", "max_duration", "value")
-COLUMNS = ("file", "problem", "rounding", "vehicles", "max_vehicles", "demands", *NUMBERS)
+MATRICES = ("distances", "travel_times")
+NUMBERS = ("capacity", "tau", "gamma", "max_duration", "speed", "value")
+COLUMNS = (
+    "file",
+    "problem",
+    "rounding",
+    "vehicles",
+    "max_vehicles",
+    "demands",
+    *MATRICES,
+    *NUMBERS,
+)
 
 
 @dataclass(frozen=True)
@@ -106,7 +118,8 @@ def _case(suite: Path, number: int, row: dict[str, str]) -> Case:
         "capacity": float,
         "tau": float,
         "gamma": float,
-        "max_duration": float,
+        "max_duration": duration_rule,
+        "speed": float,
         "value": Expected.parse,
     }
     for name, parse in parsers.items():
@@ -117,13 +130,14 @@ def _case(suite: Path, number: int, row: dict[str, str]) -> Case:
                 raise file_error(suite, number, f"{text[:30]!r} is not a valid {name}") from None
     if row.get("demands"):
         parsed["demands"] = listed(suite.parent / row["demands"])
+    parsed |= {name: Attached.of(suite.parent / row[name]) for name in MATRICES if row.get(name)}
     expected = parsed.pop("value", None)
     return Case(path, parsed, expected)
 
 
 def _is_instance(file: Path) -> bool:
     if file.suffix.lower() in SHARED_SUFFIXES and file.is_file() and file.stat().st_size:
-        return is_instance_file(file) and not is_table_of_stops(read_lines(file))
+        return is_instance_file(file) and not has_our_columns(file)
     return file.suffix.lower() in INSTANCE_SUFFIXES
 
 

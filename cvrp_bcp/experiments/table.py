@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from instances.errors import file_error
-from instances.formats.csv_rows import Row, format_csv, read_rows
-from instances.formats.text import PathLike, check_writable, write_text
+from instances.formats.csv_rows import Row, read_rows, write_csv
+from instances.formats.text import PathLike, check_writable
 
 FAILED = "failed"
 
@@ -34,4 +34,4 @@ class ResultTable:
     def add(self, *rows: Row) -> None:
         self.rows |= {row["key"]: row for row in rows}
         if self._path is not None:
-            write_text(self._path, format_csv(self.rows.values()))
+            write_csv(self._path, self.rows.values())

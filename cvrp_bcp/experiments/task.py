@@ -3,6 +3,7 @@
 import functools
 import hashlib
 import json
+import re
 import tempfile
 import warnings
 from collections.abc import Callable, Sequence
@@ -11,7 +12,8 @@ from pathlib import Path
 from typing import Any
 
 from cvrp_bcp.dumping.dump import safe_name
-from cvrp_bcp.experiments.suite import Case
+from cvrp_bcp.experiments.attached import Attached
+from cvrp_bcp.experiments.suite import MATRICES, Case
 from cvrp_bcp.experiments.table import FAILED
 from cvrp_bcp.store import FileStore
 from cvrp_bcp.version import VERSION
@@ -67,10 +69,7 @@ class Task:
 
     @functools.cached_property
     def content(self) -> bytes:
-        try:
-            return self.case.path.read_bytes()
-        except OSError as error:
-            raise file_error(self.case.path, None, f"cannot be read: {error.strerror}") from None
+        return Attached.of(self.case.path).content
 
     @functools.cached_property
     def keywords(self) -> dict[str, Any]:
@@ -83,7 +82,7 @@ class Task:
         keywords = rules | given
         if (demands := keywords.get("demands")) is not None:
             keywords["demands"] = listed(demands)  # They travel too, and are part of the key.
-        return keywords
+        return keywords | {name: Attached.of(given[name]) for name in MATRICES if name in given}
 
     @functools.cached_property
     def labels(self) -> Row:
@@ -131,13 +130,19 @@ class Task:
         with tempfile.TemporaryDirectory() as folder:
             copy = Path(folder) / self.case.path.name
             copy.write_bytes(self.content)
+            for name in keywords.keys() & MATRICES:
+                keywords[name] = keywords[name].placed(Path(folder, f".{name}"))
+
+            def told(message: object) -> str:
+                text = str(message).replace(str(copy), str(self.case.path))
+                return re.sub(re.escape(folder) + r".\.\w+.", "", text)
+
             with warnings.catch_warnings(record=True, action="always", category=UserWarning) as met:
                 try:
                     row = self.function(copy, keywords) | {"version": VERSION}
                 except InputError as error:
-                    cause = str(error).replace(str(copy), str(self.case.path))
-                    row = {"status": FAILED, "error": f"bad input: {cause}"}
-            doubts = [str(each.message) for each in met or () if each.category is UserWarning]
+                    row = {"status": FAILED, "error": f"bad input: {told(error)}"}
+            doubts = [told(each.message) for each in met or () if each.category is UserWarning]
             return row | {
-                "doubts": [doubt.removeprefix(str(copy)).lstrip(": ") for doubt in doubts]
+                "doubts": [doubt.removeprefix(str(self.case.path)).lstrip(": ") for doubt in doubts]
             }

@@ -3,6 +3,7 @@
 import csv
 import io
 import itertools
+import math
 import os
 import re
 import unicodedata
@@ -10,11 +11,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from instances import arrays
 from instances.errors import file_error, warn
 from instances.formats.text import PathLike
 
 DELIMITERS = ";\t,| "
 TITLE_LINES = 20
+LONGEST_VALUE = 60
+"""In characters. A longer cell is no time."""
 
 Rows = list[tuple[int, list[str]]]
 """Each with the number of its line."""
@@ -43,20 +47,28 @@ class Header:
     delimiter: str
     cells: list[str]
 
-    def rows(self, path: PathLike, text: str) -> Rows:
+    def rows(self, path: PathLike, text: str, *, are_nodes: bool = False) -> Rows:
         """Those below it that hold something. Rules and code fences do not count."""
+        most = arrays.MAX_NODES + TITLE_LINES if are_nodes else math.inf
         below = "".join(text.split("\n", self.line)[self.line :])
         reader, rows, start = _reader(below, self.delimiter), [], self.line + 1
         try:
             for cells in reader:
+                if "".join(cells).strip() and not cells[0].startswith("#"):
+                    most -= 1
+                if most < 0:
+                    raise file_error(path, None, arrays.TOO_MANY_ROWS)
                 rows.append((start, cells))
                 start = self.line + reader.line_num + 1
         except csv.Error as error:
             raise file_error(path, start, f"{error}; is a quote left open?") from None
-        if any(self._holds_rows(cell) for _, cells in rows for cell in cells):
+        tall = [cells for _, cells in rows if "\n" in "".join(cells)]
+        if any(self._holds_rows(cell) for cells in tall for cell in cells):
             lines = enumerate(below.split("\n"), self.line + 1)
             rows = [(number, split(line, self.delimiter)) for number, line in lines]
-        rows = [(k, [re.sub(r"\s*\n\s*", " ", cell.strip()) for cell in row]) for k, row in rows]
+        for cells in tall:
+            cells[:] = [re.sub(r"\s*\n\s*", " ", cell) for cell in cells]
+        rows = [(number, list(map(str.strip, row))) for number, row in rows]
         return [(number, row) for number, row in rows if "".join(row).strip("-:=`")]
 
     def _holds_rows(self, cell: str) -> bool:
@@ -66,17 +78,17 @@ class Header:
         )
 
 
+def first_lines(text: str, count: int = TITLE_LINES) -> Iterator[tuple[int, str]]:
+    """Those that hold something, with their numbers."""
+    numbered = enumerate((found[0] for found in re.finditer(".*\n?", text)), 1)
+    return itertools.islice(((k, line) for k, line in numbered if line.strip()), count)
+
+
 def headers(text: str) -> Iterator[Header]:
     """Each of the first lines, under each delimiter that it holds."""
-    numbered = ((k, line) for k, line in enumerate(io.StringIO(text), 1) if line.strip())
-    for number, line in itertools.islice(numbered, TITLE_LINES):
+    for number, line in first_lines(text):
         for delimiter in [mark for mark in DELIMITERS if mark in line.strip()] or ",":
             yield Header(number, delimiter, split(line, delimiter))
-
-
-def column_name(cell: str) -> str:
-    """`X-Coord (km)` is xcoord."""
-    return re.sub(r"(?<=.)[(\[].*|[\W_]", "", unicodedata.normalize("NFKC", cell).lower())
 
 
 def _read(cell: str) -> tuple[str, str] | None:

@@ -6,13 +6,15 @@ from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from instances.errors import file_error
-from instances.formats.text import PathLike, read_text
+from instances.formats.text import PathLike, read_text, write_text
 
 if TYPE_CHECKING:
     import pandas as pd
 
 Row = dict[str, Any]
-_FORMULA = re.compile(r"'*\s*[=+\-@]")
+_CELL_START = r"(^|[;\t\r\n])"
+"""A spreadsheet may split a line at these too, whatever the quotes say."""
+_FORMULA = r"(?=['\"\s]*[=+\-@\uff1d\uff0b\uff0d\uff20])"
 _NUMBER = re.compile(r"-?(\d+\.?\d*(e[+-]?\d+)?|inf)")
 
 
@@ -21,11 +23,11 @@ def _cell(value: Any) -> str:
     if isinstance(value, float) and value.is_integer():
         value = int(value)
     text = "" if value is None else str(value)
-    return "'" + text if _FORMULA.match(text) and not _NUMBER.fullmatch(text) else text
+    return text if _NUMBER.fullmatch(text) else re.sub(_CELL_START + _FORMULA, r"\1'", text)
 
 
-def _text(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+def unescaped(cell: str) -> str:
+    return re.sub(f"{_CELL_START}'{_FORMULA}", r"\1", cell)
 
 
 def format_csv(rows: Iterable[Mapping[str, Any]]) -> str:
@@ -33,6 +35,12 @@ def format_csv(rows: Iterable[Mapping[str, Any]]) -> str:
 
     cells = [{name: _cell(value) for name, value in row.items()} for row in rows]
     return pd.DataFrame(cells).to_csv(index=False, lineterminator="\n")
+
+
+def write_csv(path: PathLike, rows: Iterable[Mapping[str, Any]]) -> None:
+    """Excel needs a byte order mark for accents. ASCII has none, as some programs trip on it."""
+    text = format_csv(rows)
+    write_text(path, text if text.isascii() else "\ufeff" + text)
 
 
 def read_rows(path: PathLike) -> list[Row]:
@@ -46,7 +54,8 @@ def read_rows(path: PathLike) -> list[Row]:
     except pd.errors.ParserError:
         raise file_error(path, None, "exists, and is not a table of results") from None
     return [
-        {str(name): _text(cell) for name, cell in row.items()} for row in frame.to_dict("records")
+        {str(name): unescaped(cell) for name, cell in row.items()}
+        for row in frame.to_dict("records")
     ]
 
 
@@ -61,5 +70,5 @@ def as_frame(rows: Iterable[Mapping[str, Any]]) -> "pd.DataFrame":
         io.StringIO(format_csv(rows)), dtype=words, keep_default_na=False, na_values=[""]
     )
     for name in words.keys() & set(frame.columns):
-        frame[name] = frame[name].map(_text, na_action="ignore")
+        frame[name] = frame[name].map(unescaped, na_action="ignore")
     return frame

@@ -11,6 +11,7 @@ from instances.formats.times import read_times, time_keys, time_sections
 from instances.formats.tsplib import Document, is_tsplib
 from instances.model.distances import LAYOUTS
 from instances.model.instance import Instance
+from instances.model.notation import Notation
 from instances.model.rules import Fleet
 
 TOUR_TYPES = ("TSP", "ATSP", "TSPTW")
@@ -77,7 +78,8 @@ def parse(source: Source) -> Stated:
         raise document.error(
             "EDGE_WEIGHT_SECTION" if "cost" in str(error) else "", str(error)
         ) from None
-    return Stated(instance, demands is None and source.needs_demands, order[0])
+    notation = Notation(depot=order[0], scale=document.scale)
+    return Stated(instance, demands is None and source.needs_demands, notation)
 
 
 def format_instance(instance: Instance, comment: str = "") -> str:

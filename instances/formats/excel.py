@@ -1,66 +1,153 @@
-"""A sheet of an Excel workbook as the text of a CSV file."""
+"""The sheets of an Excel workbook, each as the text of a CSV file."""
 
 import csv
 import datetime
 import io
 import itertools
 import os
+import re
 import warnings
 import zipfile
+from collections.abc import Iterator
 from typing import Any
 
+from instances import arrays, vocabulary
 from instances.errors import InputError, file_error, warn
 
 MAX_MEGABYTES = 200
 """Of the workbook once it is unpacked."""
 MAX_CELLS = 20_000_000
-_HEADS = ("demand", "quantity", "qty", "lat", "file")
+UNCOMPUTED = "uncomputed formula "
+"""With the cell's name, this stands for a formula whose value the file does not hold."""
+_TITLE_ROWS = 20
+_EPOCH = datetime.datetime(1899, 12, 31)
+_WORTH_A_SCAN = re.compile(rb"[<:](f[ >/]|mergeCell )")
+
+Cells = list[list[Any]]
 
 
 def _cell(value: Any) -> Any:
+    if isinstance(value, datetime.datetime) and value.year == 1900:  # 25:00, shown as 1:00.
+        value -= _EPOCH
+    if isinstance(value, datetime.time):
+        value = datetime.datetime.combine(_EPOCH, value) - _EPOCH
     if isinstance(value, datetime.timedelta) and value.days >= 0:
         minutes, seconds = divmod(round(value.total_seconds()), 60)
-        return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+        return f"{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    if isinstance(value, datetime.datetime):
+        return (value + datetime.timedelta(seconds=0.5)).replace(microsecond=0)
     return " ".join(value.split()) if isinstance(value, str) else value
 
 
-def _sheets(data: bytes) -> dict[str, list[list[Any]]]:
+def _shown(cell: Any) -> Any:
+    value = cell.value
+    if isinstance(value, datetime.datetime) and "h" not in cell.number_format.lower():
+        return value if value.time() != datetime.time() else value.date()
+    return _cell(value)
+
+
+def _holds_stops(rows: Cells) -> bool:
+    heads = {str(value) for row in rows[:_TITLE_ROWS] for value in row if isinstance(value, str)}
+    meanings = set(map(vocabulary.meaning, heads))
+    return bool(meanings & {"demand", "x", "latitude"}) and "file" not in map(str.lower, heads)
+
+
+def _unseen(xml: bytes, are_zeros_stale: bool) -> Iterator[tuple[str, str]]:
+    """What the values do not show: each merged range, and each formula that was never computed."""
+    from defusedxml import ElementTree
+
+    for _, element in ElementTree.iterparse(io.BytesIO(xml)) if _WORTH_A_SCAN.search(xml) else ():
+        tag = element.tag.rpartition("}")[2]
+        if tag == "mergeCell":
+            yield "merged", element.get("ref")
+        elif tag == "c" and element.find("{*}f") is not None:
+            value = element.findtext("{*}v")
+            is_blank = value is None or (not value and element.get("t") != "str")
+            if is_blank or (are_zeros_stale and value == "0"):
+                yield "formula", element.get("r")
+        elif tag == "row":
+            element.clear()
+
+
+class _Reader:
+    def __init__(self, path: str | os.PathLike[str], are_zeros_stale: bool) -> None:
+        self._path, self._are_zeros_stale = os.fspath(path), are_zeros_stale
+        self._cells, self._has_stops = 0, False
+
+    def _count(self, cells: int) -> None:
+        self._cells += cells
+        if self._cells > MAX_CELLS:
+            raise InputError(f"has more than the supported {MAX_CELLS} cells")
+
+    def rows(self, sheet: Any) -> Cells:
+        sheet.reset_dimensions()
+        rows: Cells = []
+        filled = 0
+        for row in sheet.iter_rows():
+            self._count(len(row) + 1)
+            rows.append(list(map(_shown, row)))
+            filled += any(rows[-1])
+            is_long = filled == arrays.MAX_NODES + 2 * _TITLE_ROWS and any(rows[-1])
+            if is_long and not self._has_stops and _holds_stops(rows):
+                raise InputError(arrays.TOO_MANY_ROWS)
+        self._has_stops |= _holds_stops(rows)
+        with sheet._get_source() as source:
+            self._fill(sheet.title, rows, source.read())
+        return rows
+
+    def _fill(self, title: str, rows: Cells, xml: bytes) -> None:
+        """Each cell of a merged range has its value."""
+        from openpyxl.utils.cell import range_boundaries
+
+        width, tall = max(map(len, rows), default=0), []
+        for kind, name in _unseen(xml, self._are_zeros_stale):
+            left, top, right, bottom = (int(edge or 1) for edge in range_boundaries(name))
+            block, right = rows[top - 1 : bottom], min(right, width)
+            self._count(len(block) * right)
+            for row in block:
+                row += [None] * (right - len(row))
+            if not block or left > right:
+                continue
+            value = UNCOMPUTED + name if kind == "formula" else block[0][left - 1]
+            for row in block if value is not None else ():
+                row[left - 1 : right] = [value] * (right - left + 1)
+            tall += [name] * (len(block) > 1 and any(map(str.isdigit, str(value))))
+        if tall:
+            cells = ", ".join(tall[:5]) + ", ..." * (len(tall) > 5)
+            warn(
+                f"{self._path}: in {title!r}, the merged cells {cells} count for each of their rows"
+            )
+
+
+def _sheets(path: str | os.PathLike[str], data: bytes) -> dict[str, Cells]:
     import openpyxl  # With defusedxml beside it, it expands no entity.
 
-    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    sheets, cells = {}, 0
-    for sheet in book.worksheets:
-        sheet.reset_dimensions()
-        rows = []
-        for row in sheet.iter_rows(values_only=True) if sheet.sheet_state == "visible" else ():
-            if (cells := cells + len(row) + 1) > MAX_CELLS:
-                raise InputError(f"has more than the supported {MAX_CELLS} cells")
-            rows.append(list(map(_cell, row)))
-        if any(value not in (None, "") for value in itertools.chain(*rows)):
-            sheets[sheet.title] = rows
-    return sheets
+    with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        if sum(part.file_size for part in archive.infolist()) > MAX_MEGABYTES * 2**20:
+            raise InputError(f"unpacks to more than the supported {MAX_MEGABYTES} MB")
+        settings = b"".join(archive.read(n) for n in archive.namelist() if n.endswith("book.xml"))
+    # XlsxWriter stores 0 for each formula, and asks Excel to compute them all when it opens them.
+    reader = _Reader(path, bool(re.search(rb'fullCalcOnLoad="(1|true)"', settings)))
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module="openpyxl")  # They are about styles.
+        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+        return {s.title: reader.rows(s) for s in book.worksheets if s.sheet_state == "visible"}
 
 
-def as_csv(path: str | os.PathLike[str], data: bytes) -> str:
-    """The first sheet with a column of demands or files, or else the first that holds anything."""
+def as_csv(path: str | os.PathLike[str], data: bytes) -> dict[str, str]:
+    """By their titles, the visible sheets that hold anything."""
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > MAX_MEGABYTES * 2**20:
-                raise InputError(f"unpacks to more than the supported {MAX_MEGABYTES} MB")
-        with warnings.catch_warnings(action="ignore"):  # They are about styles.
-            sheets = _sheets(data)
+        sheets = _sheets(path, data)
     except InputError as error:
         raise file_error(path, None, str(error)) from None
+    except Warning:  # The caller has asked for warnings as errors.
+        raise
     except Exception:  # The library has no one class for a file that is at fault.
         raise file_error(path, None, "is no Excel workbook, or a damaged one") from None
-    headed = [
-        name
-        for name, rows in sheets.items()
-        if any(str(value).lower().startswith(_HEADS) for row in rows[:20] for value in row)
-    ]
-    names, text = headed or list(sheets), io.StringIO()
-    if len(sheets) > 1:
-        warn(f"{os.fspath(path)}: of its {len(sheets)} sheets, only {names[0]!r} is read")
-    quoted = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL)
-    quoted.writerows(sheets[names[0]] if names else [])
-    return text.getvalue()
+    texts = {}
+    for title, rows in sheets.items():
+        if any(value not in (None, "") for value in itertools.chain(*rows)):
+            text = io.StringIO()
+            csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL).writerows(rows)
+            texts[title] = text.getvalue()
+    return texts

@@ -13,6 +13,7 @@ from instances.formats.source import Source, Stated
 from instances.formats.text import Lines, without_rules
 from instances.formats.tsplib import Numbers
 from instances.model.instance import Instance
+from instances.model.notation import Notation
 
 
 def _first_number(lines: Lines) -> int | None:
@@ -57,4 +58,4 @@ def parse(source: Source) -> Stated:
     # The published matrices differ by 1 or 2 across the diagonal, though the problem is undirected.
     matrix = np.roll(entries.reshape(size, size), 1, axis=(0, 1))
     instance = Instance(np.minimum(matrix, matrix.T), problem="cstp", name=source.stem)
-    return Stated(instance, depot=size - 1)
+    return Stated(instance, notation=Notation(depot=size - 1))

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from instances.arrays import Floats
+from instances.arrays import Floats, check_size
 from instances.formats import cells
 from instances.formats.source import Source, Stated
 from instances.formats.tsplib import Numbers
@@ -27,9 +27,10 @@ def _start(source: Source, first: int, second: int) -> int | None:
 
 
 def is_course(source: Source) -> bool:
-    """A table of x, y and demand has a 0 where this has its capacity."""
+    """A table of x, y and demand has a 0 where this has its capacity. A matrix starts with 0."""
     start = _start(source, 3, 3)
-    return start is not None and bool(source.lines[start][1].split()[2].strip("0.,"))
+    sizes = [] if start is None else source.lines[start][1].split()
+    return bool(sizes) and bool(sizes[0].strip("0.,") and sizes[2].strip("0.,"))
 
 
 def is_vrpnc(source: Source) -> bool:
@@ -41,6 +42,8 @@ def _parts(source: Source, start: int, counts: int) -> tuple[list[float], Number
     sizes = Numbers(source.path, "the first line", line, [source.lines[start]]).values()
     if not all(1 <= count < 1e9 and count.is_integer() for count in sizes[:counts].tolist()):
         raise source.error(line, "a number of nodes or vehicles must be a whole number from 1")
+    with source.blamed():
+        check_size(int(sizes[0]))
     return sizes.tolist(), Numbers(
         source.path, "the list of nodes", line, source.lines[start + 1 :]
     )

@@ -1,48 +1,61 @@
 """Read an instance, whatever its format."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
-from instances.errors import choose, file_error
+from instances.errors import InputError, choose
 from instances.formats import (
-    customer_table,
+    clock_times,
     cvrplib,
-    matrix_table,
+    json_text,
     orlibrary,
     ortools,
     pathwyse,
     point_lists,
     solomon,
     vrprep,
+    workbooks,
 )
 from instances.formats.demands import Demands, by_node
-from instances.formats.source import Source, Stated
+from instances.formats.roads import Given, Roads
+from instances.formats.source import NO_CAPACITY, Source, Stated
+from instances.formats.tables import customer_table, matrix_table
 from instances.formats.text import PathLike
 from instances.model.distances import Rounding
-from instances.model.instance import Instance
+from instances.model.instance import Instance, noted
 from instances.model.rules import Problem
 
 FORMATS: list[tuple[Callable[[Source], bool], Callable[[Source], Stated]]] = [
     (vrprep.recognises, vrprep.parse),
-    (ortools.recognises, ortools.parse),
+    (matrix_table.is_answer, matrix_table.parse_bare),
+    (json_text.is_json, ortools.parse),
     (cvrplib.recognises, cvrplib.parse),
     (solomon.recognises, solomon.parse),
+    (matrix_table.is_pairs, matrix_table.parse_bare),
     (point_lists.is_course, point_lists.parse_course),
     (point_lists.is_vrpnc, point_lists.parse_vrpnc),
     (customer_table.recognises, customer_table.parse),
     (orlibrary.recognises, orlibrary.parse),
-    (matrix_table.recognises, matrix_table.parse),
+    (matrix_table.is_labelled, matrix_table.parse_labelled),
+    (matrix_table.is_plain, matrix_table.parse_bare),
+    (solomon.has_rows_only, solomon.parse),
 ]
 """The first that recognises a file reads it."""
 
 
-def is_instance_file(path: PathLike) -> bool:
-    """Whether it looks like one, be it right or faulty."""
-    source = Source(path)
-    if ortools.recognises(source):
-        return "distance_matrix" in source.text.lower()
-    return pathwyse.recognises(source.lines) or any(known(source) for known, _ in FORMATS)
+def is_instance_file(path: PathLike, *, bare_matrices: bool = False) -> bool:
+    """Whether it looks like one, be it right or faulty. A matrix with nothing beside it is more
+    often a part of one."""
+    source = workbooks.main_sheet(Source.sheets(path))
+    if json_text.is_json(source):
+        keys = ["distance_matrix", "time_matrix", *["distance", "duration", "[["] * bare_matrices]
+        return '"routes"' not in source.text and any(key in source.text.lower() for key in keys)
+    parse = next((parse for recognises, parse in FORMATS if recognises(source)), None)
+    if parse is None:
+        return pathwyse.recognises(source.lines)
+    return bare_matrices or parse is not matrix_table.parse_bare
 
 
 def _parser(source: Source) -> Callable[[Source], Stated]:
@@ -52,8 +65,40 @@ def _parser(source: Source) -> Callable[[Source], Stated]:
     if pathwyse.recognises(source.lines):
         raise source.error(None, "is one of PathWyse's pricing problems; use `price`")
     # Their errors say best what is missing.
-    is_table = Path(source.path).suffix.lower() in (".csv", ".tsv", ".xlsx")
+    is_table = Path(source.file).suffix.lower() in (".csv", ".tsv", ".xlsx")
     return customer_table.parse if is_table else cvrplib.parse
+
+
+def _is_in_minutes(duration: Any) -> bool:
+    """As 2:00 is, and 120 need not be."""
+    time = clock_times.length(duration) if isinstance(duration, str) else None
+    return hasattr(duration, "total_seconds") or (time is not None and not time.is_plain)
+
+
+def under_rules(
+    instance: Instance,
+    *,
+    distances: Given | None = None,
+    travel_times: Given | None = None,
+    speed: float | None = None,
+    **rules: Any,
+) -> Instance:
+    """What the keywords of `read` make of an instance. Its own numbering is their order."""
+    if "rounding" in rules:
+        raise InputError(
+            "rounding applies when costs are made; give it to read or from_coordinates"
+        )
+    roads = Roads.of(distances, travel_times, speed)
+    if roads.has_matrix or speed is not None:
+        own = instance.notation
+        source = Source(instance.name, "", in_minutes=own.clock_times)
+        stated = roads.applied(source, Stated(instance, notation=replace(own, depot=0)))
+        instance = noted(stated.instance, replace(stated.notation, depot=own.depot))
+    if "demands" in rules:
+        rules["demands"] = by_node(rules["demands"], instance)
+    if "max_duration" in rules:
+        rules["max_duration"] = clock_times.duration(rules["max_duration"])
+    return instance.with_rules(**rules) if rules else instance
 
 
 def read(
@@ -67,26 +112,45 @@ def read(
     gamma: float | None = None,
     rounding: str | None = None,
     demands: Demands | None = None,
-    max_duration: float | None = None,
+    max_duration: float | str | None = None,
+    distances: Given | None = None,
+    travel_times: Given | None = None,
+    speed: float | None = None,
 ) -> Instance:
     """Read an instance. Each keyword overrides what the file says."""
     if rounding is not None:
         rounding = choose(Rounding, rounding, "rounding").value
-    source = Source(path, rounding, demands is None and problem not in (Problem.TSP, Problem.CTP))
-    stated, tour, depot = _parser(source)(source)
-    instance = stated.with_rules(
-        problem=problem or (Problem.TSP if tour else None),
+    longest, sheets = clock_times.duration(max_duration), Source.sheets(path)
+    main, roads = workbooks.main_sheet(sheets), Roads.of(distances, travel_times, speed)
+    roads = roads.beside(*workbooks.matrices(sheets, main))
+    has_loads = problem not in (Problem.TSP, Problem.CTP)
+    source = replace(
+        main,
+        rounding=rounding,
+        needs_demands=has_loads and demands is None,
+        needs_capacity=has_loads and capacity is None,
+        needs_distances=not roads.has_matrix,
+        in_minutes=_is_in_minutes(max_duration),
+    )
+    stated = _parser(source)(source)
+    if longest is not None and stated.instance.geographic:
+        stated = stated._replace(in_minutes=True)
+    stated = roads.applied(source, stated)
+    instance = noted(stated.instance, stated.notation).with_rules(
+        problem=problem or (Problem.TSP if stated.is_tour else None),
         vehicles=vehicles,
         max_vehicles=max_vehicles,
         capacity=capacity,
         tau=tau,
         gamma=gamma,
-        demands=None if demands is None else by_node(demands, stated, depot),
-        max_duration=max_duration,
+        demands=None
+        if demands is None
+        else by_node(demands, stated.instance, stated.notation.depot),
+        max_duration=longest,
     )
     capacitated = instance.problem is Problem.CSTP or (
-        instance.problem is Problem.CVRP and not tour
+        instance.problem is Problem.CVRP and not (stated.is_tour or stated.is_uncapacitated)
     )
     if capacitated and instance.capacity is None and capacity is None:
-        raise file_error(path, None, "CAPACITY is missing; give one with --capacity")
+        raise source.error(None, NO_CAPACITY)
     return instance

@@ -4,6 +4,8 @@ import re
 
 import numpy as np
 
+from instances import arrays
+from instances.formats import cells
 from instances.formats.source import Source, Stated
 from instances.formats.tsplib import Numbers
 from instances.model.instance import Instance
@@ -12,6 +14,8 @@ from instances.model.rules import Fleet
 HEAD_LINES = 12
 _VEHICLES = re.compile(r"vehicles?\b|number\s+capacity", re.IGNORECASE)
 _HEADER = re.compile(r"cust\w*\W*no\W*x\W*co.*demand.*ready.*due.*serv", re.IGNORECASE)
+_LAST_ROW = re.compile(r"999(\s+0(\.0*)?){6}")
+"""It ends the files of Dumas and others."""
 
 
 def _header(source: Source) -> int | None:
@@ -25,17 +29,40 @@ def recognises(source: Source) -> bool:
     return _header(source) is not None
 
 
-def _numbers(source: Source, name: str, start: int, lines: list[tuple[int, str]]) -> Numbers:
+def _fields(line: str) -> str:
     """A spreadsheet may have put its separators between them."""
-    plain = [(number, re.sub(r"[;\t]|,(?!\d+(\s|;|$))", " ", line)) for number, line in lines]
-    return Numbers(source.path, name, start, plain)
+    return re.sub(r"[;\t]|,(?!\d+(\s|;|$))" if re.search(r"[;\s]", line) else ",", " ", line)
+
+
+def _first_row(source: Source) -> int | None:
+    """With no header: seven numbers to a row, a count in the first, and a depot with no demand."""
+    rows = [_fields(line).split() for _, line in source.lines[:HEAD_LINES]]
+    are_rows = [len(row) == 7 and all(map(cells.is_number, row)) for row in rows]
+    first = are_rows.index(True) if any(are_rows) else len(rows)
+    if not all(are_rows[first : first + 2]) or len(rows) < first + 2:
+        return None
+    depot, customer = ([float(cells.plain_number(n)) for n in rows[first + k]] for k in (0, 1))
+    return first if depot[0] in (0, 1) and (customer[0], depot[3]) == (depot[0] + 1, 0) else None
+
+
+def has_rows_only(source: Source) -> bool:
+    return _first_row(source) is not None
+
+
+def _numbers(source: Source, name: str, start: int, lines: list[tuple[int, str]]) -> Numbers:
+    return Numbers(source.path, name, start, [(number, _fields(line)) for number, line in lines])
+
+
+def _is_fleet(line: str) -> bool:
+    return bool(_VEHICLES.match(line) or re.fullmatch(r"\d+\s+[\d.]+", _fields(line).strip()))
 
 
 def parse(source: Source) -> Stated:
     """The fleet is at most the number given, and distances are truncated to tenths by default."""
-    place = _header(source) or 0
+    header = _header(source)
+    place = (_first_row(source) or 0) if header is None else header
     head, start = source.lines[:place], source.lines[place][0]
-    first = next((k for k, (_, line) in enumerate(head) if _VEHICLES.match(line)), len(head))
+    first = next((k for k, (_, line) in enumerate(head) if _is_fleet(line)), len(head))
     fleet, capacity = Fleet(), None
     if first < len(head):
         words = r"(?i)\b(vehicles?|number|capacity|customers?)\b:?"
@@ -45,7 +72,11 @@ def parse(source: Source) -> Stated:
         if not (1 <= count < 1e9 and count.is_integer()):
             raise sizes.error(0, "the number of vehicles must be a whole number from 1")
         fleet = Fleet(int(count))
-    rows = [row for row in source.lines[place + 1 :] if row[1].upper() != "EOF"]
+    rows = [row for row in source.lines[place + (header is not None) :] if row[1].upper() != "EOF"]
+    if rows and _LAST_ROW.fullmatch(rows[-1][1]):
+        rows.pop()
+    if len(rows) > arrays.MAX_NODES:
+        raise source.error(None, arrays.TOO_MANY_ROWS)
     section = _numbers(source, "the list of customers", start, rows)
     for number, line in section.lines:
         if (count := len(line.split())) != 7:
@@ -77,4 +108,4 @@ def parse(source: Source) -> Stated:
             time_windows=table[:, 4:6],
             service_times=table[:, 6],
         )
-    return Stated(instance)
+    return Stated(instance, has_plain_windows=True)

@@ -9,7 +9,7 @@ from instances.arrays import Floats
 from instances.errors import InputError, choose
 from instances.formats import pathwyse
 from instances.formats.source import Source, depot_first
-from instances.formats.text import PathLike, read_lines, write_text
+from instances.formats.text import PathLike, read_text, write_text
 from instances.formats.times import read_times, time_keys, time_sections
 from instances.formats.tsplib import FORMAT_VERSION, Document
 from instances.model.distances import Rounding
@@ -21,7 +21,7 @@ SECTIONS = ("NODE_WEIGHT_SECTION", "PROFIT_SECTION")
 
 
 def is_pricing_file(path: PathLike) -> bool:
-    lines = read_lines(path)
+    lines = Source.sheets(path)[0].lines
     return any(line.upper().startswith(SECTIONS) for _, line in lines) or pathwyse.recognises(lines)
 
 
@@ -45,7 +45,7 @@ def read_pricing(
 ) -> PricingProblem:
     """The problem of finding a tour from the depot, which becomes node 0. PathWyse's files may ask
     for a path instead."""
-    source = Source(path)
+    source = Source(path, read_text(path))
     if pathwyse.recognises(source.lines):
         return pathwyse.parse(source, capacity)
     document = Document(path, source.lines)

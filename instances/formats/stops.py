@@ -1,13 +1,12 @@
 """A solution as people use it: its routes with their loads and costs, and a row for each stop."""
 
-import json
+import datetime
 from dataclasses import dataclass
-from typing import Any
 
-from instances.checker import arc_loads, top_down, total_cost
-from instances.errors import InputError
+from instances.checker import arc_loads, subtrees, total_cost
 from instances.formats.csv_rows import Row
 from instances.model.instance import Instance
+from instances.model.notation import DAY, on_the_clock
 from instances.model.solution import Solution
 
 HEADER = ("route", "stop", "node")
@@ -26,12 +25,7 @@ class Part:
 
 def parts(instance: Instance, solution: Solution) -> list[Part]:
     groups = [list(route) for route in solution.routes or ()]
-    if (parents := solution.parents) is not None:
-        group_of: dict[int, list[int]] = {}
-        for node in top_down(parents)[1:]:
-            group_of[node] = group_of[parents[node]] if parents[node] else []
-            group_of[node].append(node)
-        groups = [group for node, group in group_of.items() if not parents[node]]
+    groups += subtrees(solution.parents) if solution.parents else []
     places = {node: place for place, group in enumerate(groups) for node in group}
     arcs: list[list[tuple[int, int, int]]] = [[] for _ in groups]
     for tail, head, load in arc_loads(instance, solution):
@@ -70,33 +64,17 @@ def stop_rows(instance: Instance, solution: Solution) -> list[Row]:
     return rows
 
 
-def require_geographic(instance: Instance) -> None:
-    if not instance.geographic:
-        raise InputError("GeoJSON needs an instance with latitudes and longitudes; write .csv")
-
-
-def format_geojson(instance: Instance, solution: Solution) -> str:
-    """A line for each route, or several for each subtree, and a point for each node."""
-    require_geographic(instance)
-    assert instance.coordinates is not None
-    points = [[x - 360 * (x > 180), y] for x, y in instance.coordinates.tolist()]
-
-    def feature(kind: str, coordinates: Any, properties: Row) -> Row:
-        geometry = {"type": kind, "coordinates": coordinates}
-        return {"type": "Feature", "geometry": geometry, "properties": properties}
-
-    features = []
-    for number, part in enumerate(parts(instance, solution), 1):
-        names = [instance.node_name(node) for node in part.customers]
-        properties = {"route": number, "load": part.load, "cost": part.cost, "stops": names}
-        if solution.parents is None:
-            line = [points[node] for node in (0, *part.customers, 0)]
-            features.append(feature("LineString", line, properties))
-        else:
-            lines = [[points[tail], points[head]] for tail, head in part.arcs]
-            features.append(feature("MultiLineString", lines, properties))
-    for row in [{"node": 0, "name": instance.node_name(0)}, *stop_rows(instance, solution)]:
-        features.append(feature("Point", points[row["node"]], row))
-    return (
-        json.dumps({"type": "FeatureCollection", "features": features}, ensure_ascii=False) + "\n"
-    )
+def schedule_rows(instance: Instance, solution: Solution) -> list[Row]:
+    """The same, with clock times if the input had them. Without dates, a plan that passes midnight
+    has the `day` of each start."""
+    rows, notation = stop_rows(instance, solution), instance.notation
+    if not notation.clock_times or instance.timing is None:
+        return rows
+    has_days = notation.first_day is None and any(row["start"] >= DAY for row in rows)
+    for row in rows:
+        for key in ("arrival", "start"):
+            days, row[key] = on_the_clock(row[key], 0)
+            if notation.first_day is not None:
+                row[key] = f"{notation.first_day + datetime.timedelta(days)} {row[key]}"
+        row |= {"day": days + 1} if has_days else {}
+    return rows

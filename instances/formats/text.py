@@ -4,11 +4,12 @@ import codecs
 import contextlib
 import gzip
 import os
+import re
 import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from instances.errors import file_error
+from instances.errors import file_error, warn
 from instances.formats import excel
 
 PathLike = str | os.PathLike[str]
@@ -23,7 +24,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
-_LOOKALIKES = {0xFEFF: None, 0x200B: None, 0x1A: None, 0xA0: " ", 0x2212: "-"}
+_LOOKALIKES = {"\ufeff": "", "\u200b": "", "\x1a": "", "\xa0": " ", "\u2212": "-"}
+_LOOKALIKES |= {"\r\n": "\n", "\r": "\n"}
+_HEADS = re.compile(r'"(demand|quantity|qty|lat|file)', re.IGNORECASE)
 
 
 def _encoding(data: bytes) -> str:
@@ -42,9 +45,15 @@ def _decoded(data: bytearray) -> str:
     return data.decode("latin-1")
 
 
-def read_text(path: PathLike) -> str:
-    """A file's text with plain newlines, whatever its compression and encoding. Of an Excel
-    workbook, it is a sheet as CSV."""
+def _plain(text: str) -> str:
+    for odd, plain in _LOOKALIKES.items():
+        text = text.replace(odd, plain)
+    return text
+
+
+def read_sheets(path: PathLike) -> dict[str, str]:
+    """A file's text with plain newlines, whatever its compression and encoding, under the title "".
+    Of an Excel workbook, it is each sheet as CSV, with those of demands or files first."""
     try:
         with Path(path).open("rb") as file:
             zipped = file.peek(2).startswith(b"\x1f\x8b")
@@ -60,10 +69,28 @@ def read_text(path: PathLike) -> str:
         raise file_error(path, None, f"cannot be read: {error.strerror}") from None
     if data.startswith(_OLD_EXCEL):
         raise file_error(path, None, "is an old or locked Excel file; save it as .xlsx or CSV")
-    text = excel.as_csv(path, bytes(data)) if data.startswith(_ZIP) else _decoded(data)
-    if "\0" in text:
+    sheets = excel.as_csv(path, bytes(data)) if data.startswith(_ZIP) else {"": _decoded(data)}
+    if any("\0" in text for text in sheets.values()):
         raise file_error(path, None, "is not a text file")
-    return text.translate(_LOOKALIKES).replace("\r\n", "\n").replace("\r", "\n")
+    titles = list(sheets)
+    if len(titles) > 1:
+        titles.sort(
+            key=lambda title: not _HEADS.search("".join(sheets[title].split("\n", 20)[:20]))
+        )
+    return {title: _plain(sheets[title]) for title in titles} or {"": ""}
+
+
+def warn_of_other_sheets(path: PathLike, count: int, read: list[str]) -> None:
+    if count > len(read):
+        titles = " and ".join(map(repr, read)) + (" is" if len(read) == 1 else " are")
+        warn(f"{os.fspath(path)}: of its {count} sheets, only {titles} read")
+
+
+def read_text(path: PathLike) -> str:
+    """Of a workbook, it is the first of `read_sheets`."""
+    title, text = next(iter((sheets := read_sheets(path)).items()))
+    warn_of_other_sheets(path, len(sheets), [title])
+    return text
 
 
 def read_lines(path: PathLike) -> Lines:

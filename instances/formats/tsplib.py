@@ -10,7 +10,7 @@ import numpy as np
 from instances import arrays, tolerances
 from instances.arrays import Floats
 from instances.errors import InputError, file_error, warn
-from instances.formats.source import depot_first
+from instances.formats.source import depot_first, not_understood
 from instances.formats.text import Lines, PathLike
 from instances.model import distances
 
@@ -27,6 +27,7 @@ KEYS = {
     "VEHICLES_MAX_DISTANCE",
     "VEHICLES_MAX_DURATION",
     "SERVICE_TIME",
+    "SCALE",
     "FORMAT_VERSION",
 }
 SKIPPED_KEYS = {"DISPLAY_DATA_TYPE", "NODE_COORD_TYPE", "BEST_KNOWN", "OPTIMUM", "OPTIMAL_VALUE"}
@@ -50,15 +51,22 @@ UNMODELLED = {
     "CAPACITY_SECTION": "a mixed fleet",
     "VEHICLES_DEPOT_SECTION": "several depots",
     "FIXED_EDGES_SECTION": "fixed edges",
+    "REQUIRED_NODES_SECTION": "optional customers",
+    "CTSP_SET_SECTION": "customers that only some vehicles may serve",
+    "RISK_THRESHOLD": "a limit on risk",
+    "VEHICLES_FIXED_COST_SECTION": "a fixed cost for each vehicle",
+    "VEHICLES_ALLOWED_CLIENTS_SECTION": "customers that only some vehicles may serve",
     "EDGE_DATA_FORMAT": "an edge list",
     "EDGE_DATA_SECTION": "an edge list",
 }
 
 FORMAT_VERSION = 2
 """Of pricing problems with time. Those without are of version 1, and do not say so."""
+_EXACT_SCALE = 1000
 _NO_MINUTES = 0.1
 """The share of GEO coordinates with 60 minutes or more that gets a warning."""
 _UNIT = re.compile(r"(^|_)UNITS?(_OF_MEASURE(MENT)?)?$")
+_INITIALS = {letter for word in ("DIMENSION", *SECTIONS) for letter in (word[0], word[0].lower())}
 _WORD = re.compile(r"([A-Za-z][A-Za-z0-9_]*)\s*([:=]?)\s*(.*)", re.DOTALL)
 
 
@@ -113,7 +121,7 @@ def _float_or_nan(token: str) -> float:
 
 
 def is_tsplib(lines: Lines) -> bool:
-    words = (_WORD.match(line) for _, line in lines)
+    words = (_WORD.match(line) for _, line in lines if line[0] in _INITIALS)
     return any(word and word[1].upper() in {"DIMENSION", *SECTIONS} for word in words)
 
 
@@ -162,8 +170,7 @@ class Document:
             elif word.endswith("_SECTION") or (
                 colon and found and (self.keys or found[1].isupper())
             ):
-                cause = f"{word} is not understood, and it may be a constraint; remove it if not"
-                raise file_error(self.path, number, cause)
+                raise file_error(self.path, number, not_understood(word))
             elif section is not None:
                 section.lines.append((number, line))
             elif self.keys:
@@ -272,14 +279,36 @@ class Document:
         """The nodes' positions in our numbering: the depot, then the others in order."""
         return depot_first(self.depot(), self.size)
 
+    @property
+    def scale(self) -> int:
+        """LKH rounds distances to this part of a unit, and has its own default for exact ones."""
+        if "SCALE" in self.keys:
+            return self.whole("SCALE")
+        return _EXACT_SCALE if self.word("EDGE_WEIGHT_TYPE") == "EXACT_2D" else 1
+
+    def _scaled(self, exact: Floats, rule: str) -> tuple[Floats, str]:
+        """Distances stay in the file's unit, as its times are."""
+        if (rule, self.scale) == ("down", 10):
+            return distances.tenths(exact), "tenths"
+        rounded = distances.ROUNDING_RULES[rule](exact * self.scale) / self.scale
+        return rounded, f"{rule} 1/{self.scale}"
+
     def costs(self, rounding: str | None) -> tuple[Floats, Floats | None, str]:
         """The cost matrix, the points to draw if there are any, and the rounding rule."""
         kind = self.word("EDGE_WEIGHT_TYPE")
+        is_scaled = rounding is None and "SCALE" in self.keys and kind != "EXACT_2D"
+        if is_scaled and self.scale > 1 and kind in ("GEO", "XRAY1", "XRAY2"):
+            raise self.error(
+                "SCALE", f"LKH scales no {kind} distances, so SCALE has no meaning here"
+            )
         if kind == "EXPLICIT" or (not kind and "EDGE_WEIGHT_SECTION" in self.sections):
             drawn = [
                 n for n in ("DISPLAY_DATA_SECTION", "NODE_COORD_SECTION") if n in self.sections
             ]
             points = self.table(drawn[0], 2) if drawn else None
+            if is_scaled:
+                matrix, rule = self._scaled(self._matrix(), "nearest")
+                return matrix, points, rule
             rule = rounding or "none"
             return distances.ROUNDING_RULES[rule](self._matrix()), points, rule
         if kind in distances.METRICS:
@@ -290,6 +319,9 @@ class Document:
             points = self.table("NODE_COORD_SECTION", metric.dimensions)
             if np.abs(points).max() >= tolerances.FORBIDDEN_COST / 4:
                 raise self.error("NODE_COORD_SECTION", "a coordinate is too large; scale them down")
+            if is_scaled and self.scale > 1:
+                matrix, rule = self._scaled(metric.distance(points), metric.rounding)
+                return matrix, points[:, :2], rule
             rule = rounding or metric.rounding
             if rounding is None:
                 metric.warn_of_rounding(points, rule)

@@ -10,6 +10,7 @@ from instances.errors import InputError
 from instances.formats.source import Source, Stated, depot_first
 from instances.model import distances
 from instances.model.instance import Instance
+from instances.model.notation import Notation
 from instances.model.rules import Fleet
 
 if TYPE_CHECKING:
@@ -22,7 +23,7 @@ CHILDREN = {
     "nodes": "node",
     "node": "cx cy latitude longitude",
     "links": "link",
-    "link": "length cost",
+    "link": "length cost travel_cost travel_time",
     "fleet": "vehicle_profile",
     "vehicle_profile": "departure_node arrival_node capacity",
     "requests": "request",
@@ -36,7 +37,20 @@ TIMES = {
     "max_travel_time": "a route duration limit",
     "max_travel_distance": "a route length limit",
 }
-UNMODELLED = {"prize": "optional customers"}
+UNMODELLED = {
+    "prize": "optional customers",
+    "fix_cost": "a fixed cost for each vehicle",
+    "cost_x_time": "a cost of time",
+    "cost_x_distance": "a vehicle's cost per distance",
+    "speed_factor": "a vehicle's own speed",
+    "release": "release times",
+    "skill": "customers that only some vehicles may serve",
+    "compartment": "several loads",
+    "dimensions": "several loads",
+}
+COSTS = ("travel_cost", "cost", "length", "travel_time")
+"""A link costs the first of these that it has."""
+DURATIONS = ("travel_time", "length")
 
 
 def recognises(source: Source) -> bool:
@@ -80,13 +94,13 @@ def _number(element: "Element", tag: str) -> float:
     return value
 
 
-def _linked(links: "Element", ids: list[str]) -> Floats:
+def _linked(links: "Element", ids: list[str], tags: tuple[str, ...]) -> Floats:
     costs, places = np.full((len(ids), len(ids)), np.inf), {id_: k for k, id_ in enumerate(ids)}
     for link in links:
         ends = [places.get(link.get(end, "").strip()) for end in ("tail", "head")]
         if ends[0] is None or ends[1] is None:
             raise InputError("a <link> has an end that is not a node")
-        cost = _number(link, "length" if link.find("cost") is None else "cost")
+        cost = _number(link, _first(link, tags) or "length")
         costs[ends[0], ends[1]] = min(costs[ends[0], ends[1]], cost)
         is_symmetric = links.get("symmetric", "true") in ("true", "1")
         if link.get("directed", "false" if is_symmetric else "true") in ("false", "0"):
@@ -94,12 +108,30 @@ def _linked(links: "Element", ids: list[str]) -> Floats:
     return costs
 
 
+def _first(link: "Element", tags: tuple[str, ...]) -> str | None:
+    return next((tag for tag in tags if link.find(tag) is not None), None)
+
+
+def _travel_times(source: Source, links: "Element", ids: list[str]) -> Floats | None:
+    """A link takes its `travel_time`, or else its length, also where it has a `travel_cost`."""
+    if len(used := {_first(link, COSTS) for link in links} - {None}) > 1:
+        tags = " and ".join(f"<{tag}>" for tag in COSTS if tag in used)
+        source.warn(None, f"a link costs the first that it has of {tags}")
+    if not any(_first(link, ("travel_cost", "travel_time")) for link in links):
+        return None
+    if not all(_first(link, DURATIONS) for link in links):
+        return None
+    if len({(link.get("tail"), link.get("head")) for link in links}) < len(links):
+        raise InputError("has parallel links with a cost and a time, which are not modelled")
+    return _linked(links, ids, DURATIONS)
+
+
 def _costs(
     source: Source, network: "Element", ids: list[str], points: Floats | None, is_globe: bool
 ) -> tuple[Floats, str]:
     if (links := network.find("links")) is not None:
         rule = source.rounding or "none"
-        return distances.ROUNDING_RULES[rule](_linked(links, ids)), rule
+        return distances.ROUNDING_RULES[rule](_linked(links, ids, COSTS)), rule
     if points is None:
         raise InputError("has neither coordinates nor links")
     metric = distances.METRICS["EUC_2D" if network.find("manhattan") is None else "MAN_2D"]
@@ -162,6 +194,7 @@ def _stated(
     counts = [_float(p.get("number", "inf")) for p in root.findall("fleet/vehicle_profile")]
     if not (total := sum(counts) or np.inf) >= 1:
         raise InputError("the number of vehicles must be a whole number from 1")
+    links = root.find("network/links")
     instance = Instance(
         costs,
         [demands[node] for node in ids],
@@ -172,5 +205,6 @@ def _stated(
         rounding=rule,
         names=ids,
         geographic=is_globe,
+        travel_times=None if links is None else _travel_times(source, links, ids),
     )
-    return Stated(instance, depot=place)
+    return Stated(instance, notation=Notation(depot=place))

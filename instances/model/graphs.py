@@ -1,12 +1,14 @@
 """NetworkX graphs as arrays."""
 
 import difflib
-from collections.abc import Hashable
+import numbers
+import re
+from collections.abc import Collection, Hashable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from instances import arrays
+from instances import arrays, vocabulary
 from instances.arrays import Floats
 from instances.errors import InputError, warn
 
@@ -14,6 +16,8 @@ if TYPE_CHECKING:
     import networkx as nx
 
     Graph = nx.Graph[Any]
+
+_TRAVEL_TIME = re.compile("(travel|driving|drive|transit)?(time|duration)(s|secs?|mins?|minutes)?")
 
 
 def node_order(graph: "Graph", *needed: Hashable) -> list[Hashable]:
@@ -24,8 +28,8 @@ def node_order(graph: "Graph", *needed: Hashable) -> list[Hashable]:
         if node not in graph:
             raise InputError(f"{node!r} is not a node of the graph")
     arrays.check_size(len(graph))
-    numbers: list[Hashable] = list(range(len(graph)))
-    return numbers if set(graph) == set(numbers) else list(graph)
+    count: list[Hashable] = list(range(len(graph)))
+    return count if set(graph) == set(count) else list(graph)
 
 
 def arc_matrix(graph: "Graph", nodes: list[Hashable], attribute: str, missing: float) -> Floats:
@@ -46,13 +50,80 @@ def node_values(graph: "Graph", nodes: list[Hashable], attribute: str) -> list[A
     return [graph.nodes[node].get(attribute, 0) for node in nodes]
 
 
-def times(graph: "Graph", nodes: list[Hashable]) -> dict[str, Any]:
-    """The keywords that the nodes' attributes `time_window` and `service_time` give."""
-    return {
-        f"{name}s": [graph.nodes[node].get(name, default) for node in nodes]
-        for name, default in (("time_window", (None, None)), ("service_time", 0))
-        if any(name in graph.nodes[node] for node in nodes)
-    }
+def _is_number(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
+def _node_times(graph: "Graph", used: Collection[str]) -> dict[str, str]:
+    """The attribute that holds each of a node's times."""
+    found: dict[str, str] = {}
+    for name in dict.fromkeys(name for _, data in graph.nodes(data=True) for name in data):
+        key = vocabulary.meaning(str(name)) or vocabulary.likely_meaning(str(name))
+        values = [data[name] for _, data in graph.nodes(data=True) if data.get(name) is not None]
+        is_pair = key == "window" and all(isinstance(v, tuple | list | np.ndarray) for v in values)
+        is_time = key in ("opens", "closes", "service") and all(map(_is_number, values))
+        is_ours = name in ("time_window", "service_time", "lower", "upper")
+        is_likely = (is_pair or is_time) and vocabulary.names_a_time(str(name))
+        if key and name not in used and (is_ours or is_likely):
+            if key in found:
+                raise InputError(f"the nodes have both {found[key]!r} and {name!r}; keep one")
+            found[key] = name
+    if "window" in found and (ends := found.keys() & {"opens", "closes"}):
+        raise InputError(f"the nodes have both {found['window']!r} and {found[ends.pop()]!r}")
+    return found
+
+
+def _edge_time(graph: "Graph", has_deadlines: bool) -> str | None:
+    """An attribute that some edges lack counts only if it matters, and is then refused."""
+    names = dict.fromkeys(name for *_, data in graph.edges(data=True) for name in data)
+    found = [name for name in names if _TRAVEL_TIME.fullmatch(vocabulary.column_name(str(name)))]
+    if len(found) > 1 and has_deadlines:
+        raise InputError(f"the edges have {found[0]!r} and {found[1]!r}; choose one with time=")
+    values = (data.get(name, -1) for name in found[:1] for *_, data in graph.edges(data=True))
+    is_usable = len(found) == 1 and all(_is_number(value) and value >= 0 for value in values)
+    return found[0] if found and (has_deadlines or is_usable) else None
+
+
+def times(
+    graph: "Graph",
+    nodes: list[Hashable],
+    used: Collection[str],
+    time: str | None,
+    given: Mapping[str, Any],
+) -> dict[str, Any]:
+    """The keywords that the attributes give, beside those that are `given`. A warning names each
+    attribute that may be a constraint and is not `used`."""
+    found, keywords = _node_times(graph, used), dict[str, Any]()
+
+    def values(key: str, default: Any) -> list[Any]:
+        own = (graph.nodes[node].get(found[key]) if key in found else None for node in nodes)
+        return [default if value is None else value for value in own]
+
+    if "window" in found:
+        keywords["time_windows"] = values("window", (None, None))
+    elif found.keys() & {"opens", "closes"}:
+        keywords["time_windows"] = list(
+            zip(values("opens", None), values("closes", None), strict=True)
+        )
+    if "service" in found:
+        keywords["service_times"] = values("service", 0)
+    if time is None and "travel_times" not in given:
+        limits = (keywords | dict(given)).keys() & {"time_windows", "max_duration"}
+        time = _edge_time(graph, bool(limits))
+    if time is not None:
+        keywords["travel_times"] = arc_matrix(graph, nodes, time, np.inf)
+    every = [*(data for _, data in graph.nodes(data=True)), *(e[2] for e in graph.edges(data=True))]
+    others = {name for data in every for name in data} - {*used, *found.values(), time}
+    if doubts := sorted(repr(name) for name in others if _may_be_constraint(str(name))):
+        warn(f"these attributes may be constraints, but are not used: {', '.join(doubts)}")
+    return keywords
+
+
+def _may_be_constraint(name: str) -> bool:
+    """A demand under another name has a warning of its own."""
+    is_time = vocabulary.likely_meaning(name) in ("opens", "closes", "window", "service")
+    is_demand = vocabulary.meaning(name) == "demand"
+    return not is_demand and (is_time or name == "collect" or vocabulary.may_be_constraint(name))
 
 
 def warn_of_missing_demands(

@@ -1,5 +1,6 @@
 """A routing or tree problem. Node 0 is the depot."""
 
+import copy
 import dataclasses
 import math
 from collections.abc import Hashable, Sequence
@@ -18,6 +19,7 @@ from instances.model import graphs
 from instances.model.distances import GREAT_CIRCLE, METRICS, Metric, Rounding
 from instances.model.labels import Nodes
 from instances.model.loads import integer_loads
+from instances.model.notation import Notation
 from instances.model.rules import Fleet, Problem
 from instances.model.timing import Timing
 
@@ -35,9 +37,10 @@ class Instance:
     their labels, which become the `names`.
 
     `time_windows` has a row for each node, with the first and the last time at which its service
-    may start. `service_times` is one number for all customers, or one for each node. An arc takes
-    as long as it costs, unless there are `travel_times`. `max_duration` limits the travel and
-    service of each route. All four are held in `timing`.
+    may start. `service_times` is one number for all customers, or one for each node; the depot's is
+    spent before leaving. An arc takes as long as it costs, unless there are `travel_times`.
+    `max_duration` limits the travel and service of each route. All four are held in `timing`. With
+    `clock_times` they are minutes after midnight, and are shown as 9:30.
     """
 
     costs: Floats = dataclasses.field(repr=False)
@@ -54,6 +57,7 @@ class Instance:
     names: tuple[str, ...] | None = dataclasses.field(repr=False)
     geographic: bool
     timing: Timing | None = dataclasses.field(repr=False)
+    notation: Notation = dataclasses.field(repr=False)
     _stated_costs: Floats = dataclasses.field(repr=False)
     """With the arcs that only their travel time forbids."""
 
@@ -76,6 +80,7 @@ class Instance:
         service_times: ArrayLike | None = None,
         travel_times: ArrayLike | None = None,
         max_duration: float | None = None,
+        clock_times: bool = False,
     ) -> None:
         nodes = Nodes(None if hasattr(costs, "columns") else names)
         matrix = arrays.cost_matrix(nodes.matrix(costs, "the costs"))
@@ -140,6 +145,7 @@ class Instance:
             names=names,
             geographic=geographic and coordinates is not None,
             timing=None if kind.is_tree else timing,
+            notation=Notation(clock_times),
             _stated_costs=stated,
         )
 
@@ -210,11 +216,13 @@ class Instance:
         *,
         cost: str = "weight",
         demand: str = "demand",
+        time: str | None = None,
         **others: Any,
     ) -> Self:
         """The depot becomes node 0, and the others follow in the graph's order, or by number if
         they are 0 to n - 1. A missing edge is forbidden. With no demands at all, each is 1.
-        Nodes may have a `time_window` and a `service_time`."""
+        Nodes may have a `time_window`, or `lower` and `upper`, and a `service_time`. `time` names
+        the edges' travel time, which is by default their `time` or `travel_time`."""
         nodes = [depot, *(node for node in graphs.node_order(graph, depot) if node != depot)]
         stated = any(demand in graph.nodes[node] for node in nodes)
         demands = graphs.node_values(graph, nodes, demand) if stated else None
@@ -226,7 +234,8 @@ class Instance:
         if "demands" in others:
             raise InputError("from_graph takes the demands from the nodes' attribute `demand`")
         others.setdefault("names", nodes)
-        return cls(costs, demands, capacity, **graphs.times(graph, nodes) | others)
+        times = graphs.times(graph, nodes, {cost, demand}, time, others)
+        return cls(costs, demands, capacity, **times | others)
 
     def with_rules(
         self,
@@ -260,37 +269,19 @@ class Instance:
             raise InputError(f"{kind} has no capacity; use {other} to give one")
         if demands is not None and kind is Problem.CTP:
             raise InputError("every demand of ctp is 1; use cstp with gamma to give others")
-        scale = self.demand_scale
-        limit: Any = capacity
-        if capacity is None and self.capacity is not None:
-            limit = Fraction(self.capacity, scale)
-        loads: Any = self.demands if demands is None else demands
-        if demands is None and scale > 1:
-            loads = [Fraction(load, scale) for load in self.demands.tolist()]
         if gamma is None and (kind is self.problem or (self.gamma and self.problem != "ctp")):
             gamma = self.gamma
-        times = self.timing.keywords(self.costs) if self.timing else {}
-        changes: dict[str, Any] = {
+        given = {
+            "capacity": capacity,
+            "tau": tau,
+            "demands": demands,
             "time_windows": time_windows,
             "service_times": service_times,
             "travel_times": travel_times,
             "max_duration": max_duration,
         }
-        return Instance(
-            self.costs if travel_times is None else self._stated_costs,
-            loads,
-            limit,
-            fleet=fleet,
-            problem=kind,
-            tau=self.tau if tau is None else tau,
-            gamma=gamma,
-            name=self.name,
-            coordinates=self.coordinates,
-            rounding=self.rounding,
-            names=self.names,
-            geographic=self.geographic,
-            **times | {name: value for name, value in changes.items() if value is not None},
-        )
+        changes = {name: value for name, value in given.items() if value is not None}
+        return rebuilt(self, fleet=fleet, problem=kind, gamma=gamma, **changes)
 
     def node_name(self, node: int) -> str:
         """Its number, if the nodes have no names."""
@@ -339,6 +330,28 @@ class Instance:
             and arrays.is_whole(np.array([self.tau, self.load_rate]))
             and bool((np.rint(self.costs * 10) / 10 == self.costs).all())
         )
+
+
+def rebuilt(instance: Instance, **changes: Any) -> Instance:
+    """A copy with these keywords of the constructor changed."""
+    scale, capacity, timing = instance.demand_scale, instance.capacity, instance.timing
+    loads: Any = instance.demands
+    kept = ("fleet", "problem", "tau", "gamma", "name", "coordinates", "rounding", "names")
+    keywords = {
+        "costs": instance._stated_costs if timing else instance.costs,
+        "demands": loads if scale == 1 else [Fraction(load, scale) for load in loads.tolist()],
+        "capacity": None if capacity is None else Fraction(capacity, scale),
+        "geographic": instance.geographic,
+        **{name: getattr(instance, name) for name in kept},
+        **(timing.keywords(instance.costs) if timing else {}),
+    }
+    return noted(Instance(**keywords | changes), instance.notation)
+
+
+def noted(instance: Instance, notation: Notation) -> Instance:
+    other = copy.copy(instance)
+    other.__dict__["notation"] = notation
+    return other
 
 
 def _warn_of_a_free_triangle(costs: Floats) -> None:

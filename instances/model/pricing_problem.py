@@ -253,10 +253,11 @@ class PricingProblem:
         weight: str = "weight",
         demand: str = "demand",
         resources: Mapping[str, float] | None = None,
+        time: str | None = None,
     ) -> Self:
         """`cost` names an edge attribute, `weight` and `demand` name node attributes that are 0
-        where absent, and `resources` maps edge attributes to their limits. Nodes may have a
-        `time_window` and a `service_time`."""
+        where absent, and `resources` maps edge attributes to their limits. Times are read as by
+        `Instance.from_graph`."""
         target = source if target is None else target
         nodes = graphs.node_order(graph, source, target)
         if capacity is not None:
@@ -274,7 +275,7 @@ class PricingProblem:
                 for name, limit in (resources or {}).items()
             ],
             name=graph.name or "pricing",
-            **graphs.times(graph, nodes),
+            **graphs.times(graph, nodes, {cost, weight, demand, *(resources or ())}, time, {}),
             labels=nodes,
         )
 

@@ -1,13 +1,15 @@
 """Routes or a tree."""
 
-import itertools
 import math
 import operator
 from collections.abc import Iterable
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from instances.errors import InputError
+
+if TYPE_CHECKING:
+    from instances.model.instance import Instance
 
 
 @dataclass(frozen=True, init=False)
@@ -46,23 +48,19 @@ class Solution:
             arc for route in self.routes or () for arc in zip((0, *route), (*route, 0), strict=True)
         ]
 
+    def _on(self, instance: "Instance | None") -> "Solution":
+        """In this instance's numbering, where a file has another one or has names."""
+        return self
 
-class GiantTour(Solution):
-    """All routes as one. Its nodes beyond the instance's are copies of the depot, as in LKH."""
 
-
-def as_solution(given: Any, size: int | None = None) -> Solution:
-    """A solution, a result that holds one, or a list of routes, for an instance of this size."""
+def as_solution(given: Any, instance: "Instance | None" = None) -> Solution:
+    """A solution, a result that holds one, or a list of routes."""
     if hasattr(given, "solution"):
         if given.solution is None:
             raise InputError(f"there is no solution; the status is {given.status}")
         given = given.solution
-    if isinstance(given, GiantTour) and given.routes and size is not None:
-        runs = itertools.groupby(given.routes[0], lambda node: node >= size)
-        routes = [list(run) for is_depot, run in runs if not is_depot]
-        return Solution(routes, None, given.cost, given.decimals)
     if isinstance(given, Solution):
-        return given
+        return given._on(instance)
     try:
         routes = [[operator.index(node) for node in route] for route in given]
     except TypeError:

@@ -1,5 +1,6 @@
 """What a solve gives back: names, tables, maps and pictures, and what it never overwrites."""
 
+import codecs
 import csv
 import json
 import os
@@ -121,3 +122,24 @@ def test_a_library_holds_no_path_of_this_machine(cli, stops, tmp_path):
     assert set(pd.read_csv(tmp_path / "two" / "index.csv")["origin"]) == {"stops.csv"}
     files = list(tmp_path.glob("*/*"))
     assert len(files) > 5 and not [f for f in files if tmp_path.name in f.read_text()]
+
+
+@pytest.mark.parametrize("name", ["a;=1+1", 'a;"=1+1"', "a; @b", "a\t+1", "Café;-1"])
+def test_no_cell_is_a_formula_wherever_a_spreadsheet_splits(tmp_path, name):
+    instance = cvrp_bcp.Instance([[0, 1], [1, 0]], names=["Yard", name])
+    cvrp_bcp.write_solution(cvrp_bcp.solve(instance), path := tmp_path / "a.csv")
+    assert path.read_bytes().startswith(codecs.BOM_UTF8) != name.isascii()
+    for delimiter in ",;\t":
+        rows = csv.reader(path.read_text("utf-8-sig").splitlines(), delimiter=delimiter)
+        assert not [cell for row in rows for cell in row if cell.strip(' "')[:1] in {*"=+-@"}]
+    assert cvrp_bcp.read_solution(path).names == ((name,),)
+
+
+@pytest.mark.parametrize("problem", ["cvrp", "cstp"])
+def test_a_line_is_cut_at_the_antimeridian(tmp_path, problem):
+    instance = cvrp_bcp.Instance.from_lat_lon([(-16, 179), (-19, 182)], problem=problem)
+    cvrp_bcp.write_solution(cvrp_bcp.solve(instance), path := tmp_path / "a.geojson")
+    geometry = json.loads(path.read_text())["features"][0]["geometry"]
+    there, back = [[179, -16], [180, -17]], [[-180, -17], [-178, -19]]
+    lines = [there, [*back, back[0]], there[::-1]] if problem == "cvrp" else [there, back]
+    assert geometry == {"type": "MultiLineString", "coordinates": lines}

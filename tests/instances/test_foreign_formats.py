@@ -226,3 +226,12 @@ def test_the_official_unrounded_solutions_are_valid(shared):
     assert len(paths) > 1
     for path in paths:
         assert check(read(path.with_suffix(".vrp"), rounding="none"), read_solution(path)).valid
+
+
+def test_a_link_of_vrp_rep_costs_its_travel_cost_and_takes_its_length(save):
+    links = LINKS.replace("</length>", "</length><travel_cost>7</travel_cost>")
+    instance = read(
+        save(XML.replace("<euclidean/><decimals>2</decimals>", f"<links>{links}</links>"))
+    )
+    assert check(instance, [[1, 2]]).cost == 21
+    assert "takes 120" in check(instance.with_rules(max_duration=119), [[1, 2]]).faults[0]

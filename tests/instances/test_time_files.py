@@ -1,6 +1,7 @@
 """One instance with time in every format, and what each refuses."""
 
 import datetime
+import json
 import math
 
 import networkx as nx
@@ -13,7 +14,7 @@ from randoms import seeds
 from timed import timed_instance, timed_paths, timed_pricing
 
 import pricing
-from instances import InputError, Instance, check, read, write_instance
+from instances import InputError, Instance, Verdict, check, read, write_instance
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*times are in minutes")
 
@@ -167,9 +168,8 @@ def test_one_service_time_spares_the_depot(load):
         (CLOCKS.replace("10:00", "10"), "3.*stands among clock times"),
         (CLOCKS.replace("10:00", "9:70"), "3.*neither a number nor a clock time"),
         (CLOCKS.replace("service", "service (mm:ss)"), "in seconds, minutes, hours"),
-        (CLOCKS.replace("10:00", "2026-01-05 10:00"), "leave the date out"),
-        (CLOCKS.replace("10:00", "1:00"), "3.*past midnight"),
-        (CLOCKS.replace("17:00,", "17:00,5"), "2.*service time must be 0"),
+        (CLOCKS.replace("10:00", "2026-01-05"), "3.*a date with no time of day"),
+        (table("opens,closes", "0,900", "600,60", ","), "3.*past midnight"),
     ],
 )
 def test_a_fault_is_named_with_its_line(load, text, says):
@@ -221,3 +221,54 @@ def test_deadlines_too_far_apart_for_unrounded_times_are_refused():
     travel, windows = [[0, 1 / 3, 1], [1, 0, 1e9], [1, 1e9, 0]], [[0, 1e9], [0, 0.3], [0, 1e9]]
     with pytest.raises(InputError, match="write inf for no limit"):
         Instance(np.ones((3, 3)), travel_times=travel, time_windows=windows)
+
+
+ROWS = SOLOMON.split("TIME\n\n")[1]
+ORTOOLS = {
+    "distance_matrix": [[0, 30, 40], [30, 0, 50], [40, 50, 0]],
+    "time_windows": [WINDOWS[k] for k in (1, 0, 2)],
+    "service_times": [10, 0, 15],
+    "demands": [2, 0, 3],
+    "depot": 1,
+}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        ROWS,
+        "T3\n2 5\n" + ROWS + "999 0.00 0.00 0.00 0.00 0.00 0.00\n",
+        "\n".join(",".join(row.split()) for row in ROWS.splitlines()),
+        json.dumps(ORTOOLS),
+        json.dumps(ORTOOLS).replace("distance_matrix", "time_matrix"),
+    ],
+)
+def test_bare_rows_and_or_tools_give_the_same_times(load, text):
+    assert_is_the_instance(load(text))
+
+
+def test_or_tools_drives_by_time_and_pays_by_distance(put):
+    data = {"distance_matrix": [[0, 1], [2, 0]], "time_matrix": [[0, 7], [8, 0]], "num_vehicles": 2}
+    for depot, doubt in (([0, 5], "limits only its start"), ([0, 15], "must be back by then")):
+        path = put("a.json", json.dumps(data | {"time_windows": [depot, [6, 30]]}))
+        with pytest.warns(UserWarning, match=doubt):
+            instance = read(path)
+        assert (
+            check(instance, [[1]]) == Verdict(3, ()) and instance.timing.duration((0, 1, 0)) == 15
+        )
+
+
+@pytest.mark.parametrize(
+    ("kind", "scale", "cost"),
+    [
+        ("FLOOR_2D", 10, 2.8),
+        ("EUC_2D", 100, 2.83),
+        ("CEIL_2D", 10, 2.9),
+        ("EUC_2D", 1, 3),
+        ("EXACT_2D", 10, math.sqrt(8)),
+    ],
+)
+def test_lkhs_scale_rounds_to_a_finer_step(load, kind, scale, cost):
+    text = f"SCALE: {scale}\n" + VRPLIB.replace("EUC_2D", kind).replace("3 30 40", "3 2 2")
+    instance = load(text)
+    assert instance.costs[0, 2] == cost and instance.timing.windows.tolist() == WINDOWS

@@ -1,0 +1,1 @@
+"""Solutions as people and other programs write them."""

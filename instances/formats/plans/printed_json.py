@@ -1,0 +1,45 @@
+"""A plan as `solve --json` prints it, or as bare lists of numbers or names."""
+
+import math
+from typing import Any
+
+from instances.formats import json_text
+from instances.formats.plans.listed import routes_of
+from instances.formats.source import Source
+from instances.model.plans import NamedRoutes, NamedTree
+from instances.model.solution import Solution
+
+
+def _are(values: Any, *kinds: type) -> bool:
+    return isinstance(values, list) and all(type(value) in kinds for value in values)
+
+
+def read(source: Source) -> Solution:
+    data = json_text.load(source)
+    data = json_text.fields(data) if isinstance(data, dict) else {"routes": data}
+    routes: Any = data.get("routes")
+    parents, names = data.get("parents"), data.get("names")
+    cost = data.get("objective", data.get("cost"))
+    if cost is not None and not (type(cost) in (int, float) and abs(cost) < math.inf):
+        raise source.error(None, f"the objective {cost!r:.30} is not a number")
+    if routes is None and parents is None:
+        status = f"; its status is {data['status']!s:.30}" if "status" in data else ""
+        raise source.error(None, f"has no routes and no parents{status}")
+    if routes is not None and parents is not None:
+        raise source.error(None, "holds both routes and a tree")
+    if names is not None and not _are(names, str):
+        raise source.error(None, "names must be a list with each node's name")
+    if parents is not None:
+        if not _are(parents, int):
+            raise source.error(None, "parents must be a list of whole numbers")
+        tree = Solution(None, parents, cost)
+        return tree if names is None else NamedTree(tree, dict(enumerate(names)))
+    if not _are(routes, list) or not all(_are(route, int, str) for route in routes):
+        raise source.error(None, "routes must be lists of whole numbers, or of names")
+    if not all(_are(route, int) for route in routes):
+        return NamedRoutes([list(map(str, route)) for route in routes], None, cost)
+    plain = routes_of(routes, cost)
+    nodes = {node for route in plain.routes or () for node in route}
+    if not nodes or names is None or not nodes <= set(range(len(names))):
+        return plain
+    return NamedRoutes([[names[k] for k in r] for r in plain.routes or ()], plain.routes, cost)

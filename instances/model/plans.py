@@ -1,0 +1,172 @@
+"""Solutions whose file has names or other numbers than ours, until an instance says which node
+each one is."""
+
+import itertools
+import math
+import re
+from collections.abc import Mapping, Sequence
+
+from instances.errors import InputError, warn
+from instances.model.instance import Instance
+from instances.model.names import Names, loose
+from instances.model.solution import Solution
+
+ARROW = " > "
+"""Between the names of a route in the summary."""
+
+
+class UnknownStops(InputError):
+    """A plan names a stop that its instance does not have."""
+
+
+class _Foreign(Solution):
+    """It equals the plain solution with the same numbers."""
+
+    def __eq__(self, other: object) -> bool:
+        own = self.routes, self.parents, self.cost
+        if not isinstance(other, Solution) or own[:2] == (None, None):
+            return self is other
+        return own == (other.routes, other.parents, other.cost)
+
+    __hash__ = Solution.__hash__
+
+
+def _ours(instance: Instance, place: int) -> int:
+    """The node at this place of the instance's file."""
+    depot = instance.notation.depot
+    return 0 if place == depot else place + (0 <= place < depot)
+
+
+class GiantTour(_Foreign):
+    """LKH's tour, from the node after the file's first. It counts the nodes in the file's order,
+    and those beyond the instance's are copies of the depot. Its cost may be scaled."""
+
+    def _on(self, instance: Instance | None) -> Solution:
+        if instance is None or not self.routes:
+            return self
+        places, depot = (0, *self.routes[0]), instance.notation.depot
+        nodes = [_ours(instance, place) if place < instance.size else 0 for place in places]
+        start = places.index(depot) if depot in places else 0
+        runs = itertools.groupby(nodes[start:] + nodes[:start], bool)
+        routes = [list(run) for is_route, run in runs if is_route]
+        scale, plain = instance.notation.scale, Solution(routes, None, self.cost, self.decimals)
+        if scale == 1 or self.cost is None or min(nodes) < 0:
+            return plain
+        costs = [float(instance.costs[arc]) for arc in plain.arcs()]
+        if not all(map(math.isfinite, costs)) or math.isclose(self.cost, math.fsum(costs)):
+            return plain
+        is_right = self.cost == sum(math.floor(cost * scale + 0.5) for cost in costs)
+        return Solution(routes, None, None if is_right else self.cost / scale, 12)
+
+
+class ClosedRoutes(_Foreign):
+    """Each starts and ends at one node that is not 0, which may be the depot's place in the file,
+    counted from 0 or from 1."""
+
+    def _on(self, instance: Instance | None) -> Solution:
+        if instance is None or not self.routes:
+            return self
+        first = self.routes[0][0] - instance.notation.depot
+        if first not in (0, 1):
+            return self
+        routes = [[_ours(instance, node - first) for node in route[1:-1]] for route in self.routes]
+        return Solution(filter(None, routes), None, self.cost, self.decimals)
+
+
+def _agree(written: str, name: str) -> bool:
+    """A question mark may stand for a letter that a terminal or a spreadsheet could not write."""
+    pattern = re.escape(written).replace(r"\?", ".")
+    return loose(written) == loose(name) or ("?" in written and bool(re.fullmatch(pattern, name)))
+
+
+def _nodes(instance: Instance, written: Sequence[str]) -> dict[str, int]:
+    names = Names([instance.node_name(node) for node in range(instance.size)])
+    places = {name: names.places(name) for name in written}
+    if unknown := [name for name in places if not places[name]]:
+        listed = ", ".join(repr(name[:40]) for name in unknown[:5]) + ", ..." * (len(unknown) > 5)
+        hint = names.hint(unknown[0]) if instance.names else "; its nodes have no names"
+        raise UnknownStops(f"not stops of the instance: {listed}{hint}")
+    for name in (name for name in places if len(places[name]) > 1):
+        raise InputError(f"{len(places[name])} stops are called {name[:40]!r}; name them apart")
+    return {name: found[0] for name, found in places.items()}
+
+
+def _go_by_number(instance: Instance, stops: Sequence[tuple[int, str]]) -> bool:
+    """Whether the names beside these numbers say nothing else."""
+    if all(
+        node in range(instance.size) and _agree(n, instance.node_name(node)) for node, n in stops
+    ):
+        return True
+    if instance.names is None:
+        if any(loose(name) != str(node) for node, name in stops):
+            warn("the instance's nodes have no names, so the plan goes by its numbers")
+        return True
+    known = Names(instance.names)
+    if all(name == str(node) for node, name in stops) and not all(
+        known.places(n) for _, n in stops
+    ):
+        return True  # It was written for the same nodes without names.
+    warn("the plan's numbers are not those of its names in this instance, so it goes by the names")
+    return False
+
+
+class NamedRoutes(_Foreign):
+    """The names count. `routes` has the numbers beside them, and is None if there are none."""
+
+    names: tuple[tuple[str, ...], ...]
+    """By route. The depot's may stand at the ends."""
+
+    def __init__(
+        self,
+        names: Sequence[Sequence[str]],
+        routes: Sequence[Sequence[int]] | None = None,
+        cost: float | None = None,
+        decimals: int | None = None,
+    ) -> None:
+        super().__init__(routes or (), None, cost, decimals)
+        self.__dict__.update(names=tuple(map(tuple, names)), routes=self.routes or None)
+
+    def _stops(self, instance: Instance) -> list[tuple[int, str]] | None:
+        """Each number with its name. A name in the summary may itself hold an arrow."""
+        if self.routes is None or len(self.routes) != len(self.names):
+            return None
+        stops: list[tuple[int, str]] = []
+        for route, names in zip(self.routes, self.names, strict=True):
+            path = [node for node in (0, *route, 0) if node in range(instance.size)]
+            if len(names) in (len(route), len(route) + 2):
+                stops += zip(route, names if len(names) == len(route) else names[1:-1], strict=True)
+            elif not _agree(ARROW.join(names), ARROW.join(map(instance.node_name, path))):
+                return None
+        return stops
+
+    def _on(self, instance: Instance | None) -> Solution:
+        if instance is None:
+            if self.routes is None:
+                raise InputError("a plan by names has no numbers without its instance")
+            return self
+        if (stops := self._stops(instance)) is not None and _go_by_number(instance, stops):
+            return Solution(self.routes, None, self.cost, self.decimals)
+        nodes = _nodes(instance, [name for route in self.names for name in route])
+        routes = [[nodes[name] for name in route] for route in self.names if route]
+        routes = [route[route[0] == 0 : len(route) - (route[-1] == 0)] for route in routes]
+        return Solution(filter(None, routes), None, self.cost, self.decimals)
+
+
+class NamedTree(_Foreign):
+    """`parents` is in the file's own numbering, and `names` says which stop each number is."""
+
+    names: Mapping[int, str]
+
+    def __init__(self, tree: Solution, names: Mapping[int, str]) -> None:
+        super().__init__(None, tree.parents, tree.cost, tree.decimals)
+        self.__dict__.update(names={node: names[node] for node in names if node})
+
+    def _on(self, instance: Instance | None) -> Solution:
+        if instance is None or _go_by_number(instance, list(self.names.items())):
+            return self
+        nodes = _nodes(instance, list(self.names.values()))
+        ours, parents = {0: 0} | {k: nodes[n] for k, n in self.names.items()}, [-1] * instance.size
+        for node, parent in enumerate(self.parents or ()):
+            if node and node in ours:
+                parents[ours[node]] = ours.get(parent, -1)
+        return Solution(None, parents, self.cost, self.decimals)
