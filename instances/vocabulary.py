@@ -1,5 +1,6 @@
 """What people call the columns of their tables, the attributes of their graphs, and their units."""
 
+import functools
 import re
 import unicodedata
 from collections.abc import Collection
@@ -31,6 +32,8 @@ MEANINGS = {
     "remark": r"(comment|note|remark)s?",
 }
 """The usual names of each kind of column, as `column_name` gives them."""
+_ANY_MEANING = re.compile("|".join(f"(?P<{key}>{names})" for key, names in MEANINGS.items()))
+_REMEMBERED = 4096
 
 _CONSTRAINTS = re.compile(
     "time|window|^tw|due|ready|^open|^clos|^start|^end|^from|^until|^earl|^late|deadline|service|"
@@ -81,9 +84,10 @@ def unit_of_column(name: str, units: dict[str, float]) -> float | None:
     return next(filter(None, sizes), None)
 
 
+@functools.lru_cache(_REMEMBERED)
 def meaning(cell: str) -> str | None:
-    name = column_name(cell)
-    return next((key for key, pattern in MEANINGS.items() if re.fullmatch(pattern, name)), None)
+    found = _ANY_MEANING.fullmatch(column_name(cell))
+    return found.lastgroup if found else None
 
 
 def may_be_constraint(cell: str) -> bool:
@@ -109,6 +113,8 @@ def _telling_words(cell: str, subjects: Collection[str]) -> list[str]:
 
 def likely_meaning(cell: str, subjects: Collection[str] = ()) -> str | None:
     """Of a longer name, such as `SHOP_TIME_WINDOW_FROM_MIN` or `Latest delivery`."""
+    if not any(map(str.isalpha, cell)):
+        return None
     found = _telling_words(cell, subjects)
     if _STAY.fullmatch("".join(found)) or re.match("time(on|at|per)[a-z]", column_name(cell)):
         return "service"

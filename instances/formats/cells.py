@@ -1,9 +1,10 @@
 """The cells of a table, however a spreadsheet or a person has separated and written them."""
 
+import contextlib
 import csv
+import gc
 import io
 import itertools
-import math
 import os
 import re
 import unicodedata
@@ -39,6 +40,18 @@ def split(line: str, delimiter: str) -> list[str]:
         return [line]
 
 
+@contextlib.contextmanager
+def uncollected() -> Iterator[None]:
+    """The garbage collector would go through a million rows again and again as they are made."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
+
+
 @dataclass(frozen=True)
 class Header:
     """A line that may name a table's columns."""
@@ -47,14 +60,15 @@ class Header:
     delimiter: str
     cells: list[str]
 
+    @uncollected()
     def rows(self, path: PathLike, text: str, *, are_nodes: bool = False) -> Rows:
         """Those below it that hold something. Rules and code fences do not count."""
-        most = arrays.MAX_NODES + TITLE_LINES if are_nodes else math.inf
+        most = arrays.MAX_NODES + TITLE_LINES
         below = "".join(text.split("\n", self.line)[self.line :])
         reader, rows, start = _reader(below, self.delimiter), [], self.line + 1
         try:
             for cells in reader:
-                if "".join(cells).strip() and not cells[0].startswith("#"):
+                if are_nodes and "".join(cells).strip() and not cells[0].startswith("#"):
                     most -= 1
                 if most < 0:
                     raise file_error(path, None, arrays.TOO_MANY_ROWS)

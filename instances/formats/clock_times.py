@@ -1,5 +1,6 @@
 """One time as people write it: a clock time, with or without a date, or a span such as 1 h 30."""
 
+import functools
 import re
 import unicodedata
 from dataclasses import dataclass, replace
@@ -97,6 +98,7 @@ def _span(text: str) -> float | None:
     )
 
 
+@functools.lru_cache(4 * DAY)
 def parse(cell: str) -> Time | None:
     if cells.is_number(cell):
         return Time(float(cells.plain_number(cell)), cell, is_plain=True)

@@ -1,5 +1,6 @@
 """The sheets of an Excel workbook, each as the text of a CSV file."""
 
+import contextlib
 import csv
 import datetime
 import io
@@ -8,7 +9,7 @@ import os
 import re
 import warnings
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from instances import arrays, vocabulary
@@ -19,7 +20,8 @@ MAX_MEGABYTES = 200
 MAX_CELLS = 20_000_000
 UNCOMPUTED = "uncomputed formula "
 """With the cell's name, this stands for a formula whose value the file does not hold."""
-_TITLE_ROWS = 20
+_TITLE_ROWS, _FIRST_STRINGS = 20, 2000
+_VALUE = re.compile(rb"<(v|t[^>]*)>[^<]")
 _EPOCH = datetime.datetime(1899, 12, 31)
 _WORTH_A_SCAN = re.compile(rb"[<:](f[ >/]|mergeCell )")
 
@@ -46,8 +48,8 @@ def _shown(cell: Any) -> Any:
     return _cell(value)
 
 
-def _holds_stops(rows: Cells) -> bool:
-    heads = {str(value) for row in rows[:_TITLE_ROWS] for value in row if isinstance(value, str)}
+def _holds_stops(rows: Iterable[Iterable[Any]]) -> bool:
+    heads = {value for row in rows for value in row if isinstance(value, str)}
     meanings = set(map(vocabulary.meaning, heads))
     return bool(meanings & {"demand", "x", "latitude"}) and "file" not in map(str.lower, heads)
 
@@ -72,27 +74,20 @@ def _unseen(xml: bytes, are_zeros_stale: bool) -> Iterator[tuple[str, str]]:
 class _Reader:
     def __init__(self, path: str | os.PathLike[str], are_zeros_stale: bool) -> None:
         self._path, self._are_zeros_stale = os.fspath(path), are_zeros_stale
-        self._cells, self._has_stops = 0, False
+        self._cells = 0
 
     def _count(self, cells: int) -> None:
         self._cells += cells
         if self._cells > MAX_CELLS:
             raise InputError(f"has more than the supported {MAX_CELLS} cells")
 
-    def rows(self, sheet: Any) -> Cells:
+    def rows(self, sheet: Any, xml: bytes) -> Cells:
         sheet.reset_dimensions()
         rows: Cells = []
-        filled = 0
         for row in sheet.iter_rows():
             self._count(len(row) + 1)
             rows.append(list(map(_shown, row)))
-            filled += any(rows[-1])
-            is_long = filled == arrays.MAX_NODES + 2 * _TITLE_ROWS and any(rows[-1])
-            if is_long and not self._has_stops and _holds_stops(rows):
-                raise InputError(arrays.TOO_MANY_ROWS)
-        self._has_stops |= _holds_stops(rows)
-        with sheet._get_source() as source:
-            self._fill(sheet.title, rows, source.read())
+        self._fill(sheet.title, rows, xml)
         return rows
 
     def _fill(self, title: str, rows: Cells, xml: bytes) -> None:
@@ -119,19 +114,54 @@ class _Reader:
             )
 
 
-def _sheets(path: str | os.PathLike[str], data: bytes) -> dict[str, Cells]:
+def _visible_sheets(data: bytes) -> list[Any]:
     import openpyxl  # With defusedxml beside it, it expands no entity.
 
+    book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
+    return [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+
+
+def _first_elements(xml: bytes, tag: bytes, count: int) -> bytes:
+    *elements, rest = xml.split(end := b"</" + tag + b">")
+    return end.join([*elements[:count], rest])
+
+
+def _refuse_too_many_stops(parts: dict[str, bytes]) -> None:
+    """From a copy with only the first rows, since loading all of them takes many seconds."""
+    most = arrays.MAX_NODES + 2 * _TITLE_ROWS
+    long = {name for name, xml in parts.items() if xml.count(b"</row>") > most}
+    long = {
+        n for n in long if sum(bool(_VALUE.search(r)) for r in parts[n].split(b"</row>")) > most
+    }
+    if not long:
+        return
+    with zipfile.ZipFile(copy := io.BytesIO(), "w") as archive:
+        for name, xml in parts.items():
+            short = _first_elements(
+                _first_elements(xml, b"row", _TITLE_ROWS), b"si", _FIRST_STRINGS
+            )
+            archive.writestr(name, short)
+    with contextlib.suppress(IndexError):  # A string was left out, so the whole must be read.
+        for sheet in _visible_sheets(copy.getvalue()):
+            sheet.reset_dimensions()
+            if _holds_stops(sheet.iter_rows(max_row=_TITLE_ROWS, values_only=True)):
+                if sheet._worksheet_path in long:
+                    raise InputError(arrays.TOO_MANY_ROWS)
+                return
+
+
+def _sheets(path: str | os.PathLike[str], data: bytes) -> dict[str, Cells]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
         if sum(part.file_size for part in archive.infolist()) > MAX_MEGABYTES * 2**20:
             raise InputError(f"unpacks to more than the supported {MAX_MEGABYTES} MB")
-        settings = b"".join(archive.read(n) for n in archive.namelist() if n.endswith("book.xml"))
+        parts = {name: archive.read(name) for name in archive.namelist()}
     # XlsxWriter stores 0 for each formula, and asks Excel to compute them all when it opens them.
+    settings = parts.get("xl/workbook.xml", b"")
     reader = _Reader(path, bool(re.search(rb'fullCalcOnLoad="(1|true)"', settings)))
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")  # They are about styles.
-        book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-        return {s.title: reader.rows(s) for s in book.worksheets if s.sheet_state == "visible"}
+        _refuse_too_many_stops(parts)
+        return {s.title: reader.rows(s, parts[s._worksheet_path]) for s in _visible_sheets(data)}
 
 
 def as_csv(path: str | os.PathLike[str], data: bytes) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """The entries of a matrix as text: numbers, numbers with a unit, and words for "no way"."""
 
+import contextlib
 import re
 from dataclasses import dataclass
 
@@ -56,6 +57,9 @@ def is_entry(cell: str) -> bool:
 
 def read(source: Source, texts: list[str], lines: list[int], delimiter: str) -> Entries:
     """Entries with several units become kilometres or minutes."""
+    if delimiter == "," and not "".join(texts).strip("0123456789."):
+        with contextlib.suppress(ValueError):  # The usual case, in one step.
+            return Entries(np.array(texts, dtype=np.float64), None, None, [])
     first_lines = dict(zip(reversed(texts), reversed(lines), strict=True))
     values: dict[str, float] = {}
     numbers: list[tuple[int, str]] = []

@@ -1,11 +1,12 @@
 """The matrices that a file or a sheet holds, whatever their layout."""
 
-from instances.formats import json_text
+from instances.formats import cells, json_text
 from instances.formats.matrices import grids, pairs, services
 from instances.formats.matrices.matrix import Matrix
 from instances.formats.source import Source
 
 
+@cells.uncollected()
 def read(source: Source) -> list[Matrix]:
     """There are two if it has both distances and times, and none if it is no matrix."""
     if json_text.is_json(source):

@@ -81,7 +81,8 @@ def _measures(source: Source, header: Header) -> dict[int, Measure | None]:
 def _nodes(source: Source, rows: Rows, ends: tuple[int, int]) -> dict[str, int]:
     """In the order in which they come up, or by number if they are a count."""
     labels = list(dict.fromkeys(row[end] for _, row in rows for end in ends))
-    for line, _ in (each for each in rows if "" in labels and "" in (each[1][k] for k in ends)):
+    if "" in labels:
+        line = next(line for line, row in rows if not (row[ends[0]] and row[ends[1]]))
         raise source.error(line, "the row lacks one of its two stops")
     with source.blamed():
         arrays.check_size(len(labels))
