@@ -74,7 +74,7 @@ def schedule_rows(instance: Instance, solution: Solution) -> list[Row]:
     for row in rows:
         for key in ("arrival", "start"):
             days, row[key] = on_the_clock(row[key], 0)
-            if notation.first_day is not None:
+            if notation.first_day and days <= (datetime.date.max - notation.first_day).days:
                 row[key] = f"{notation.first_day + datetime.timedelta(days)} {row[key]}"
         row |= {"day": days + 1} if has_days else {}
     return rows

@@ -4,7 +4,7 @@ each one is."""
 import itertools
 import math
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 from instances.errors import InputError, warn
 from instances.model.instance import Instance
@@ -79,6 +79,18 @@ def _agree(written: str, name: str) -> bool:
     return loose(written) == loose(name) or ("?" in written and bool(re.fullmatch(pattern, name)))
 
 
+def _rejoined(pieces: Sequence[str], mark: str, instance: Instance) -> list[str]:
+    """The names in a list that was split at a mark which some names hold themselves."""
+    whole = {name for name in instance.names or () if mark in name}
+    longest, names, start = max((name.count(mark) for name in whole), default=0) + 1, [], 0
+    while start < len(pieces):
+        counts = (k for k in range(longest, 1, -1) if mark.join(pieces[start : start + k]) in whole)
+        count = next(counts, 1)
+        names.append(mark.join(pieces[start : start + count]))
+        start += count
+    return names
+
+
 def _nodes(instance: Instance, written: Sequence[str]) -> dict[str, int]:
     names = Names([instance.node_name(node) for node in range(instance.size)])
     places = {name: names.places(name) for name in written}
@@ -126,17 +138,15 @@ class NamedRoutes(_Foreign):
         super().__init__(routes or (), None, cost, decimals)
         self.__dict__.update(names=tuple(map(tuple, names)), routes=self.routes or None)
 
-    def _stops(self, instance: Instance) -> list[tuple[int, str]] | None:
-        """Each number with its name. A name in the summary may itself hold an arrow."""
-        if self.routes is None or len(self.routes) != len(self.names):
+    def _stops(self, named: list[list[str]]) -> list[tuple[int, str]] | None:
+        """Each number with its name, if there are as many."""
+        if self.routes is None or len(self.routes) != len(named):
             return None
         stops: list[tuple[int, str]] = []
-        for route, names in zip(self.routes, self.names, strict=True):
-            path = [node for node in (0, *route, 0) if node in range(instance.size)]
-            if len(names) in (len(route), len(route) + 2):
-                stops += zip(route, names if len(names) == len(route) else names[1:-1], strict=True)
-            elif not _agree(ARROW.join(names), ARROW.join(map(instance.node_name, path))):
+        for route, names in zip(self.routes, named, strict=True):
+            if len(names) not in (len(route), len(route) + 2):
                 return None
+            stops += zip(route, names if len(names) == len(route) else names[1:-1], strict=True)
         return stops
 
     def _on(self, instance: Instance | None) -> Solution:
@@ -144,28 +154,35 @@ class NamedRoutes(_Foreign):
             if self.routes is None:
                 raise InputError("a plan by names has no numbers without its instance")
             return self
-        if (stops := self._stops(instance)) is not None and _go_by_number(instance, stops):
+        named = [_rejoined(route, ARROW, instance) for route in self.names]
+        if (stops := self._stops(named)) is not None and _go_by_number(instance, stops):
             return Solution(self.routes, None, self.cost, self.decimals)
-        nodes = _nodes(instance, [name for route in self.names for name in route])
-        routes = [[nodes[name] for name in route] for route in self.names if route]
+        nodes = _nodes(instance, [name for route in named for name in route])
+        routes = [[nodes[name] for name in route] for route in named if route]
         routes = [route[route[0] == 0 : len(route) - (route[-1] == 0)] for route in routes]
         return Solution(filter(None, routes), None, self.cost, self.decimals)
 
 
 class NamedTree(_Foreign):
-    """`parents` is in the file's own numbering, and `names` says which stop each number is."""
+    """`parents` is in the file's own numbering, and `names` says which stop each of `nodes` is."""
 
-    names: Mapping[int, str]
+    nodes: tuple[int, ...]
+    names: tuple[str, ...]
 
-    def __init__(self, tree: Solution, names: Mapping[int, str]) -> None:
+    def __init__(self, tree: Solution, nodes: Iterable[int], names: Iterable[str]) -> None:
         super().__init__(None, tree.parents, tree.cost, tree.decimals)
-        self.__dict__.update(names={node: names[node] for node in names if node})
+        self.__dict__.update(nodes=tuple(nodes), names=tuple(names))
 
     def _on(self, instance: Instance | None) -> Solution:
-        if instance is None or _go_by_number(instance, list(self.names.items())):
+        if instance is None:
             return self
-        nodes = _nodes(instance, list(self.names.values()))
-        ours, parents = {0: 0} | {k: nodes[n] for k, n in self.names.items()}, [-1] * instance.size
+        is_split = len(self.names) > len(self.nodes)
+        names = _rejoined(self.names, ", ", instance) if is_split else self.names
+        stops = list(zip(self.nodes, names, strict=False))
+        if len(names) == len(self.nodes) and _go_by_number(instance, stops):
+            return self
+        nodes, parents = _nodes(instance, names), [-1] * instance.size
+        ours = {0: 0} | {node: nodes[name] for node, name in stops}
         for node, parent in enumerate(self.parents or ()):
             if node and node in ours:
                 parents[ours[node]] = ours.get(parent, -1)

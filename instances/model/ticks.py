@@ -41,7 +41,8 @@ class Ticks:
         scale, is_exact = _scale(horizon, [service, opens, deadlines], travel)
 
         def whole(times: Floats, most: float) -> Ints:
-            scaled = np.clip(times * scale, -1, most)
+            with np.errstate(over="ignore"):  # It is cut down anyway.
+                scaled = np.clip(times * scale, -1, most)
             return frozen((np.rint(scaled) if is_exact else np.floor(scaled)).astype(np.int64))
 
         slack = 0 if is_exact else tolerances.RESOURCE_SLACK

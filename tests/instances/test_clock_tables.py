@@ -260,6 +260,7 @@ def test_what_is_ambiguous_is_refused_with_its_cell(load, text, says):
         (table("opens,closes", "800,1800", "930,1030"), ":3: '930' is taken as a number; a clock"),
         (table("window", "800-1800", "900-1000"), "'800' is taken as a number"),
         (table("opens,closes", "0.25,0.75", "0.375,0.5"), "'0.25' is taken as a number"),
+        (table("opens,closes", "46455.25,46455.75", "46455.5,"), "'46455.25' is taken as a number"),
         (table("opens,closes,service_sec", "480,990,0", "570,660,30"), "windows have none"),
         (table("opens,closes,servicesec", "480,990,0", "570,660,30"), "windows have none"),
         (table("opens (s),closes (s),service", "0,9000,0", "0,7200,9"), "'service' has no unit"),

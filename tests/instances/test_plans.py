@@ -22,22 +22,17 @@ def by_name(instance, solution):
 
 @pytest.mark.parametrize("problem", ["cvrp", "cstp"])
 @pytest.mark.parametrize("form", ["csv", "json", "summary"])
-@pytest.mark.parametrize("plain", [False, True])
-def test_our_own_output_goes_by_its_names(cli, put, tmp_path, problem, form, plain):
-    def tidy(text):
-        return text.replace("Smith, J", "Smith").replace(" > ", " ") if plain else text
-
-    path, rules = put("stops.csv", tidy(STOPS)), {"capacity": 6, "problem": problem}
+def test_our_own_output_goes_by_its_names(cli, put, tmp_path, problem, form):
+    path, rules = put("stops.csv", STOPS), {"capacity": 6, "problem": problem}
     flags = ["--capacity", 6, "--problem", problem, "--output", tmp_path / "plan.csv"]
     printed = cli("solve", path, *flags, *["--json"] * (form == "json"))[1]
     plan = read_solution(tmp_path / "plan.csv" if form == "csv" else put("plan.txt", printed))
-    instance, other = read(path, **rules), read(put("sorted.csv", tidy(SORTED)), **rules)
+    instance, other = read(path, **rules), read(put("sorted.csv", SORTED), **rules)
     verdict, doubts = doubts_of(lambda: check(instance, plan))
     assert verdict.valid and not doubts
     assert plan == Solution(plan.routes, plan.parents, plan.cost)
-    if plain or form != "summary":
-        moved, doubts = doubts_of(lambda: (check(other, plan), by_name(other, plan)))
-        assert moved == (verdict, by_name(instance, plan)) and "goes by the names" in doubts
+    moved, doubts = doubts_of(lambda: (check(other, plan), by_name(other, plan)))
+    assert moved == (verdict, by_name(instance, plan)) and "goes by the names" in doubts
 
 
 @pytest.mark.parametrize(

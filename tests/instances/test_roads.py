@@ -222,6 +222,8 @@ def test_what_is_doubtful_gets_a_warning(load, stops, rules, doubt):
         ({"distances": grid(KM).replace("17", "17 km")}, "write them all alike"),
         ({"distances": bare(KM[:3, :3])}, "3 rows for 4 nodes"),
         ({"distances": bare(KM[:3])}, "must be square"),
+        ({"distances": "zero" + bare(KM)[1:]}, ":1: 'zero' is not a number"),
+        ({"distances": pairs("from,to,km", KM).replace("Inn", "INN", 1)}, "one stop or two"),
         ({"distances": STOPS}, "holds no square matrix"),
         ({"distances": pairs("from,to,km", KM) + "Yard,Inn,7\n"}, "'Yard' to 'Inn' is given twice"),
         ({"distances": pairs("from,to,km,miles", KM, KM)}, "may each be the distance"),
@@ -276,6 +278,9 @@ def test_plain_times_beside_a_matrix_are_in_its_unit(put):
     [
         bare(KM),
         bare(KM, " "),
+        bare(KM).replace("0,", "NaN,", 1),
+        bare([[f"{value:e}" for value in row] for row in KM]),
+        "101,102,103,104\n" + bare(KM),
         bare(KM[:3, :3]),
         bare(KM[:3, :3], " "),
         pairs("from,to,distance", KM),

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import pricing
-from instances import InputError, read, read_solution, sample
+from instances import InputError, Instance, check, read, read_solution, sample
 
 TABLE = "x,y,demand\n0,0,0\n3,4,2\n0,4.5,1.5\n"
 FORMATS = {
@@ -47,18 +47,49 @@ def load(tmp_path):
     def load(kind, data):
         (tmp_path / "file").write_bytes(data)
         found = vars(FORMATS[kind][1](tmp_path / "file"))
-        return {name: value for name, value in found.items() if name != "name"}
+        timing = found.get("timing")
+        times = timing and [timing.windows, timing.service_times, timing.travel_times]
+        return found | {"name": None, "timing": times}
 
     return load
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 @pytest.mark.parametrize("kind", FORMATS)
 def test_variants_give_the_clean_result(load, kind):
     text = FORMATS[kind][0]
     for name, variant in VARIANTS.items():
+        if "title" in name and text.startswith("{"):
+            continue
         np.testing.assert_equal(load(kind, variant(text)), load(kind, text.encode()), name)
 
 
+def checked(path):
+    return check(Instance(np.ones((3, 3)), names=["Yard", "Mill", "Inn"]), read_solution(path))
+
+
+def as_tour(path):
+    return read(path, problem="tsp", speed=None if "dura" in path.read_text("latin-1") else 30)
+
+
+FORMATS |= {
+    "clocks": (
+        "name,x,y,demand,window,service\nYard,0,0,0,8pm-6:00 AM,0:15\nInn,3,4,1,1:30-2:00,5 min\n",
+        as_tour,
+    ),
+    "dates": (
+        "name,x,y,opens,closes\nYard,0,0,2027-03-09 20:00,10.03.2027 06:00\nInn,3,4,,\n",
+        as_tour,
+    ),
+    "labelled": ("km,A,B,C,opens\nA,0,1,null,8:00\nB,2,0,3,\nC,4,5,0,9:00\n", as_tour),
+    "square": ("0,1,2,3\n1,0,3,4\n2,3,0,5\n3,4,5,0\n", as_tour),
+    "pairs": ("from,to,km,min\nA,B,1,2\nB,A,3,4\n", as_tour),
+    "answer": ('{"code": "Ok", "durations": [[0, 1], [2, 0]]}', as_tour),
+    "plan": ("route,stop,node,name\n1,1,2,Mill\n1,2,1,Inn\n", checked),
+    "summary": ("Route #1: 2 1\n  load 2, cost 3: Yard > Mill > Inn > Yard\nCost 3\n", checked),
+    "tour": ("COMMENT : Length = 3\nTOUR_SECTION\n1\n3\n4\n2\n-1\n", checked),
+    "result": ('{"routes": [[1, 2]], "names": ["Yard", "Inn", "Mill"], "objective": 3}', checked),
+}
 JUNK = ["", "\n", "-1", "0", "nan", "inf", "1e999", "1e-999", "2000000000", "9" * 400, "1.5", "٣"]
 JUNK += [":", '"', ";", ",", "\0", "é", "²", "EOF", "DIMENSION", "DEPOT_SECTION", "VEHICLES : 0"]
 edits = st.lists(st.tuples(st.integers(0, 999), st.sampled_from(JUNK) | st.text(max_size=3)))

@@ -55,6 +55,12 @@ def is_entry(cell: str) -> bool:
     return cells.is_number(cell) or _word(cell) is not None or _measured(cell) is not None
 
 
+def size_of(cell: str) -> float:
+    """Roughly, and 0 for a word."""
+    number = cell if cells.is_number(cell) else (_measured(cell) or ("0",))[0]
+    return float(cells.plain_number(number))
+
+
 def read(source: Source, texts: list[str], lines: list[int], delimiter: str) -> Entries:
     """Entries with several units become kilometres or minutes."""
     if delimiter == "," and not "".join(texts).strip("0123456789."):

@@ -150,29 +150,31 @@ class Plain:
 
 
 def _has_diagonal(rows: list[list[str]], shift: int) -> bool:
-    """It is the same in each row, as 0 is."""
+    """It is 0 or no number in each row, or else the same."""
     found = [row[place + shift] for place, row in enumerate(rows) if place + shift < len(row)]
-    kinds = {cell.strip("0.,:") for cell in found}
-    are_entries = all(
-        entries.is_entry(cell) for row in rows for cell in row[shift:][: 10 * _SAMPLE]
-    )
+    kinds = {entries.size_of(cell) for cell in found}
+    inner = [cell for row in rows for cell in row[shift:][: 10 * _SAMPLE]]
+    are_entries = sum(map(entries.is_entry, inner)) >= len(inner) - 1
     return len(found) == len(rows) > 1 and len(kinds) == 1 and are_entries
 
 
 def plain(source: Source) -> Plain | None:
+    """Only lines of words may stand above it."""
     for header in cells.headers(source.text):
         first, below = header.cells, sample(source, header)
         while first and not first[-1] and not any(any(row[len(first) - 1 :]) for row in below):
             first = first[:-1]
         size = max(len(row) for row in (first, *(row for row in below if row[-1])))
-        above = Header(header.line - 1, header.delimiter, [])
-        is_count = first in ([str(k + base) for k in range(len(first))] for base in (0, 1))
-        are_labels = (is_count or not all(map(entries.is_entry, first))) and len(first) == size
-        if are_labels and len(source.lines) > size > 1 and _has_diagonal(below, 0):
-            return Plain(Header(header.line, header.delimiter, first), size, False)
-        for shift in (0, 1):
-            if _has_diagonal([first, *below][: size - shift], shift):
-                return Plain(above, size - shift, bool(shift))
-        if len(first) > 1 and all(map(cells.is_number, first)):
+        above, rows = Header(header.line - 1, header.delimiter, []), [first, *below]
+        layouts = []
+        if _has_diagonal(rows[:size], 0):
+            layouts.append(Plain(above, size, False))
+        if len(first) == size and all(first) and _has_diagonal(below[:size], 0):
+            layouts.append(Plain(Header(header.line, header.delimiter, first), size, False))
+        if _has_diagonal(rows[: size - 1], 1) and not any(cells.is_number(r[0]) for r in rows):
+            layouts.append(Plain(above, size - 1, True))
+        if layouts:
+            return next((each for each in layouts if each.has_all_rows(source)), layouts[0])
+        if len(first) > 1 and 2 * sum(map(cells.is_number, first)) > len(first):
             return None
     return None

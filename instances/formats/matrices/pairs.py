@@ -10,6 +10,7 @@ from instances.formats.cells import Header, Rows
 from instances.formats.matrices import entries, grids
 from instances.formats.matrices.matrix import Matrix, Measure, measure_in
 from instances.formats.source import Source
+from instances.model.names import loose
 
 _OF = "(stop|node|place|location|site|point|customer|city|address)?(id|name|index|idx|no)?"
 _ENDS = (
@@ -81,11 +82,18 @@ def _measures(source: Source, header: Header) -> dict[int, Measure | None]:
 def _nodes(source: Source, rows: Rows, ends: tuple[int, int]) -> dict[str, int]:
     """In the order in which they come up, or by number if they are a count."""
     labels = list(dict.fromkeys(row[end] for _, row in rows for end in ends))
+    if not labels:
+        raise source.error(None, "has no rows below its header")
     if "" in labels:
         line = next(line for line, row in rows if not (row[ends[0]] and row[ends[1]]))
         raise source.error(line, "the row lacks one of its two stops")
     with source.blamed():
         arrays.check_size(len(labels))
+    spellings: dict[str, str] = {}
+    for label in labels:
+        if (other := spellings.setdefault(loose(label), label)) != label:
+            line = next(line for line, row in rows if label in (row[end] for end in ends))
+            raise source.error(line, f"{label[:30]!r} and {other[:30]!r} may be one stop or two")
     for first in (0, 1):
         if set(count := [str(k + first) for k in range(len(labels))]) == set(labels):
             labels = count

@@ -68,15 +68,12 @@ def _cost(source: Source, line: int, text: str) -> tuple[float, int]:
 
 
 def _tree(tree: Solution, named: list[str]) -> Solution:
-    """The summary lists each subtree's names, unless a name has a comma and they cannot be told."""
+    """The summary lists each subtree's names."""
     parents = tree.parents or ()
     if not named or not all(0 <= parent < len(parents) for parent in parents[1:]):
         return tree
     nodes = [node for group in subtrees(parents) for node in group]
-    names = ", ".join(named).split(", ")
-    return (
-        NamedTree(tree, dict(zip(nodes, names, strict=True))) if len(nodes) == len(names) else tree
-    )
+    return NamedTree(tree, nodes, ", ".join(named).split(", "))
 
 
 def _routes(routes: list[_List], cost: float | None, decimals: int | None) -> Solution:

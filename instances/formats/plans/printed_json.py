@@ -14,11 +14,19 @@ def _are(values: Any, *kinds: type) -> bool:
     return isinstance(values, list) and all(type(value) in kinds for value in values)
 
 
+def _whole(values: Any) -> Any:
+    """Some programs write 3.0 for 3."""
+    if not isinstance(values, list):
+        return values
+    return [int(v) if isinstance(v, float) and v.is_integer() else v for v in values]
+
+
 def read(source: Source) -> Solution:
     data = json_text.load(source)
     data = json_text.fields(data) if isinstance(data, dict) else {"routes": data}
     routes: Any = data.get("routes")
-    parents, names = data.get("parents"), data.get("names")
+    routes = list(map(_whole, routes)) if isinstance(routes, list) else routes
+    parents, names = _whole(data.get("parents")), data.get("names")
     cost = data.get("objective", data.get("cost"))
     if cost is not None and not (type(cost) in (int, float) and abs(cost) < math.inf):
         raise source.error(None, f"the objective {cost!r:.30} is not a number")
@@ -33,7 +41,7 @@ def read(source: Source) -> Solution:
         if not _are(parents, int):
             raise source.error(None, "parents must be a list of whole numbers")
         tree = Solution(None, parents, cost)
-        return tree if names is None else NamedTree(tree, dict(enumerate(names)))
+        return tree if names is None else NamedTree(tree, range(1, len(names)), names[1:])
     if not _are(routes, list) or not all(_are(route, int, str) for route in routes):
         raise source.error(None, "routes must be lists of whole numbers, or of names")
     if not all(_are(route, int) for route in routes):

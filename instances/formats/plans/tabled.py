@@ -98,7 +98,7 @@ def read(source: Source, header: Header) -> Solution:
     if "parent" in places and nodes is not None:
         parents = {0: -1} | dict(zip(nodes, _column(source, rows, places["parent"]), strict=True))
         tree = Solution(parents=[parents.get(node, -1) for node in range(len(parents))])
-        return tree if names is None else NamedTree(tree, dict(zip(nodes, names, strict=True)))
+        return tree if names is None else NamedTree(tree, nodes, names)
     if "parent" in places and rows:
         raise source.error(header.line, "a tree needs the column node, with each node's number")
     routes = _routes(source, rows, places["route"], order)

@@ -21,6 +21,8 @@ LONG_SERVICE = 300
 """In minutes. From 5:00 on, a service time may well be minutes and seconds."""
 _OTHER_UNIT = re.compile(r"[(\[_]\W*(d|days?|weeks?|ms|millis\w*|mm?:ss)\W*([)\]]|$)", re.I)
 _NO_COLON = re.compile(r"([01]?\d|2[0-4])([0-5]\d)(\.0)?")
+_FIRST_SERIAL = 36_526
+"""A spreadsheet's number for the first day of 2000."""
 _DOTTED = re.compile(r"\d\d?[.,][0-5]\d")
 
 
@@ -76,14 +78,21 @@ def _windows(source: Source, stops: Stops) -> list[Window]:
 
 
 def _warn_of_disguised_clocks(source: Source, found: list[Window], heads: list[str]) -> None:
-    """As 930, 0930, 9.30, and the share of a day that a spreadsheet holds for a time."""
+    """As 930, 0930, 9.30, and the number of days that a spreadsheet holds for a time or a date."""
     ends = [(w.line, end) for w in found for end in w.ends if end.is_plain and end.minutes]
     units = {vocabulary.unit_of_column(head, vocabulary.MINUTES) for head in heads}
     texts, doubtful = [end.text for _, end in ends], []
     if units <= {None, 60}:
         doubtful = [(line, end) for line, end in ends if re.fullmatch(r"0\d[0-5]\d", end.text)]
-        are_shares = units == {None} and all(0 < end.minutes <= 1 for _, end in ends)
-        if are_shares or all(map(_NO_COLON.fullmatch, texts)) or all(map(_DOTTED.fullmatch, texts)):
+        values = [end.minutes for _, end in ends] or [0]
+        are_days = max(values) <= 1 or (
+            _FIRST_SERIAL <= min(values) <= max(values) < min(values) + dates.LONGEST_PLAN
+        )
+        if (
+            (are_days and units == {None})
+            or all(map(_NO_COLON.fullmatch, texts))
+            or all(map(_DOTTED.fullmatch, texts))
+        ):
             doubtful = [each for each in ends if not each[1].text.endswith("00")] or ends
     for line, end in doubtful[:1]:
         source.warn(line, f"{end.text!r} is taken as a number; a clock time is as in 9:30")
