@@ -112,20 +112,23 @@ pricer = option(
     f"{', '.join(PRICERS)} or module:Class; options follow a colon, as in ng:12.",
 )
 seed = option("--seed", "N", "The random seed.", int, 0)
-run = together(
+settings = together(
     click.option(
         "--set",
         metavar="NAME=VALUE",
         multiple=True,
         help="Set a tuning parameter; `cvrp-bcp parameters` lists them.",
     ),
+    converted(_parse_settings),
+)
+run = together(
+    settings,
     option("--time-limit", "S", "Stop after S seconds, with the best so far.", float),
     option(
         "--memory-limit", "MB", "Stop at this much memory; by default 75% of what there is.", float
     ),
     option("--threads", "N", "Threads for one instance.", int, 1),
     seed,
-    converted(_parse_settings),
 )
 workers = together(
     option("--jobs", "N", "Local worker processes.", int, 1),

@@ -94,3 +94,8 @@ def test_no_setting_changes_an_optimum(seed):
     for pricer in ("auto", "bac", "partial"):
         result = pricing.solve(problem, pricer, set=settings(listed(DEFAULTS), seed))
         assert result.bound == pytest.approx(min(all_paths(problem).values(), default=float("inf")))
+
+
+def test_the_list_shows_what_is_set(cli):
+    rows = json.loads(cli("parameters", "--set", "pricing.columns=7", "--json")[1])
+    assert {row["name"]: row["value"] for row in rows}["pricing.columns"] == 7

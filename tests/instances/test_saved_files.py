@@ -49,7 +49,8 @@ def load(tmp_path):
         found = vars(FORMATS[kind][1](tmp_path / "file"))
         timing = found.get("timing")
         times = timing and [timing.windows, timing.service_times, timing.travel_times]
-        return found | {"name": None, "timing": times}
+        names = str(found.get("names")).lower()
+        return found | {"name": None, "names": names, "timing": times}
 
     return load
 
@@ -69,7 +70,7 @@ def checked(path):
 
 
 def as_tour(path):
-    return read(path, problem="tsp", speed=None if "dura" in path.read_text("latin-1") else 30)
+    return read(path, problem="tsp")
 
 
 FORMATS |= {

@@ -119,9 +119,9 @@ def with_halves(source: Source, window: Window, *, is_one_cell: bool) -> Window:
 
 def warn_of_small_hours(source: Source, windows: list[Window]) -> None:
     """Where others say PM, 2:00 may well be in the afternoon."""
-    ends = [(window.line, end) for window in windows for end in window.ends]
-    if any(end.has_half for _, end in ends):
-        for line, end in ends:
+    if any(end.has_half for window in windows for end in window.ends):
+        by_day = [w for w in windows if not (w.opens and w.opens.minutes >= NOON + 60)]
+        for line, end in ((window.line, end) for window in by_day for end in window.ends):
             is_small = _is_small_hour(end.minutes) and not end.text.startswith("0")
             if end.is_clock and _lacks_half(end) and is_small:
                 source.warn(line, f"{end.text!r} has no AM or PM as others do, and is taken as AM")
