@@ -15,7 +15,8 @@ MEANINGS = {
     "longitude": r"(lon|lng|long|longitude)(deg(rees)?)?",
     "demand": r"demands?(kg|t|units)?",
     "amount": r"(quantity|qty|load|weight|volume|pallets|boxes|parcels|units)(kg|t|m3)?",
-    "capacity": f"((vehicle|truck|van|lorry)s?(max)?(capacity|cap|load)|capacity){_LOAD_UNIT}",
+    "capacity": f"((vehicle|truck|van|lorry)s?(max)?(capacity|cap|load)|capacity|maxload)"
+    f"{_LOAD_UNIT}",
     "name": r"(customer|stop|place|location|site|store|node)?name",
     "place": r"label|customer|stop|place|location|site|store|address|city|town",
     "id": r"|unnamed\d*|(customer|cust|stop|node|location)?(id|no|nr|number|index)|node",
@@ -24,11 +25,11 @@ MEANINGS = {
     "date": r"(delivery|visit|service|route)?date",
     "window": f"{_WINDOW}s?|(time|delivery)slot|openinghours",
     "opens": f"({_WINDOW}?(opens?|opening|ready|earl(y|iest)(start|arrival)?|start|begin)|"
-    f"({_WINDOW}|time|deliver)from|notbefore)(time)?{_UNIT}",
+    f"({_WINDOW}|time|deliver)from|not?(before|earlierthan))(time)?{_UNIT}",
     "closes": f"({_WINDOW}?(closes?|closing|due(date)?|deadline|late(st)?(start|arrival)?|end|"
-    f"until)|({_WINDOW}|time)to|deliverby|notafter)(time)?{_UNIT}",
+    f"until)|({_WINDOW}|time)to|deliverby|not?(after|laterthan))(time)?{_UNIT}",
     "service": f"(service(times?|duration)?|(stop|handling)time|(unloading|dwell)(time)?){_UNIT}",
-    "loading": f"(depot)?(loading(time|duration)?|loadtime){_UNIT}",
+    "loading": f"(depotloading(time)?|load(ing)?(time|duration)){_UNIT}",
     "remark": r"(comment|note|remark)s?",
 }
 """The usual names of each kind of column, as `column_name` gives them."""
@@ -108,6 +109,7 @@ def prefixes(cells: Collection[str]) -> set[str]:
 def _telling_words(cell: str, subjects: Collection[str]) -> list[str]:
     found = words(re.sub(r"(?<=.)[(\[].*", "", cell))
     found = [word for word in found if word not in subjects and not _SUBJECT.fullmatch(word)]
+    found = found[:-1] if found[-1:] == ["1"] else found  # The first of several windows.
     return found[:-1] if len(found) > 1 and unit(found[-1], MINUTES) else found
 
 
@@ -116,6 +118,8 @@ def likely_meaning(cell: str, subjects: Collection[str] = ()) -> str | None:
     if not any(map(str.isalpha, cell)):
         return None
     found = _telling_words(cell, subjects)
+    if found == ["loading"]:
+        return "loading"
     if _STAY.fullmatch("".join(found)) or re.match("time(on|at|per)[a-z]", column_name(cell)):
         return "service"
     if found and (plain := meaning("".join(found))):

@@ -60,6 +60,11 @@ class Header:
     delimiter: str
     cells: list[str]
 
+    @property
+    def is_split_wrongly(self) -> bool:
+        """At spaces, though it has a better separator."""
+        return self.delimiter == " " and any(map(set(DELIMITERS[:-1]).intersection, self.cells))
+
     @uncollected()
     def rows(self, path: PathLike, text: str, *, are_nodes: bool = False) -> Rows:
         """Those below it that hold something. Rules and code fences do not count."""

@@ -18,7 +18,7 @@ DATE = (
     r"[a-z]{3,9}\.? \d\d?,? \d{4})"
 )
 _DATED = re.compile(DATE + r"(?:t|,? (?:at )?)(?P<time>.+?) ?(?P<zone>z|utc|[+-]\d\d(?::?\d\d)?)?")
-_LATER = re.compile(r"(?P<time>.+?) ?\(?\+(?P<days>\d{1,3}) ?(?:d|days?)?\)?")
+_LATER = re.compile(r"(?P<time>.+?) ?\(?\+(?P<days>0|[1-9]\d{0,2}) ?(?:d|days?)?\)?")
 _AFTER_DAYS = re.compile(r"(?P<days>\d{1,3}) days?,? (?P<time>\d+:.*)")
 _SUFFIX = r" ?(?:(?P<half>[ap])\.? ?m?\.?|uhr|o'clock)"
 _COLON = r"(?P<hours>\d{1,3}):(?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d(?:\.\d+)?))?"

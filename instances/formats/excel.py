@@ -31,6 +31,8 @@ Cells = list[list[Any]]
 def _cell(value: Any) -> Any:
     if isinstance(value, datetime.datetime) and value.year == 1900:  # 25:00, shown as 1:00.
         value -= _EPOCH
+        if value.days > 1 and not value.seconds:  # A plain number was typed into a cell for times.
+            return f"{value.days}, formatted as a time"
     if isinstance(value, datetime.time):
         value = datetime.datetime.combine(_EPOCH, value) - _EPOCH
     if isinstance(value, datetime.timedelta) and value.days >= 0:

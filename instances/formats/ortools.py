@@ -94,8 +94,10 @@ def _windows(source: Source, given: list[Any], travel: Floats, service: Any) -> 
     stays = arrays.as_floats(0 if service is None else service, "service_times")
     back = (windows[:, 0] + stays)[1:] + travel[1:, 0].min(initial=np.inf)
     closes = f"the depot closes at {windows[0, 1]:.15g}"
-    if (back > windows[0, 1]).any() and (windows[1:, 1] > windows[0, 1]).any():
-        source.warn(None, f"{closes}, before a route can be back, so that limits only its start")
+    if 2 * (back > windows[0, 1]).sum() > len(back) and (windows[1:, 1] > windows[0, 1]).any():
+        source.warn(
+            None, f"{closes}, before most routes can be back, so that limits only its start"
+        )
         windows[0, 1] = np.inf
     elif (windows[1:, 1] > windows[0, 1]).any():
         source.warn(None, f"{closes}, before some customers do; each route must be back by then")

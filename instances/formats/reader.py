@@ -122,7 +122,8 @@ def read(
         rounding = choose(Rounding, rounding, "rounding").value
     longest, sheets = clock_times.duration(max_duration), Source.sheets(path)
     main, roads = workbooks.main_sheet(sheets), Roads.of(distances, travel_times, speed)
-    roads = roads.beside(*workbooks.matrices(sheets, main))
+    if distances is None or travel_times is None:
+        roads = roads.beside(*workbooks.matrices(sheets, main))
     has_loads = problem not in (Problem.TSP, Problem.CTP)
     source = replace(
         main,

@@ -35,19 +35,19 @@ def _from_array(given: Any, what: str) -> Matrix:
         nodes = Nodes()
         given = nodes.matrix(given, what)
         labels = tuple(map(str, given.index)) if nodes.names is None else nodes.names
+    if getattr(given := getattr(given, "values", given), "dtype", np.dtype("f")).kind == "m":
+        given = given / np.timedelta64(1, "m")
     values = arrays.as_floats(given, what)
     if values.ndim != 2 or values.shape[0] != values.shape[1]:
         raise InputError(f"{what} must be a file or a square matrix, not of shape {values.shape}")
     return Matrix(what, values, None if labels and is_plain(labels) else labels)
 
 
-def _in_file(path: PathLike, wanted: Measure) -> tuple[Matrix | None, Matrix | None]:
-    sheets = Source.sheets(path)
+def _in_sheets(sheets: list[Source], wanted: Measure) -> tuple[Matrix | None, Matrix | None]:
+    path = sheets[0].file
     found = [(sheet, matrix) for sheet in sheets for matrix in files.read(sheet)]
     if not found:
-        raise file_error(
-            path, None, "holds no square matrix, and no list of pairs with from and to"
-        )
+        raise file_error(path, None, files.NO_MATRIX)
     warn_of_other_sheets(path, len(sheets), list(dict.fromkeys(sheet.title for sheet, _ in found)))
     matrices = [matrix for _, matrix in found]
     if len(matrices) == 1 and matrices[0].measure is None:
@@ -58,7 +58,7 @@ def _in_file(path: PathLike, wanted: Measure) -> tuple[Matrix | None, Matrix | N
 def _with_unit_of_name(matrix: Matrix, path: PathLike) -> Matrix:
     """As in `road-seconds.csv`, if the content says nothing."""
     unit = matrix.measure and matrix.measure.unit_in(Path(path).stem)
-    if matrix.unit is not None or unit in (None, 1):
+    if matrix.unit is not None or unit in (None, 1) or len(Path(path).stem) == 1:
         return matrix
     warn(f"{os.fspath(path)}: its unit is taken from the file's name")
     return replace(matrix, unit=unit)
@@ -68,10 +68,13 @@ def _given(given: Given | None, wanted: Measure) -> tuple[Matrix | None, Matrix 
     if given is None:
         return None, None
     if isinstance(given, str | os.PathLike):
-        return _in_file(given, wanted)
-    if wanted is Measure.DISTANCE:
-        return _from_array(given, "the distances"), None
-    return None, _from_array(given, "the travel times")
+        return _in_sheets(Source.sheets(given), wanted)
+    what = "the distances" if wanted is Measure.DISTANCE else "the travel times"
+    frame: Any = given
+    if hasattr(frame, "columns") and len(frame.columns) != len(frame):  # Its names are in columns.
+        return _in_sheets([Source(what, frame.to_csv(index=False))], wanted)
+    matrix = _from_array(given, what)
+    return (matrix, None) if wanted is Measure.DISTANCE else (None, matrix)
 
 
 @dataclass(frozen=True)
@@ -111,7 +114,7 @@ class Roads:
         instance, changes = stated.instance, dict[str, Any]()
         costs = self.distances or (self.times if stated.costs is Costs.MISSING else None)
         if costs is not None:
-            rows = matching.rows_of(costs, stated)
+            rows = matching.rows_of(source, costs, stated)
             changes["costs"] = rounded(costs.values[np.ix_(rows, rows)], source.rounding)
             changes["rounding"] = source.rounding or "none"
             if instance.names is None and costs.labels and not costs.labels[0].isdigit():
@@ -131,8 +134,10 @@ class Roads:
         """None leaves the instance's own."""
         instance, unit, speed = stated.instance, stated.notation.kilometres, self.speed
         in_minutes, timing = source.in_minutes or stated.in_minutes, instance.timing
+        if timing and stated.has_plain_windows and (speed or self.times or instance.geographic):
+            _warn_of_hours(source, timing.windows)
         if speed is None and self.times is not None:
-            rows = matching.rows_of(self.times, stated)
+            rows = matching.rows_of(source, self.times, stated)
             travel = self.times.minutes[np.ix_(rows, rows)]
             _warn_of_travel(self.times, travel, stated, in_minutes)
             return travel
@@ -140,6 +145,7 @@ class Roads:
             has_own = timing is not None and timing.travel_times is not instance.costs
             if has_own or not (in_minutes or (timing is not None and instance.geographic)):
                 return None
+            unit = unit if instance.geographic or stated.costs is Costs.GIVEN else None
             cause = f"times are in minutes, and each {'kilometre' if unit else 'unit of distance'}"
             source.warn(None, f"{cause} takes one; --speed or --travel-times changes that")
             if unit in (None, 1):
@@ -147,6 +153,12 @@ class Roads:
         elif stated.costs is Costs.TRAVEL_TIMES:
             raise source.error(None, "a speed needs distances, but the costs are travel times")
         return lengths * (60 * (unit or 1)) / (speed or SPEED)
+
+
+def _warn_of_hours(source: Source, windows: Floats) -> None:
+    if windows.max(initial=0, where=windows < np.inf) <= 24:
+        advice = "if they are hours, write 9:00, or add (h) to the columns' names"
+        source.warn(None, f"the windows are taken as minutes; {advice}")
 
 
 def _warn_of_travel(matrix: Matrix, travel: Floats, stated: Stated, in_minutes: bool) -> None:

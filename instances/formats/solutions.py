@@ -64,6 +64,6 @@ def read_solution(path: PathLike) -> Solution:
         return printed_json.read(source)
     if (start := tours.start_of(source)) is not None:
         return tours.read(source, start)
-    if (header := tabled.header_of(source)) is not None:
+    if not listed.is_cvrplib(source) and (header := tabled.header_of(source)) is not None:
         return tabled.read(source, header)
     return listed.read(source)

@@ -108,8 +108,6 @@ class Stated(NamedTuple):
     """Whether a clock time or a unit says that the times are."""
     has_plain_windows: bool = False
     """Whether they are numbers with no unit."""
-    labels: tuple[tuple[str, ...], ...] = ()
-    """By node, each column that a matrix may have as its labels."""
 
 
 def depot_first(depot: int, size: int) -> list[int]:

@@ -94,6 +94,11 @@ def _number(element: "Element", tag: str) -> float:
     return value
 
 
+def _is_two_way(links: "Element", link: "Element") -> bool:
+    is_symmetric = links.get("symmetric", "true") in ("true", "1")
+    return link.get("directed", "false" if is_symmetric else "true") in ("false", "0")
+
+
 def _linked(links: "Element", ids: list[str], tags: tuple[str, ...]) -> Floats:
     costs, places = np.full((len(ids), len(ids)), np.inf), {id_: k for k, id_ in enumerate(ids)}
     for link in links:
@@ -102,8 +107,7 @@ def _linked(links: "Element", ids: list[str], tags: tuple[str, ...]) -> Floats:
             raise InputError("a <link> has an end that is not a node")
         cost = _number(link, _first(link, tags) or "length")
         costs[ends[0], ends[1]] = min(costs[ends[0], ends[1]], cost)
-        is_symmetric = links.get("symmetric", "true") in ("true", "1")
-        if link.get("directed", "false" if is_symmetric else "true") in ("false", "0"):
+        if _is_two_way(links, link):
             costs[ends[1], ends[0]] = min(costs[ends[1], ends[0]], cost)
     return costs
 
@@ -112,11 +116,21 @@ def _first(link: "Element", tags: tuple[str, ...]) -> str | None:
     return next((tag for tag in tags if link.find(tag) is not None), None)
 
 
-def _travel_times(source: Source, links: "Element", ids: list[str]) -> Floats | None:
-    """A link takes its `travel_time`, or else its length, also where it has a `travel_cost`."""
+def _warn_of_links(source: Source, links: "Element") -> None:
     if len(used := {_first(link, COSTS) for link in links} - {None}) > 1:
         tags = " and ".join(f"<{tag}>" for tag in COSTS if tag in used)
         source.warn(None, f"a link costs the first that it has of {tags}")
+    two_way = (link for link in links if _is_two_way(links, link))
+    ends = {(link.get("tail"), link.get("head")): link for link in two_way}
+    for (tail, head), link in ends.items():
+        back, tag = ends.get((head, tail), link), _first(link, COSTS) or "length"
+        if _float(back.findtext(tag)) != _float(link.findtext(tag)):
+            doubt = f"the links between {tail} and {head} are symmetric, so the cheaper one counts"
+            source.warn(None, doubt, kind="two ways")
+
+
+def _travel_times(links: "Element", ids: list[str]) -> Floats | None:
+    """A link takes its `travel_time`, or else its length, also where it has a `travel_cost`."""
     if not any(_first(link, ("travel_cost", "travel_time")) for link in links):
         return None
     if not all(_first(link, DURATIONS) for link in links):
@@ -131,7 +145,9 @@ def _costs(
 ) -> tuple[Floats, str]:
     if (links := network.find("links")) is not None:
         rule = source.rounding or "none"
-        return distances.ROUNDING_RULES[rule](_linked(links, ids, COSTS)), rule
+        costs = _linked(links, ids, COSTS)
+        _warn_of_links(source, links)
+        return distances.ROUNDING_RULES[rule](costs), rule
     if points is None:
         raise InputError("has neither coordinates nor links")
     metric = distances.METRICS["EUC_2D" if network.find("manhattan") is None else "MAN_2D"]
@@ -205,6 +221,6 @@ def _stated(
         rounding=rule,
         names=ids,
         geographic=is_globe,
-        travel_times=None if links is None else _travel_times(source, links, ids),
+        travel_times=None if links is None else _travel_times(links, ids),
     )
     return Stated(instance, notation=Notation(depot=place))

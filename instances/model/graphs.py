@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
     Graph = nx.Graph[Any]
 
+_OWN_NAMES = ("time_window", "service_time", "lower", "upper")
 _TRAVEL_TIME = re.compile("(travel|driving|drive|transit)?(time|duration)(s|secs?|mins?|minutes)?")
 
 
@@ -55,28 +56,29 @@ def _is_number(value: Any) -> bool:
 
 
 def _node_times(graph: "Graph", used: Collection[str]) -> dict[str, str]:
-    """The attribute that holds each of a node's times."""
+    """The attribute that holds each of a node's times. Our own names come first."""
     found: dict[str, str] = {}
-    for name in dict.fromkeys(name for _, data in graph.nodes(data=True) for name in data):
-        key = vocabulary.meaning(str(name)) or vocabulary.likely_meaning(str(name))
+    names = dict.fromkeys(name for _, data in graph.nodes(data=True) for name in data)
+    for name in sorted(names, key=lambda name: (*_OWN_NAMES, name).index(name)):
+        key = vocabulary.meaning(str(name)) or vocabulary.likely_meaning(str(name)) or ""
         values = [data[name] for _, data in graph.nodes(data=True) if data.get(name) is not None]
         is_pair = key == "window" and all(isinstance(v, tuple | list | np.ndarray) for v in values)
         is_time = key in ("opens", "closes", "service") and all(map(_is_number, values))
-        is_ours = name in ("time_window", "service_time", "lower", "upper")
-        is_likely = (is_pair or is_time) and vocabulary.names_a_time(str(name))
-        if key and name not in used and (is_ours or is_likely):
-            if key in found:
-                raise InputError(f"the nodes have both {found[key]!r} and {name!r}; keep one")
+        is_flag = is_time and set(values) <= {0, 1} and name not in _OWN_NAMES
+        is_likely = (is_pair or is_time) and not is_flag and vocabulary.names_a_time(str(name))
+        rivals = {key, *{"window": ("opens", "closes"), "service": ()}.get(key, ("window",))}
+        if name not in used and not rivals & found.keys() and (is_likely or name in _OWN_NAMES[:2]):
             found[key] = name
-    if "window" in found and (ends := found.keys() & {"opens", "closes"}):
-        raise InputError(f"the nodes have both {found['window']!r} and {found[ends.pop()]!r}")
+    for name in (name for name in found.values() if name not in _OWN_NAMES):
+        warn(f"the nodes' attribute {name!r} is taken as a time, in the unit of the travel times")
     return found
 
 
-def _edge_time(graph: "Graph", has_deadlines: bool) -> str | None:
+def _edge_time(graph: "Graph", used: Collection[str], has_deadlines: bool) -> str | None:
     """An attribute that some edges lack counts only if it matters, and is then refused."""
     names = dict.fromkeys(name for *_, data in graph.edges(data=True) for name in data)
     found = [name for name in names if _TRAVEL_TIME.fullmatch(vocabulary.column_name(str(name)))]
+    found = [name for name in found if name in used][:1] or found
     if len(found) > 1 and has_deadlines:
         raise InputError(f"the edges have {found[0]!r} and {found[1]!r}; choose one with time=")
     values = (data.get(name, -1) for name in found[:1] for *_, data in graph.edges(data=True))
@@ -109,7 +111,7 @@ def times(
         keywords["service_times"] = values("service", 0)
     if time is None and "travel_times" not in given:
         limits = (keywords | dict(given)).keys() & {"time_windows", "max_duration"}
-        time = _edge_time(graph, bool(limits))
+        time = _edge_time(graph, used, bool(limits))
     if time is not None:
         keywords["travel_times"] = arc_matrix(graph, nodes, time, np.inf)
     every = [*(data for _, data in graph.nodes(data=True)), *(e[2] for e in graph.edges(data=True))]

@@ -2,7 +2,7 @@
 
 import datetime
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 DAY = 1440
 """In minutes."""
@@ -20,6 +20,8 @@ class Notation:
     """The length of a unit of cost, if the input says it."""
     depot: int = 0
     """Its place among the file's nodes."""
+    aliases: tuple[tuple[str, ...], ...] = field(default=(), repr=False)
+    """By node, each column by which a matrix or a plan may name the stops."""
     scale: int = 1
     """LKH multiplies each distance by this, and states the length of its tour so."""
 

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Sequence
 from instances.errors import InputError, warn
 from instances.model.instance import Instance
 from instances.model.names import Names, loose
-from instances.model.solution import Solution
+from instances.model.solution import Solution, plain_routes
 
 ARROW = " > "
 """Between the names of a route in the summary."""
@@ -59,18 +59,57 @@ class GiantTour(_Foreign):
         return Solution(routes, None, None if is_right else self.cost / scale, 12)
 
 
-class ClosedRoutes(_Foreign):
-    """Each starts and ends at one node that is not 0, which may be the depot's place in the file,
-    counted from 0 or from 1."""
+def _serves_all(instance: Instance, solution: Solution) -> bool:
+    nodes = sorted(node for route in solution.routes or () for node in route)
+    return nodes == list(range(1, instance.size))
+
+
+class NumberedRoutes(_Foreign):
+    """The numbers are ours, or the places in the instance's file if all routes are closed at the
+    depot's, or the stops' own ids if only those make a plan."""
+
+    written: tuple[tuple[int, ...], ...]
+    is_ours: bool
+    """Whether the file has a form in which we write our numbers."""
+
+    def __init__(
+        self,
+        routes: list[list[int]],
+        cost: float | None = None,
+        decimals: int | None = None,
+        *,
+        is_ours: bool,
+    ) -> None:
+        super().__init__(plain_routes(routes), None, cost, decimals)
+        self.__dict__.update(written=tuple(map(tuple, filter(None, routes))), is_ours=is_ours)
+
+    def _by_number(self, instance: Instance) -> Solution:
+        ends = {route[end] for route in self.written for end in (0, -1)}
+        is_closed = len(ends) == 1 and all(len(route) > 1 for route in self.written)
+        if is_closed and (first := min(ends) - instance.notation.depot) in (0, 1):
+            inner = ([_ours(instance, k - first) for k in r[1:-1]] for r in self.written)
+            by_place = Solution(filter(None, inner), None, self.cost, self.decimals)
+            if min(ends) > 1 or _serves_all(instance, by_place):
+                return by_place
+        return Solution(self.routes, None, self.cost, self.decimals)
 
     def _on(self, instance: Instance | None) -> Solution:
-        if instance is None or not self.routes:
+        if instance is None:
             return self
-        first = self.routes[0][0] - instance.notation.depot
-        if first not in (0, 1):
-            return self
-        routes = [[_ours(instance, node - first) for node in route[1:-1]] for route in self.routes]
-        return Solution(filter(None, routes), None, self.cost, self.decimals)
+        plain, ids = self._by_number(instance), [list(map(str, r)) for r in self.written]
+        if not instance.names or (self.is_ours and _serves_all(instance, plain)):
+            return plain
+        try:
+            named = NamedRoutes(ids, None, self.cost, self.decimals)._on(instance)
+        except InputError:
+            return plain
+        if named == plain or not _serves_all(instance, named):
+            return plain
+        if _serves_all(instance, plain):
+            advice = "for ids, give a table with the columns route and id"
+            warn(f"the plan's numbers are taken as nodes, and not as the stops' ids; {advice}")
+            return plain
+        return named
 
 
 def _agree(written: str, name: str) -> bool:
@@ -93,6 +132,8 @@ def _rejoined(pieces: Sequence[str], mark: str, instance: Instance) -> list[str]
 
 def _nodes(instance: Instance, written: Sequence[str]) -> dict[str, int]:
     names = Names([instance.node_name(node) for node in range(instance.size)])
+    others = map(Names, instance.notation.aliases)
+    names = next((n for n in (names, *others) if all(map(n.places, written))), names)
     places = {name: names.places(name) for name in written}
     if unknown := [name for name in places if not places[name]]:
         listed = ", ".join(repr(name[:40]) for name in unknown[:5]) + ", ..." * (len(unknown) > 5)

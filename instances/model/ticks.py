@@ -66,7 +66,9 @@ def _since(times: Floats, *spent: float) -> Floats:
     if not any(spent):
         return times
     origin = sum(map(_as_typed, spent))
-    return np.array([float(_as_typed(time) - origin) for time in times.tolist()])
+    since = np.array([float(_as_typed(time) - origin) for time in times.tolist()])
+    noise = 8 * tolerances.ROUNDOFF * sum(map(abs, spent)) * (np.count_nonzero(spent) > 1)
+    return np.where(np.abs(since) <= noise, 0, since)  # 1/3 and 7/3 end at 8/3.
 
 
 def _as_typed(time: float) -> Decimal:

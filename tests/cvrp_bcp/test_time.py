@@ -67,6 +67,13 @@ def test_loading_at_the_depot_delays_each_route_and_counts_as_service(options, r
     assert_solved(Instance(costs, service_times=[30.1, 0.1, 0.1], **rules), best, **options)
 
 
+def test_loading_may_end_just_as_a_window_closes():
+    times = {"service_times": [7 / 3, 0], "time_windows": [(1 / 3, 9), (0, 8 / 3)]}
+    assert (
+        cvrp_bcp.solve(Instance(np.ones((2, 2)), travel_times=np.zeros((2, 2)), **times)).bound == 2
+    )
+
+
 @functools.cache
 def case(seed):
     instance = hard_timed_instance(seed)

@@ -58,6 +58,10 @@ def windows(instance):
         ("-11:00", [480, 660]),
         ("after 2pm", [840, INF]),
         ("14:00-", [840, INF]),
+        ("9-11:30", [540, 690]),
+        ("14-16h", [840, 960]),
+        ("no later than 10:00", [480, 600]),
+        ("14:00+", [840, INF]),
         ("any time", [480, INF]),
         ("2027-03-09 09:30-11:00", [570, 660]),
         ("2027-03-09T09:30:00-05:00/2027-03-09T11:00:00-05:00", [570, 660]),
@@ -192,6 +196,8 @@ def test_several_days(load, text, doubt):
         "timeWindowStart,timeWindowEnd,serviceTime",
         "SHOP_TW_FROM,SHOP_TW_TO,SHOP_SERVICE_TIME_MIN",
         "Available from,Available to,Loading time",
+        "TimeWindowStart1,TimeWindowEnd1,ServiceTime",
+        "No earlier than,No later than,Loading",
         "Time window,,service",
         "Time window,,service\n,,,,From,To,",
     ],
@@ -211,6 +217,27 @@ def test_a_prefix_stands_for_the_stop_only_if_its_name_or_place_has_it(load):
     assert "'TOTAL_WEIGHT_KG' as the demand" in doubts
     instance, doubts = load(table("Deliver to", "10115", "10117"))
     assert instance.timing is None and "not used: 'Deliver to'" in doubts
+
+
+def test_a_rows_date_bounds_a_window_that_is_open(load):
+    text = table("date,opens,closes", "2027-03-09,8:00,", "2027-03-10,,", "2027-03-10,,12:00")
+    assert windows(load(text)[0]) == [[480, INF], [1440, 2880], [1440, 2160]]
+
+
+def test_a_columns_name_may_say_how_its_clock_reads(load):
+    for header, row in (
+        ("opens (24h),closes (24h)", "930,1400"),
+        ("opens (AM),closes (PM)", "9:30,2"),
+    ):
+        assert windows(load(table(header, ",", row))[0])[1] == [570, 840]
+
+
+@pytest.mark.parametrize(
+    "title", ["From Monday to Friday", "Source: Target stores", "Start and end"]
+)
+def test_a_title_is_no_header(load, title):
+    text = table("Time From (min),Time To(min)", "0,99", "5,10")
+    assert windows(load(f"{title}\n{text}")[0]) == [[0, 99], [5, 10]]
 
 
 def test_a_column_of_loading_is_the_depots_service(load):
@@ -237,12 +264,11 @@ def test_a_column_of_loading_is_the_depots_service(load):
         (table("window", "", "10:30"), ":3: the window '10:30' is not of the form"),
         (table("window", "20:00-6:00", "5:00-21:00"), ":3: .*on both days"),
         (table("opens", "8.00h", "9.30h"), ":3: '9.30h' may be a clock time or decimal hours"),
-        (table("opens,closes", "480,1000", "600 min,700 min"), ":2: '480' stands among times with"),
         (table("opens", "01/02/2027 8:00", "02/01/2027 8:00"), "the day or the month first"),
         (table("opens", "2027-02-28 8:00", "2027-02-30 8:00"), ":3: '2027-02-30' is no date"),
         (table("opens", "8:00", "2027-03-09 8:00", "2027-03-10 8:00"), ":2: .*has no date"),
         (table("opens", "2027-03-09T08:00Z", "2027-03-09 9:00"), ":3: only some .*zone"),
-        (table("date,opens", "2027-03-09,0", "2027-03-10,60"), "the dates differ"),
+        (table("opens", "", "09:00:00+02"), ":3: .*is neither"),
         (table("service", "", "2 pm"), ":3: the service '2 pm' is neither"),
         (table("service,loading", "0,30", "10,5"), ":3: the column 'loading'"),
         (table("capacity", "5", "6"), ":3: .*different capacities"),
@@ -264,6 +290,12 @@ def test_what_is_ambiguous_is_refused_with_its_cell(load, text, says):
         (table("opens,closes,service_sec", "480,990,0", "570,660,30"), "windows have none"),
         (table("opens,closes,servicesec", "480,990,0", "570,660,30"), "windows have none"),
         (table("opens (s),closes (s),service", "0,9000,0", "0,7200,9"), "'service' has no unit"),
+        (table("date,opens", "2027-03-09,0", "2027-03-10,60"), "the dates differ"),
+        (table("window", "8:00-17:00", "after 3:00"), ":3: '3:00' is taken as AM"),
+        (table("window", "08:00-10:00 PM", ""), "'08:00' is taken as 08:00"),
+        (table("window,service", "8:00-17:00,", ",0.0104"), "and not as hours or days"),
+        (table("note", "", "").replace("Mill,30,0,2", "Main Depot,3,0,0"), "this row is the depot"),
+        (table("opens (h),closes", "8,1000", "9,700"), ":2: '1000' has no unit"),
         (table("service", "", "10:00"), "taken as hours and minutes"),
         (table("note", "", "Ring at 9:30 twice"), ":3: .*'note' is not used"),
     ],
@@ -326,6 +358,8 @@ def test_dates_and_late_hours_in_excel(tmp_path):
     evening = datetime.datetime(2027, 3, 9, 19, 59, 59, 999_000)
     assert windows_of(evening, datetime.datetime(2027, 3, 10)) == [[1200, 1440]]
     assert windows_of(evening.time(), datetime.datetime(1900, 1, 1, 6)) == [[1200, 1800]]
+    with pytest.raises(InputError, match="10, formatted as a time"):
+        windows_of(evening.time(), datetime.datetime(1900, 1, 10))
     with pytest.raises(InputError, match="a date with no time of day"):
         windows_of(evening, datetime.date(2027, 3, 10))
 
@@ -353,7 +387,7 @@ def timed_graph(first="lower", last="upper", time="time"):
 def test_a_graph_keeps_its_windows_and_travel_times(names):
     graph = timed_graph(*names)
     instance, doubts = doubts_of(lambda: Instance.from_graph(graph, 0, 5))
-    assert (windows(instance), doubts) == ([[0, 99], [10, 20]], "")
+    assert windows(instance) == [[0, 99], [10, 20]] and ("taken as a time" in doubts) == bool(names)
     assert "reaches customer 1 at 21" in check(instance, [[1]]).faults[0]
     assert not PricingProblem.from_graph(graph, 0).is_feasible((0, 1, 0))
 
@@ -363,6 +397,10 @@ def test_what_a_graph_has_besides_is_named():
     nx.set_node_attributes(graph, {1: 3}, "collect")
     instance, doubts = doubts_of(lambda: Instance.from_graph(graph, 0, 5, time="slow"))
     assert np.min(instance.timing.travel_times) == 21 and doubts.endswith("used: 'collect'")
+    both = timed_graph()
+    nx.set_edge_attributes(both, 1, "duration")
+    instance, doubts = doubts_of(lambda: Instance.from_graph(both, 0, 5, cost="time"))
+    assert np.min(instance.timing.travel_times) == 21 and "'duration'" in doubts
     graph.edges[0, 1]["time"] = 4
     with pytest.raises(InputError, match="edge 1, 0 has no number 'time'"):
         Instance.from_graph(graph, 0, 5)

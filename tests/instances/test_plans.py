@@ -1,6 +1,7 @@
 """Plans by names and in other numberings, held against their instance."""
 
 import json
+from functools import partial
 
 import pytest
 from saving import doubts_of, workbook
@@ -48,6 +49,12 @@ def test_our_own_output_goes_by_its_names(cli, put, tmp_path, problem, form):
         "route,stop,node,name\n1,1,1,1\n1,2,2,2\n2,1,3,3",
         "Route #1: Old Mill, 007\nRoute #2: Inn\nCost 200",
         "Route 1: Yard -> Old Mill -> 007 -> Yard\nRoute 2: Yard -> Inn -> Yard",
+        "vehicle,trip,name\nA,1,Old Mill\nA,1,007\nB,1,Inn",
+        "date,vehicle,name\nMon,A,Old Mill\nMon,A,007\nTue,A,Inn",
+        "route,order no,name\n1,1043,Old Mill\n1,1007,007\n2,9,Inn",
+        "route,#,name\n1,2,007\n1,1,Old Mill\n2,1,Inn",
+        "Name, Route\nRoute #1: 1 2\nTruck 1: 30\nYard -> Inn -> Yard\nRoute #2: 3\n0 -> 3 -> 0",
+        "Route 1: Yard - Old Mill - 007 - Yard\nRoute 2: Inn",
         "Van 1: Old Mill > 007\nVan 2: Inn",
         "Yard > Old Mill > 007 > Yard\nYard > Inn > Yard",
         '{"routes": [["Old Mill", "007"], ["Yard", "Inn", "Yard"]]}',
@@ -80,6 +87,9 @@ def test_a_plan_in_a_workbook_starts_a_solve(put, tmp_path):
         ("route,name\n1,Old Mil\n1,007\n2,Inn", "'Old Mil'; is it 'Old Mill'?"),
         ("route,name\n1,Old Mill\n2,007", "never visited: 3 (Inn)"),
         ("route,stop,node,name\n1,1,1,Inn\n1,2,2,007\n2,1,3,Inn", "more than once: 3 (Inn)"),
+        ("route,stop,name\n1,1,Old Mill\n1,2,007\n,,Inn", "never visited: 3 (Inn)"),
+        ("route,name\n1,Old Mill\n1,007\nunassigned,Inn", "never visited: 3 (Inn)"),
+        ("Parents:\nsubtree 1, load 2, cost 3: A, B", "is a tree"),
         ('{"routes": [[1, 2], [3]], "objective": 199}', "stated cost 199"),
     ],
 )
@@ -103,6 +113,26 @@ def test_what_is_ambiguous_is_refused(put, text, says):
     instance = read(put("a.csv", PLAIN.replace("Old Mill", "Inn")), capacity=5)
     with pytest.raises(InputError, match=says):
         check(instance, read_solution(put("plan", text)))
+
+
+@pytest.mark.parametrize(
+    ("ids", "text", "routes", "doubt"),
+    [
+        ((100, 103, 101), "100 -> 101 -> 103 -> 100", ((2, 1),), ""),
+        ((100, 103, 101), "Route 1: 2 1", ((2, 1),), ""),
+        ((0, 2, 1), "Route #1: 1 2", ((1, 2),), ""),
+        ((0, 2, 1), "Route 1: 0 > 1 > 2 > 0", ((1, 2),), "not as the stops' ids"),
+        ((0, 2, 1), "route,id\n1,1\n1,2", ((2, 1),), ""),
+    ],
+)
+def test_stops_with_numbers_for_ids(put, ids, text, routes, doubt):
+    for header in ("id,note", "id,name"):
+        rows = "".join(f"{node},Stop {k},{k},0,{k}\n" for k, node in enumerate(ids))
+        instance = read(put("a.csv", f"{header},x,y,demand\n{rows}"), capacity=5)
+        solution, doubts = doubts_of(
+            partial(as_solution, read_solution(put("plan", text)), instance)
+        )
+        assert solution.routes == routes and doubt in doubts and bool(doubt) == bool(doubts)
 
 
 def vrplib(depot, keys="EDGE_WEIGHT_TYPE: EUC_2D"):

@@ -1,5 +1,6 @@
 """Distances and travel times in every layout, beside a table of stops or as the whole instance."""
 
+import io
 import itertools
 import json
 import math
@@ -75,6 +76,13 @@ def load(put):
         (pairs("origin_name,destination_name,value", MINUTES), ""),
         (pairs("From,To,total_distance_km,duration_s", KM, MINUTES * 60), ""),
         (pairs("", MINUTES), ""),
+        (pairs("from,to,duration_in_traffic_s", MINUTES * 60), ""),
+        (json.dumps({"ids": NAMES, "unit": "minutes", "durations": MINUTES.tolist()}), ""),
+        (json.dumps({"names": NAMES, "durations": (60 * MINUTES).tolist()}), "taken as seconds"),
+        (grid(MINUTES, "to/from"), "despite 'to/from'"),
+        ("Customer demand\n" + grid(MINUTES), ""),
+        (pd.read_csv(io.StringIO(pairs("from,to,minutes", MINUTES))), ""),
+        (frame(MINUTES).astype("timedelta64[s]") * 60, ""),
         (
             json.dumps(
                 [{"from": NAMES[a], "to": NAMES[b], "time": int(MINUTES[a, b])} for a, b in PAIRS]
@@ -198,6 +206,12 @@ def test_a_number_that_may_mean_no_way_gets_a_warning(load, mark):
 @pytest.mark.parametrize(
     ("stops", "rules", "doubt"),
     [
+        (STOPS + "Inn,1,", {"distances": grid(KM)}, "'Inn' share one row"),
+        (
+            "name,demand,window\nYard,0,8-17\nInn,1,9-10",
+            {"travel_times": grid(KM)},
+            "if they are hours",
+        ),
         (GLOBE, {"travel_times": grid(MINUTES)}, "the costs stay straight lines"),
         (GLOBE, {"distances": grid(KM), "travel_times": grid(60 * MINUTES)}, "km/h"),
         (STOPS, {"distances": pairs("from,to,km", KM).replace("Inn,Farm,17\n", "")}, "1 pair has"),
@@ -224,6 +238,8 @@ def test_what_is_doubtful_gets_a_warning(load, stops, rules, doubt):
         ({"distances": bare(KM[:3])}, "must be square"),
         ({"distances": "zero" + bare(KM)[1:]}, ":1: 'zero' is not a number"),
         ({"distances": pairs("from,to,km", KM).replace("Inn", "INN", 1)}, "one stop or two"),
+        ({"distances": "km,A,B\nA,0,1\nB,2,0\n\nmin,A,B\nA,0,3\nB,4,0"}, ":5: a second matrix"),
+        ({"travel_times": grid(MINUTES, "Time (ms)")}, "in seconds, minutes or hours"),
         ({"distances": STOPS}, "holds no square matrix"),
         ({"distances": pairs("from,to,km", KM) + "Yard,Inn,7\n"}, "'Yard' to 'Inn' is given twice"),
         ({"distances": pairs("from,to,km,miles", KM, KM)}, "may each be the distance"),
@@ -254,6 +270,19 @@ def test_a_workbook_holds_stops_and_matrices(tmp_path):
     assert plain(loaded({"A": STOPS, "B": pairs("from,to,time", MINUTES)})[0].costs)[0][1] == 25
     with pytest.raises(InputError, match=r"\[B\] and .*\[C\] cannot be told apart"):
         loaded({"A": STOPS, "B": grid(KM), "C": grid(MINUTES)})
+
+
+def test_other_sheets_do_not_replace_straight_lines(tmp_path):
+    def cost(**sheets):
+        path = workbook(
+            tmp_path / "a.xlsx", {"Vans": "name,start,end\nA,1,9", "Stops": GLOBE} | sheets
+        )
+        return doubts_of(lambda: read(path, capacity=5))[0].costs[0, 1]
+
+    assert cost(Savings=grid(KM), Flows=pairs("from,to,load", KM)) == pytest.approx(13.05, abs=0.01)
+    assert cost(Savings=grid(MINUTES), Roads=grid(KM)) == cost(B=grid(KM, "km")) == 12
+    with pytest.raises(InputError, match=r"\[Distances\]: holds no square matrix"):
+        cost(Distances="See the map")
 
 
 def test_a_matrix_with_windows_beside_it(load):

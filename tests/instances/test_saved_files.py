@@ -50,7 +50,7 @@ def load(tmp_path):
         timing = found.get("timing")
         times = timing and [timing.windows, timing.service_times, timing.travel_times]
         names = str(found.get("names")).lower()
-        return found | {"name": None, "names": names, "timing": times}
+        return found | {"name": None, "notation": None, "names": names, "timing": times}
 
     return load
 

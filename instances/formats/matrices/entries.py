@@ -61,11 +61,26 @@ def size_of(cell: str) -> float:
     return float(cells.plain_number(number))
 
 
+def _of_digits(texts: list[str], line: int, delimiter: str) -> Entries | None:
+    """The usual case, in one step: nothing but digits, and one decimal mark that is clear."""
+    marks = set("".join(texts)) - set("0123456789")
+    shown = (text for text in texts if not text.isdigit() and not cells.is_in_doubt(text))
+    clear = next(shown, "") if marks else ""
+    if marks <= {"."} and (delimiter == "," or clear or not marks):
+        points = texts
+    elif marks == {","} and clear:
+        points = [text.replace(",", ".") for text in texts]
+    else:
+        return None
+    with contextlib.suppress(ValueError):
+        return Entries(np.array(points, dtype=np.float64), None, None, [(line, clear)])
+    return None
+
+
 def read(source: Source, texts: list[str], lines: list[int], delimiter: str) -> Entries:
     """Entries with several units become kilometres or minutes."""
-    if delimiter == "," and not "".join(texts).strip("0123456789."):
-        with contextlib.suppress(ValueError):  # The usual case, in one step.
-            return Entries(np.array(texts, dtype=np.float64), None, None, [])
+    if found_at_once := _of_digits(texts, lines[0] if lines else 0, delimiter):
+        return found_at_once
     first_lines = dict(zip(reversed(texts), reversed(lines), strict=True))
     values: dict[str, float] = {}
     numbers: list[tuple[int, str]] = []

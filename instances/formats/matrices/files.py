@@ -5,6 +5,8 @@ from instances.formats.matrices import grids, pairs, services
 from instances.formats.matrices.matrix import Matrix
 from instances.formats.source import Source
 
+NO_MATRIX = "holds no square matrix, and no list of pairs with from and to"
+
 
 @cells.uncollected()
 def read(source: Source) -> list[Matrix]:

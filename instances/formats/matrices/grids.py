@@ -9,7 +9,7 @@ from instances import arrays, vocabulary
 from instances.formats import cells
 from instances.formats.cells import Header, Rows
 from instances.formats.matrices import entries
-from instances.formats.matrices.matrix import Matrix, measure_in
+from instances.formats.matrices.matrix import Matrix, measure_in, refuse_other_units
 from instances.formats.source import Source
 
 _SAMPLE = 6
@@ -28,6 +28,12 @@ def sample(source: Source, header: Header) -> list[list[str]]:
     return [row for row, _ in zip(filter(any, below), range(_SAMPLE), strict=False)]
 
 
+def hints(source: Source, header: Header, corner: str) -> list[str]:
+    """What may say what the numbers are: the corner, the lines above it, and the sheet's title."""
+    titles = [line for number, line in cells.first_lines(source.text) if number < header.line]
+    return [corner, *titles, source.title]
+
+
 def _matrix(
     source: Source, header: Header, corner: str, labels: list[str] | None, rows: Rows
 ) -> Matrix:
@@ -37,8 +43,14 @@ def _matrix(
         arrays.check_size(size)
     lines = [line for line, _ in rows]
     found = entries.read(source, texts, [k for k in lines for _ in rows], header.delimiter)
-    titles = [line for number, line in cells.first_lines(source.text) if number < header.line]
-    measure, unit = measure_in(corner, *titles, source.title)
+    texts_above = hints(source, header, corner)
+    refuse_other_units(source, *texts_above)
+    measure, unit = measure_in(*texts_above)
+    above = [cells.split(text, header.delimiter) for text in texts_above[1:-1]]
+    if sum(len(row) >= size and sum(map(cells.is_number, row)) >= size - 1 for row in above) > 1:
+        raise source.error(header.line, "a second matrix starts here; give each a file or a sheet")
+    if re.match(r"(to|dest\w*)\W+(from|orig\w*)", corner, re.IGNORECASE):
+        source.warn(header.line, f"rows lead from a stop and columns to one, despite {corner!r}")
     matrix = Matrix(
         source.path,
         found.values.reshape(size, size),

@@ -1,11 +1,13 @@
 """Which row of a matrix belongs to which node of an instance."""
 
+import collections
+
 import numpy as np
 
 from instances.arrays import Floats
-from instances.errors import file_error, warn
+from instances.errors import file_error
 from instances.formats.matrices.matrix import Matrix
-from instances.formats.source import Stated, depot_first
+from instances.formats.source import Source, Stated, depot_first
 from instances.model.distances import GREAT_CIRCLE
 from instances.model.names import Names
 
@@ -13,7 +15,7 @@ SNAPPING = 0.1
 """In kilometres. A stop may be this much nearer to another row's place than to its own row's."""
 
 
-def _by_place(matrix: Matrix, stops: Floats, order: list[int]) -> list[int]:
+def _by_place(source: Source, matrix: Matrix, stops: Floats, order: list[int]) -> list[int]:
     """A service says where its rows are, which shows if the stops were sorted since."""
     assert matrix.points is not None
     size, both = len(stops), np.concatenate([stops, matrix.points])
@@ -24,9 +26,15 @@ def _by_place(matrix: Matrix, stops: Floats, order: list[int]) -> list[int]:
     if max(excess for _, excess in found) <= SNAPPING:
         return order
     if len(nearest := [row for row, _ in found]) == len(set(nearest)):
-        warn(f"{matrix.path}: its rows are in another order than the stops, and go by their places")
+        source.warn(
+            None,
+            f"in {matrix.path}, the rows are in another order, and go by their places",
+        )
         return nearest
-    warn(f"{matrix.path}: its rows go by their order, though their places are not the stops'")
+    source.warn(
+        None,
+        f"in {matrix.path}, the rows go by their order, though their places are not the stops'",
+    )
     return order
 
 
@@ -35,14 +43,17 @@ def _count_from(labels: tuple[str, ...]) -> int | None:
     return next((k for k in (0, 1) if numbers == set(map(str, range(k, k + len(labels))))), None)
 
 
-def rows_of(matrix: Matrix, stated: Stated) -> list[int]:
+def rows_of(source: Source, matrix: Matrix, stated: Stated) -> list[int]:
     """By name if both have names, and the matrix may then have more stops. Else by the order of
     the instance's file."""
     instance, labels = stated.instance, matrix.labels
-    candidates = [names for names in (instance.names, *stated.labels) if names]
+    candidates = [names for names in (instance.names, *stated.notation.aliases) if names]
     own = Names(labels or ())
     for names in candidates if labels else ():
         if all(len(own.places(name)) == 1 for name in names):
+            for name, _ in (each for each in collections.Counter(names).items() if each[1] > 1):
+                doubt = f"the stops called {name[:40]!r} share one row of {matrix.path}"
+                source.warn(None, doubt, kind="shared row")
             return [own.places(name)[0] for name in names]
     first = _count_from(labels) if labels else None
     if labels and candidates and (first is None or len(labels) != instance.size):
@@ -58,7 +69,10 @@ def rows_of(matrix: Matrix, stated: Stated) -> list[int]:
         places = {int(label.lstrip("VXvx")) - first: row for row, label in enumerate(labels)}
         order = [places[place] for place in order]
     if matrix.points is not None and instance.geographic and instance.coordinates is not None:
-        return _by_place(matrix, instance.coordinates, order)
+        return _by_place(source, matrix, instance.coordinates, order)
     if candidates or (labels and first is None):
-        warn(f"{matrix.path}: its rows share no names with the stops, and are taken in their order")
+        source.warn(
+            None,
+            f"in {matrix.path}, the rows have no stops' names, and go in their order",
+        )
     return order

@@ -16,21 +16,29 @@ SENTINEL_FACTOR = 5
 """A number such as 99999 looks like a mark if it is this many times the next."""
 _SENTINEL = re.compile(r"9{3,}0*|10{3,}|32767|65535|214748364[5-8]|4294967295|429496729|214748364")
 _FILLER = re.compile("travel|driving|drive|road|matrix|table|from|to|in|the|of|text|value")
+_OTHER_UNIT = re.compile(
+    r"(^|[(\[_]|\bin )(ms|millis\w*|days|mm?:ss|ft|feet|yd|yards)[\W_]*$", re.IGNORECASE
+)
 _DOUBTFUL_ZEROS = 100
 
 
 class Measure(enum.Enum):
     """With the words that name it, and its units."""
 
-    DISTANCE = "dist|distances?|lengths?|costs?|weights?", vocabulary.KILOMETRES
-    TIME = "times?|durations?|traveltimes?", vocabulary.MINUTES
+    DISTANCE = "dist|distances?(matrix)?|lengths?|costs?|weights?", vocabulary.KILOMETRES
+    TIME = (
+        "(travel|drive|driving)?(times?|durations?)(matrix|secs?|seconds|mins?|minutes)?",
+        vocabulary.MINUTES,
+    )
 
     def unit_in(self, text: str) -> float | None:
-        """`Times (s)` and `time in hours` have one. `Times at peak hours` has none."""
+        """`Times (s)`, `time in hours` and `car_time_sec` have one. `Peak hours` has none."""
         names, units = self.value
         told = [w for w in vocabulary.words(text) if not (_FILLER.fullmatch(w) or _is(names, w))]
         marked = re.findall(r"(?i)(?:[(\[]|\bin\s|\bunits?\W)\s*(?:in\s)?([a-z]+)", text)
-        sizes = (vocabulary.unit(word.lower(), units) for word in marked + told * (len(told) == 1))
+        marked += told[-1:] if len(told) == 1 or " " not in text.strip() else []
+        marked += re.findall("(?i)(?:time|duration)(secs?|seconds|mins?|minutes)$", text.strip())
+        sizes = (vocabulary.unit(word.lower(), units) for word in marked)
         return next(filter(None, sizes), None)
 
     def is_named_in(self, text: str) -> bool:
@@ -39,6 +47,12 @@ class Measure(enum.Enum):
 
 def _is(pattern: str, word: str) -> bool:
     return bool(re.fullmatch(pattern, word))
+
+
+def refuse_other_units(source: Source, *texts: str) -> None:
+    for text in (text for text in texts if _OTHER_UNIT.search(text.strip())):
+        cause = f"give {text.strip()[:30]!r} in seconds, minutes or hours, or in m, km or miles"
+        raise source.error(None, cause)
 
 
 def measure_in(*texts: str) -> tuple[Measure | None, float | None]:

@@ -8,7 +8,7 @@ from instances import arrays, vocabulary
 from instances.formats import cells, clock_times
 from instances.formats.cells import Header, Rows
 from instances.formats.matrices import entries, grids
-from instances.formats.matrices.matrix import Matrix, Measure, measure_in
+from instances.formats.matrices.matrix import Matrix, Measure, measure_in, refuse_other_units
 from instances.formats.source import Source
 from instances.model.names import loose
 
@@ -42,10 +42,15 @@ def _other_columns(header: Header) -> list[int]:
 def header_of(source: Source) -> Header | None:
     """A table of stops may have `from` and `to` for its windows, and a matrix labels I and J."""
     for header in cells.headers(source.text):
-        ends, is_prose = _ends(header.cells), header.delimiter == " " and len(header.cells) > 4
-        if ends is None or is_prose or not _other_columns(header):
+        if (ends := _ends(header.cells)) is None or not (others := _other_columns(header)):
             continue
-        firsts = [row[ends[0]] for row in grids.sample(source, header) if ends[0] < len(row)]
+        rows = grids.sample(source, header)
+        if header.delimiter == " " and {len(row) for row in rows} != {len(header.cells)}:
+            continue  # A title, or a header with another separator.
+        values = [row[place] for row in rows for place in others if place < len(row)]
+        if header.is_split_wrongly or (rows and not any(map(str.isdigit, "".join(values)))):
+            continue
+        firsts = [row[ends[0]] for row in rows if ends[0] < len(row)]
         is_table = _OF_STOPS & set(map(vocabulary.meaning, header.cells))
         if is_table or any((time := clock_times.parse(c)) and time.is_clock for c in firsts):
             return None
@@ -118,6 +123,7 @@ def read(source: Source, header: Header, rows: Rows) -> list[Matrix]:
         source.warn(None, "each pair is given in one direction, and counts for both")
     for place, measure in _measures(source, header).items():
         own = entries.read(source, [row[place] for _, row in rows], lines, header.delimiter)
+        refuse_other_units(source, header.cells[place], source.title)
         told, unit = measure_in(header.cells[place], source.title)
         values = np.full(is_given.shape, np.nan)
         matrix = Matrix(

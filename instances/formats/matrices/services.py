@@ -25,9 +25,11 @@ _SQUARES = {
 }
 """Those of OSRM, Mapbox, openrouteservice and GraphHopper, and then those of OR-Tools."""
 KEYS = {"distances", "durations", "times", "rows", "sources_to_targets"}
-OTHER_KEYS = {"code", "status", "info", "hints", "metadata", "data_version", "id", "algorithm"}
-OTHER_KEYS |= {"sources", "destinations", "targets", "origin_addresses", "destination_addresses"}
-OTHER_KEYS |= {"units", "names", "fallback_speed_cells", "weights", "warnings"}
+_OF_A_SERVICE = {"code", "status", "info", "hints", "metadata", "sources", "destinations", "rows"}
+_OF_A_SERVICE |= {"sources_to_targets", "targets", "origin_addresses", "destination_addresses"}
+_LABELS = ("names", "addresses", "labels", "ids", "stops")
+OTHER_KEYS = {*_OF_A_SERVICE, *_LABELS, "data_version", "id", "algorithm", "units", "unit"}
+OTHER_KEYS |= {"fallback_speed_cells", "weights", "warnings"}
 
 
 def square(source: Source, rows: Any, what: str, labels: Any = None) -> Matrix:
@@ -94,7 +96,7 @@ def _google_routes(elements: list[Any]) -> dict[str, Any]:
         )
 
     names = {"distances": "distanceMeters", "durations": "duration"}
-    return _from_elements(
+    return {"code": "Ok"} | _from_elements(
         rows,
         {
             key: field(name, lambda value: float(str(value).removesuffix("s")))
@@ -135,7 +137,8 @@ def read(source: Source, data: Any) -> list[Matrix]:
         return _records(source, data)
     try:
         data = _as_squares(json_text.fields(data) if isinstance(data, dict) else data)
-        units = data.get("units") or data.get("metadata", {}).get("query", {}).get("units")
+        units = data.get("units", data.get("unit"))
+        units = units or data.get("metadata", {}).get("query", {}).get("units")
     except (TypeError, KeyError, AttributeError, ValueError, IndexError):
         raise source.error(None, "does not hold a number or null for each pair of stops") from None
     if str(state := data.get("code", data.get("status", "ok"))).lower() != "ok":
@@ -149,8 +152,14 @@ def read(source: Source, data: Any) -> list[Matrix]:
         source.warn(None, "the service found no road for some pairs, and has estimated them")
     found = []
     for key, (measure, unit) in ((key, _SQUARES[key]) for key in _SQUARES if key in data):
-        matrix = square(source, data[key], key, data.get("names", data.get("addresses")))
-        unit = matrix.unit or vocabulary.unit(str(units).lower(), measure.value[1]) or unit
+        matrix = square(source, data[key], key, next((data[k] for k in _LABELS if k in data), None))
+        stated = matrix.unit or vocabulary.unit(str(units).lower(), measure.value[1])
+        if unit and not stated and not data.keys() & _OF_A_SERVICE:
+            name = "metres" if measure is Measure.DISTANCE else "seconds"
+            source.warn(
+                None, f'its {key} are taken as {name}, as OSRM\'s are; "units" changes that'
+            )
+        unit = stated or unit
         has_points = points is not None and len(points) == len(matrix.values)
         found.append(
             replace(matrix, measure=measure, unit=unit, points=points if has_points else None)

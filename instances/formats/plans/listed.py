@@ -8,13 +8,12 @@ from decimal import Decimal
 
 from instances.checker import subtrees
 from instances.formats.source import Source
-from instances.model.plans import ClosedRoutes, NamedRoutes, NamedTree
-from instances.model.solution import Solution, plain_routes
+from instances.model.plans import NamedRoutes, NamedTree, NumberedRoutes
+from instances.model.solution import Solution
 
-_NODES = re.compile(
-    r"(route\s*#?\s*\d*|(?:route (?:for|of) )?(?:vehicle|truck|van)\s*#?\s*\d+|parents)\s*:(.*)",
-    re.IGNORECASE,
-)
+_NODES = re.compile(r"(route\s*#?\s*\d*|parents)\s*:(.*)", re.IGNORECASE)
+_ROUTE = re.compile(r"(route\s*#?\s*\d*|parents)\s*:\s*\S", re.IGNORECASE)
+_VEHICLE = re.compile(r"((?:route (?:for|of) )?(?:vehicle|truck|van)\s*#?\s*\d+)\s*:(.*)", re.I)
 _COST = re.compile(
     r"(?:cost|total[\s_]*(?:cost|distance|length))\b(?: of all routes)?\s*[:=]?\s*(.*)",
     re.IGNORECASE,
@@ -23,6 +22,10 @@ _NUMBER = re.compile(r"[+-]?\d{1,300}(\.\d*)?(e[+-]?\d{1,3})?", re.IGNORECASE)
 _OUR_NAMES = re.compile(r"(?:subtree \d+, )?load \S+, cost [^\s:]+: (.*)")
 _ARROW = re.compile(r"\s*(?:-+>|=>|→)\s*|\s+>\s+")
 _CUMULATIVE = re.compile(r"(?<=\d)\s*(?:load|time|slack|distance)\([^()]*\)", re.IGNORECASE)
+
+
+def is_cvrplib(source: Source) -> bool:
+    return any(re.match(r"(?i)route\s*#\s*\d+\s*:", line) for _, line in source.lines)
 
 
 def whole_numbers(source: Source, line: int, tokens: Iterable[str]) -> list[int]:
@@ -43,21 +46,14 @@ class _List:
         bare = _ARROW.sub(" ", _CUMULATIVE.sub("", text))
         tokens = re.sub(r"[,\[\]>]", " ", bare).split()
         names = _ARROW.split(text) if _ARROW.search(text) else re.split("[,;]", text.strip(" []"))
+        dashed = text.strip().split(" - ")
+        names = dashed if len(names) == 1 and len(dashed) > 2 and dashed[0] == dashed[-1] else names
         names = [name.strip(" \"'") for name in names if name.strip()]
         has_words = not all(map(_NUMBER.fullmatch, tokens))
         if has_words and (len(names) > 1 or not tokens[0].isdigit()) and not self.numbers:
             self.names = [*(self.names or ()), *names]
         else:
             self.numbers += whole_numbers(source, line, tokens)
-
-
-def routes_of(routes: list[list[int]], cost: float | None, decimals: int | None = None) -> Solution:
-    """Routes that are all closed at one node may count the nodes as the instance's file does."""
-    ends = {route[end] for route in routes if route for end in (0, -1)}
-    are_closed = len(ends) == 1 and all(len(route) != 1 for route in routes)
-    if are_closed and (min(ends) > 1 or (ends == {1} and any(0 in route for route in routes))):
-        return ClosedRoutes(filter(None, routes), None, cost, decimals)
-    return Solution(plain_routes(routes), None, cost, decimals)
 
 
 def _cost(source: Source, line: int, text: str) -> tuple[float, int]:
@@ -70,21 +66,23 @@ def _cost(source: Source, line: int, text: str) -> tuple[float, int]:
 def _tree(tree: Solution, named: list[str]) -> Solution:
     """The summary lists each subtree's names."""
     parents = tree.parents or ()
-    if not named or not all(0 <= parent < len(parents) for parent in parents[1:]):
+    if not (named and parents) or not all(0 <= parent < len(parents) for parent in parents[1:]):
         return tree
     nodes = [node for group in subtrees(parents) for node in group]
     return NamedTree(tree, nodes, ", ".join(named).split(", "))
 
 
-def _routes(routes: list[_List], cost: float | None, decimals: int | None) -> Solution:
+def _routes(
+    routes: list[_List], cost: float | None, decimals: int | None, is_ours: bool
+) -> Solution:
     routes = [route for route in routes if route.numbers or route.names]
     if not any(route.names for route in routes):
-        return routes_of([route.numbers for route in routes], cost, decimals)
+        return NumberedRoutes([route.numbers for route in routes], cost, decimals, is_ours=is_ours)
     names = [route.names or list(map(str, route.numbers)) for route in routes]
     has_numbers = all(route.numbers and route.names for route in routes)
     numbers = [route.numbers for route in routes] if has_numbers else None
     if not all(route.names for route in routes) and all(route.numbers for route in routes):
-        return routes_of([route.numbers for route in routes], cost, decimals)
+        return NumberedRoutes([route.numbers for route in routes], cost, decimals, is_ours=is_ours)
     return NamedRoutes(names, numbers, cost, decimals)
 
 
@@ -93,9 +91,10 @@ def read(source: Source) -> Solution:
     routes: list[_List] = []
     subtree_names: list[str] = []
     parents = open_list = cost = decimals = None
+    has_routes = any(_ROUTE.match(line) for _, line in source.lines)  # Other forms are remarks.
     for number, line in source.lines:
         stops = _ARROW.split(_CUMULATIVE.sub("", line))
-        if found := _NODES.match(line):
+        if found := _NODES.match(line) or (None if has_routes else _VEHICLE.match(line)):
             open_list, line = _List(), found[2]
             if not found[1].lower().startswith("parents"):
                 routes.append(open_list)
@@ -116,7 +115,8 @@ def read(source: Source) -> Solution:
             raise source.error(number, "a route's number must be followed by a colon")
         elif len(stops) > 2 and stops[0] == stops[-1]:  # A whole route on a line of its own.
             if open_list is None or open_list.numbers or open_list.names:
-                routes.append(open_list := _List())
+                open_list = None if has_routes or parents else _List()
+                routes += [open_list] if open_list else []
         elif not _NUMBER.match(line):
             open_list = None
         if open_list is not None:
@@ -130,4 +130,4 @@ def read(source: Source) -> Solution:
     if not routes and cost != 0:
         cause = "has no 'Route #1:' or 'Parents:' line, and no columns route and name"
         raise source.error(None, cause)
-    return _routes(routes, cost, decimals)
+    return _routes(routes, cost, decimals, is_cvrplib(source))

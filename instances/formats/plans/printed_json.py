@@ -4,9 +4,8 @@ import math
 from typing import Any
 
 from instances.formats import json_text
-from instances.formats.plans.listed import routes_of
 from instances.formats.source import Source
-from instances.model.plans import NamedRoutes, NamedTree
+from instances.model.plans import NamedRoutes, NamedTree, NumberedRoutes
 from instances.model.solution import Solution
 
 
@@ -46,7 +45,7 @@ def read(source: Source) -> Solution:
         raise source.error(None, "routes must be lists of whole numbers, or of names")
     if not all(_are(route, int) for route in routes):
         return NamedRoutes([list(map(str, route)) for route in routes], None, cost)
-    plain = routes_of(routes, cost)
+    plain = NumberedRoutes(routes, cost, is_ours="status" in data)
     nodes = {node for route in plain.routes or () for node in route}
     if not nodes or names is None or not nodes <= set(range(len(names))):
         return plain

@@ -8,7 +8,7 @@ from instances.formats import clock_times
 from instances.formats.cells import Header, Rows
 from instances.formats.excel import UNCOMPUTED
 from instances.formats.source import Source
-from instances.formats.tables import windows
+from instances.formats.tables import dates, windows
 from instances.vocabulary import column_name
 
 PLANE, GLOBE = ("x", "y"), ("latitude", "longitude")
@@ -21,6 +21,7 @@ _TOLD = {
     "closes": "the end of the time window",
     "window": "the time window",
     "service": "the service time",
+    "loading": "a service time",
 }
 _HOUR = r"([01]?\d|2[0-4])([.,][0-5]\d)?"
 _HOURS = re.compile(rf"{_HOUR} ?h? ?[-\u2013] ?{_HOUR} ?h?|morning|afternoon|evening", re.I)
@@ -69,11 +70,15 @@ def _holds(meaning: str, head: str, cells: Column, subjects: set[str]) -> bool:
     return any(time.is_clock or meaning not in _WINDOWS for time in times)
 
 
-def _meanings(header: Header, rows: Rows) -> Meanings:
+def _meanings(source: Source, header: Header, rows: Rows) -> Meanings:
     heads, subjects = header.cells, vocabulary.prefixes(header.cells)
     usual, found = _usual_meanings(heads), likely_meanings(heads)
     for place, (head, meaning) in enumerate(zip(heads, found, strict=True)):
-        if meaning and not usual[place]:
+        if meaning in ("demand", "amount") and not (usual[place] or source.needs_demands):
+            found[place] = None
+        elif meaning == "closes" and "window" in usual and dates.are_all(column(rows, place)):
+            found[place] = "date"
+        elif meaning and not usual[place]:
             found[place] = meaning if _holds(meaning, head, column(rows, place), subjects) else None
     for place in range(len(heads) - 1):
         is_above_two = usual[place] == "window" and heads[place + 1] in ("", heads[place])
@@ -100,7 +105,7 @@ def _refuse_clock_times(source: Source, unused: list[tuple[str, str | None, Colu
     timed = [
         (repr(head[:30]) if head else "with no name", found[0])
         for head, meaning, cells in unused
-        if (found := _clock_times(cells, is_text=meaning in ("remark", "place", "name")))
+        if (found := _clock_times(cells, is_text=meaning in ("remark", *NAMES)))
     ]
     for _, (line, cell) in timed[:1]:
         names = " and ".join(name for name, _ in timed[:6])
@@ -116,9 +121,10 @@ def _refuse_clock_times(source: Source, unused: list[tuple[str, str | None, Colu
 def find(source: Source, header: Header, rows: Rows) -> dict[str, int]:
     """The place of each meaning. What may be a constraint is refused, and other columns are
     skipped. An amount stands in for the demand. The `label` is a name, a place or an id."""
-    meanings, usual = _meanings(header, rows), _usual_meanings(header.cells)
+    meanings, usual = _meanings(source, header, rows), _usual_meanings(header.cells)
     places = {key: meanings.index(key) for key in vocabulary.MEANINGS if key in meanings}
     named = [places[key] for key in NAMES if key in places and header.cells[places[key]]]
+    named = [place for place in named if usual[place] or meanings[place] != "id"]
     places |= {"label": min(named, key=lambda place: not usual[place])} if named else {}
     used = {places[key] for key in (*_SINGLE, "label", "date") if key in places}
     unused = (place for place in range(len(meanings)) if place not in used)

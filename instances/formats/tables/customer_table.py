@@ -21,7 +21,6 @@ def _header(source: Source) -> Header | None:
     placeless = None
     for header in cells.headers(source.text):
         found = set(columns.likely_meanings(header.cells))
-        is_prose = header.delimiter == " " and any(map(set(",;\t").intersection, header.cells))
         if len(found & {*PLANE, *GLOBE, "demand"}) >= 2:
             return header
         is_bare = header.line == source.lines[0][0] and header.delimiter != " "
@@ -29,21 +28,34 @@ def _header(source: Source) -> Header | None:
             if matrix_table.is_plain(source):
                 return None
             return Header(header.line - 1, header.delimiter, [*PLANE, "demand"])
+        has_facts = len(found & {*_FACTS, *NAMES}) >= 2 and found & _FACTS
         if (
-            not placeless
-            and not is_prose
-            and len(found & {*_FACTS, *NAMES}) >= 2
-            and found & _FACTS
+            has_facts
+            and not header.is_split_wrongly
+            and (not placeless or placeless.delimiter == " ")
         ):
             placeless = header
     return placeless
+
+
+def _meanings(source: Source) -> set[str | None]:
+    return set(columns.likely_meanings(header.cells)) if (header := _header(source)) else set()
+
+
+def has_places(source: Source) -> bool:
+    return bool(_meanings(source) & {*PLANE, *GLOBE})
+
+
+def is_full(source: Source) -> bool:
+    """Whether it has places or demands, as a table of vehicles has not."""
+    return bool(_meanings(source) & {*PLANE, *GLOBE, "demand", "amount"})
 
 
 def recognises(source: Source) -> bool:
     if (header := _header(source)) is None:
         return False
     grid = grids.labelled(source)
-    return grid is None or grid.header.line > header.line
+    return grid is None or (grid.header.line > header.line and has_places(source))
 
 
 def _numeric(source: Source, header: Header, places: dict[str, int]) -> list[str]:

@@ -25,6 +25,10 @@ def in_cell(cell: str) -> str | None:
     return found["date"] if found else None
 
 
+def are_all(cells: list[tuple[int, str]]) -> bool:
+    return bool(cells) and all(in_cell(cell) for _, cell in cells)
+
+
 def _date(text: str, is_day_first: bool) -> datetime.date | None:
     first, second, last = re.findall(r"[a-z]+|\d+", text)
     if len(first) == 4 and first.isdigit():
@@ -76,7 +80,7 @@ def counted(
     """The windows without their dates, and the first day. A time takes its date from the other end
     or from its row. If all have the same date, they are like times that have none."""
     own = [
-        [end.date for end in window.ends if end.date] or [date] * bool(date and window.ends)
+        [end.date for end in window.ends if end.date] or [date] * bool(date)
         for window, date in zip(windows, row_dates, strict=True)
     ]
     lines: dict[str, int] = {}
@@ -98,6 +102,9 @@ def counted(
     def placed(window: Window, dates: list[str]) -> Window:
         if window.ends and not dates:
             raise source.error(window.line, f"{window} has no date, and the others have several")
+        if dates and window is not windows[0] and not any(end.date for end in window.ends):
+            day = Time(0, "00:00", is_clock=True)  # The date of its row bounds it.
+            window = Window(window.line, window.opens or day, window.closes or day)
         zone = next((end.zone for end in window.ends if end.date), None)
         opens, closes = (
             end and moved(end, dates[0], zone) for end in (window.opens, window.closes)

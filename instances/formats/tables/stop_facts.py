@@ -41,13 +41,14 @@ class Facts:
 
     def stated(self, instance: Instance, costs: Costs, kilometres: float | None) -> Stated:
         rows, heads = self.stops.rows, self.stops.heads
+        aliases = tuple(tuple(stop[key] for _, stop in rows) for key in NAMES if key in heads)
+        own = replace(self.times.notation, depot=self.stops.depot, aliases=aliases)
         return Stated(
             instance,
-            notation=replace(self.times.notation, depot=self.stops.depot, kilometres=kilometres),
+            notation=replace(own, kilometres=kilometres),
             costs=costs,
             in_minutes=self.times.in_minutes,
             has_plain_windows=self.times.has_plain_windows,
-            labels=tuple(tuple(stop[key] for _, stop in rows) for key in NAMES if key in heads),
         )
 
 

@@ -48,21 +48,24 @@ class Stops:
 def _depot(source: Source, stops: StopRows) -> int:
     """The row that a column marks. Else the first, unless another is named like a depot and the
     first is not known to have no demand."""
-    marked, named = [], []
+    marked, named, similar = [], [], []
     for place, (line, stop) in enumerate(stops):
         if re.match(r"pick|backhaul|collect", kind := stop.get("kind", "").lower()):
             raise source.unmodelled(line, f"the type {kind[:30]!r}", "pickups and deliveries")
         if _DEPOTS.fullmatch(kind) or stop.get("flag", "").lower() in _FLAGS:
             marked.append(place)
-        if _DEPOTS.fullmatch(stop.get("label", "").rstrip(" 0123456789")):
-            named += [] if stop.get("demand", "").strip("0.,-") else [place]
+        label = stop.get("label", "")
+        if _DEPOTS.search(label) and not stop.get("demand", "").strip("0.,-"):
+            bare = label.rstrip(" 0123456789") if stop.keys() & {"x", "latitude"} else label
+            named += [place] * bool(_DEPOTS.fullmatch(bare))
+            similar += [place] * ("demand" in stop)
     if len(marked) > 1:
         raise source.unmodelled(stops[marked[1]][0], "the row", "several depots")
     if marked:
         return marked[0]
     is_free = not stops[0][1].get("demand", "?").strip("0.,-")
     depot = named[0] if len(named) == 1 and not is_free else 0
-    if set(named) - {depot} or "flag" in stops[0][1]:
+    if {*named, *similar} - {depot} or "flag" in stops[0][1]:
         source.warn(stops[depot][0], "this row is the depot, and all others are customers")
     return depot
 

@@ -41,8 +41,11 @@ def _time(source: Source, line: int, head: str, cell: str, *, is_end: bool) -> T
     if windows.is_no_limit(cell) and (is_end or "inf" not in cell.lower()):
         return None
     text = cell
-    if "hhmm" in head.lower() and (found := _NO_COLON.fullmatch(cell.zfill(3))):
+    has_no_colon = "hhmm" in head.lower() or (len(cell) > 2 and re.search(r"24 ?h", head.lower()))
+    if has_no_colon and (found := _NO_COLON.fullmatch(cell.zfill(3))):
         text = f"{found[1]}:{found[2]}"
+    if (half := re.search(r"(?i)[(\[]([ap]m)[)\]]", head)) and re.fullmatch(r"[\d:]+", text):
+        text += half[1]
     if (time := clock_times.parse(text) if is_end else clock_times.length(text)) is None:
         cause = "is neither a number nor a clock time such as 9:30"
         cause = "is a date with no time of day" if dates.in_cell(cell) else cause
@@ -123,9 +126,9 @@ def _stay(source: Source, stops: Stops, place: int) -> tuple[str, Time | None]:
 def _row_dates(source: Source, stops: Stops, has_clock: bool) -> list[str]:
     written = [stop.get("date", "") for _, stop in stops.rows]
     if not has_clock and len(set(written) - {""}) > 1:
-        raise source.error(
-            None, "the dates differ, so the windows must be clock times such as 9:30"
-        )
+        source.warn(None, "the dates differ, but are not used, as the windows are no clock times")
+    if not has_clock:
+        return [""] * len(written)
     found = [dates.in_cell(cell) or "" for cell in written]
     for (line, _), cell, date in zip(stops.rows, written, found, strict=True):
         if cell and not date and len(set(written) - {""}) > 1:
@@ -139,9 +142,11 @@ def _spans(source: Source, stops: Stops, found: list[Window]) -> tuple[Floats, N
     row_dates, first_day = _row_dates(source, stops, has_clock), None
     if not all(end.is_plain for _, end in ends):
         for line, end in ((line, end) for line, end in ends if end.is_plain and end.minutes):
-            others = "clock times; write it as one, such as 9:00"
-            others = others if has_clock else "times with a unit; give it one"
-            raise source.error(line, f"{end.text[:30]!r} stands among {others}")
+            if has_clock:
+                cause = f"{end.text[:30]!r} stands among clock times; write it as one, such as 9:00"
+                raise source.error(line, cause)
+            doubt = f"{end.text[:30]!r} has no unit as other times do, and is taken as minutes"
+            source.warn(line, doubt, kind="no unit")
     if has_clock:
         windows.warn_of_small_hours(source, found)
         found, first_day = dates.counted(source, found, row_dates)
@@ -176,5 +181,7 @@ def read(source: Source, stops: Stops) -> Times:
         source.warn(None, f"{cause}, so they are taken as minutes")
     elif plain and stated and not notation.clock_times:
         source.warn(None, f"{plain[:30]!r} has no unit as other times do, and is taken as minutes")
+    if plain and notation.clock_times and max(t.minutes for _, t in services) < 1:
+        source.warn(None, f"{plain[:30]!r} is taken as minutes, and not as hours or days")
     service = np.array([time.minutes if time else 0 for _, time in stays])
     return Times(spans, service, bool(stated), has_plain_windows, notation)

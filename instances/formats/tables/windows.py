@@ -12,8 +12,10 @@ _NO_LIMIT = re.compile(
     r"[-\u2013\u2014]*|n/?a|nan|nat|none|null|-?inf(inity)?|∞|any( ?time)?|all day|flexible|24/7"
 )
 _BETWEEN = re.compile(r"[-\u2013\u2014~/;,]|\.\.+|->|→|\b(?:to|until|till|and|bis)\b| ")
-_ONLY_OPENS = re.compile(r"(?:from|after|not before|>=?) ?(.+)", re.IGNORECASE)
-_ONLY_CLOSES = re.compile(r"(?:until|till|before|by|not after|<=?) ?(.+)", re.IGNORECASE)
+_ONLY_OPENS = re.compile(r"(?:from|after|not before|no earlier than|>=?) ?(.+)", re.IGNORECASE)
+_ONLY_CLOSES = re.compile(
+    r"(?:until|till|before|by|not after|no later than|<=?) ?(.+)", re.IGNORECASE
+)
 _SEVERAL = re.compile(r"[,;/&|+]|\b(?:and|or)\b|(?<=[\dm]) (?=\d)", re.IGNORECASE)
 _AROUND = " \"'()[]{}"
 _LAST_SMALL_HOUR = 6
@@ -49,6 +51,7 @@ def split(cell: str) -> Ends | None:
     text = " ".join(cell.split()).strip(_AROUND)
     if len(text) > 2 * cells.LONGEST_VALUE or re.fullmatch(r"\d+,\d\d?", cell):
         return None
+    text = re.sub(r"(.+)\+$", r"from \1", text)
     for pattern in (_ONLY_OPENS, _ONLY_CLOSES):
         if (found := pattern.fullmatch(text)) and clock_times.parse(found[1]):
             return (found[1], "") if pattern is _ONLY_OPENS else ("", found[1])
@@ -92,25 +95,38 @@ def _is_small_hour(minutes: float) -> bool:
     return minutes < 60 * (_LAST_SMALL_HOUR + 1)
 
 
+def _with_hours(window: Window) -> Window:
+    """In 9-11:30, the 9 is an hour."""
+    opens, closes = (
+        replace(end, minutes=60 * end.minutes, is_clock=True, is_plain=False)
+        if end.is_plain and end.minutes in range(25)
+        else end
+        for end in window.ends
+    )
+    return Window(window.line, opens, closes)
+
+
 def with_halves(source: Source, window: Window, *, is_one_cell: bool) -> Window:
     """AM or PM at one end of a cell makes it shorter than twelve hours, as 1:30-2:00 PM is."""
     opens, closes = window.opens, window.closes
-    if opens is None or closes is None or opens.has_half == closes.has_half:
+    if opens is None or closes is None:
         return window
+    if opens.has_half == closes.has_half:
+        return (
+            _with_hours(window) if is_one_cell and (opens.is_clock or closes.is_clock) else window
+        )
     stated, bare = (opens, closes) if opens.has_half else (closes, opens)
     if not _lacks_half(bare) or (bare.date and stated.date and bare.date != stated.date):
         return window
     written, sign = bare.minutes * (60 if bare.is_plain else 1), 1 if bare is closes else -1
     length = sign * (written - stated.minutes) % NOON
     minutes = (stated.minutes + sign * length) % DAY
-    if not is_one_cell and bare is opens and not _is_small_hour(written):
-        minutes = written  # A cell of its own may well be on a clock of 24 hours.
+    is_padded = bare.text.startswith("0") and not stated.text.startswith("0")
+    if bare is opens and (is_padded or not (is_one_cell or _is_small_hour(written))):
+        minutes = written  # It may well be on a clock of 24 hours.
+    is_clear = length == sign * (written - stated.minutes) or (is_one_cell and not is_padded)
     is_midnight = stated is closes and not stated.minutes  # Many write 12 AM for noon.
-    if (
-        not length
-        or is_midnight
-        or not (is_one_cell or length == sign * (written - stated.minutes))
-    ):
+    if not length or is_midnight or not is_clear:
         cause = f"in {window}, {bare.text!r} is taken as {on_the_clock(minutes, 0)[1]}"
         source.warn(window.line, f"{cause}; write AM or PM at both ends", kind="halves")
     read = replace(bare, minutes=minutes, is_clock=True, is_plain=False, has_half=True)
@@ -118,11 +134,13 @@ def with_halves(source: Source, window: Window, *, is_one_cell: bool) -> Window:
 
 
 def warn_of_small_hours(source: Source, windows: list[Window]) -> None:
-    """Where others say PM, 2:00 may well be in the afternoon."""
-    if any(end.has_half for window in windows for end in window.ends):
-        by_day = [w for w in windows if not (w.opens and w.opens.minutes >= NOON + 60)]
-        for line, end in ((window.line, end) for window in by_day for end in window.ends):
+    """Where others say PM, or before the depot opens, 2:00 may well be in the afternoon."""
+    depot, has_halves = windows[0].opens, any(e.has_half for w in windows for e in w.ends)
+    start = depot.minutes if depot and depot.minutes < NOON else 0
+    for window in (w for w in windows if all(end.minutes < NOON + 60 for end in w.ends)):
+        is_early = bool(window.ends) and window.ends[-1].minutes < start
+        for end in window.ends if has_halves or is_early else ():
             is_small = _is_small_hour(end.minutes) and not end.text.startswith("0")
             if end.is_clock and _lacks_half(end) and is_small:
-                source.warn(line, f"{end.text!r} has no AM or PM as others do, and is taken as AM")
-                return
+                doubt = f"{end.text!r} is taken as AM; if the afternoon is meant, add PM"
+                source.warn(window.line, doubt, kind="afternoon")
