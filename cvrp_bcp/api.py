@@ -17,7 +17,7 @@ from cvrp_bcp.run import Run
 from cvrp_bcp.store import reserved
 from instances import tolerances
 from instances.checker import check
-from instances.errors import InputError
+from instances.errors import InputError, fitting
 from instances.formats.reader import read, under_rules
 from instances.formats.solutions import read_solution
 from instances.formats.text import PathLike
@@ -45,7 +45,8 @@ def prepare(source: Instance | PathLike, keywords: dict[str, Any]) -> Instance:
     """The instance under the rules that are among the keywords."""
     rules = {name: keywords[name] for name in RULES if keywords.get(name) is not None}
     if isinstance(source, str | os.PathLike):
-        return read(source, **rules)
+        with fitting(source):
+            return read(source, **rules)
     if not isinstance(source, Instance):
         raise InputError(f"expected an Instance or a path, not {type(source).__name__}")
     return under_rules(source, **rules)

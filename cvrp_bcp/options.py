@@ -65,8 +65,10 @@ class Options(Switches):
     checkpoint_every: float | None = None
     jobs: int | None = None
     """Search on so many local worker processes."""
-    scheduler: str | None = None
-    """Search on the workers of the Dask scheduler at this address."""
+    scheduler: Any = None
+    """Search on the workers of this Dask scheduler: its address, a `Client` or a cluster."""
+    security: Any = None
+    """For a `tls://` address: Dask's `Security`, or the files as "CA,CERT,KEY"."""
 
     @property
     def parameters(self) -> Parameters:
@@ -103,6 +105,8 @@ class Options(Switches):
             raise InputError(f"jobs must be a whole number from 1 to {MOST_JOBS}, not {jobs!r}")
         if jobs is not None and self.scheduler is not None:
             raise InputError("give either jobs or a scheduler, not both")
+        if self.security is not None and self.scheduler is None:
+            raise InputError("security settings need a scheduler")
 
     def __post_init__(self) -> None:
         for name, value in vars(self).items():

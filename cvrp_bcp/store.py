@@ -3,11 +3,11 @@
 import contextlib
 import glob
 import os
-import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Protocol, runtime_checkable
 
+from cvrp_bcp.locks import locked
 from instances.errors import file_error, warn
 from instances.formats.text import PathLike, check_writable, replacing
 
@@ -44,10 +44,8 @@ class FileStore:
         for left_by_a_kill in self._target.parent.glob(f".{'?' * 12}{glob.escape(self._mark)}"):
             with contextlib.suppress(OSError):
                 left_by_a_kill.unlink()
-        with replacing(self._path, self._mark) as scratch, scratch.open("wb") as file:
+        with replacing(self._path, self._mark, synced=True) as scratch, scratch.open("wb") as file:
             file.writelines(chunks)
-            file.flush()
-            os.fsync(file.fileno())
 
 
 def warn_of_failed_save(error: Exception) -> None:
@@ -55,25 +53,8 @@ def warn_of_failed_save(error: Exception) -> None:
     warn(f"the checkpoint was not saved: {str(error) or type(error).__name__}")
 
 
-@contextlib.contextmanager
-def reserved(checkpoint: PathLike | Store | None) -> Iterator[None]:
-    """Keeps other runs from a file, where the system has locks. A lock ends with its process."""
-    if checkpoint is None or isinstance(checkpoint, Store) or sys.platform == "win32":
-        yield
-        return
-    import fcntl
-
-    target = Path(checkpoint).resolve()
-    lock = target.parent / f".{target.name[-200:]}.lock"
-    with contextlib.ExitStack() as stack:
-        try:
-            fcntl.flock(stack.enter_context(lock.open("a")), fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise file_error(checkpoint, None, "the checkpoint is in use by another run") from None
-        except OSError:
-            pass  # Either there are no locks here, or the first write will name the cause.
-        try:
-            yield
-        finally:
-            with contextlib.suppress(OSError):
-                lock.unlink()
+def reserved(checkpoint: PathLike | Store | None) -> contextlib.AbstractContextManager[None]:
+    """Keeps other runs from it."""
+    if checkpoint is None or isinstance(checkpoint, Store):
+        return contextlib.nullcontext()
+    return locked(checkpoint, "checkpoint")

@@ -1,12 +1,15 @@
 """The one error that means "the input is at fault", and the warning that it may be."""
 
+import contextlib
 import enum
 import os
 import sys
 import warnings
+from collections.abc import Iterator
 from typing import TypeVar
 
 Choice = TypeVar("Choice", bound=enum.StrEnum)
+NO_MEMORY = "there is not enough memory for this instance; raise the limit, such as ulimit -v"
 _PACKAGES = ("instances", "pricing", "cnrp", "cvrp_bcp")
 
 
@@ -25,6 +28,15 @@ def warn(doubt: str) -> None:
 def file_error(path: str | os.PathLike[str], line: int | None, cause: str) -> InputError:
     place = os.fspath(path) if not line else f"{os.fspath(path)}:{line}"
     return InputError(f"{place}: {cause}")
+
+
+@contextlib.contextmanager
+def fitting(path: str | os.PathLike[str]) -> Iterator[None]:
+    """Names the file whose instance there is no memory for."""
+    try:
+        yield
+    except MemoryError:
+        raise file_error(path, None, NO_MEMORY) from None
 
 
 def choose(choices: type[Choice], name: str, what: str) -> Choice:

@@ -1,5 +1,6 @@
 """A checkpoint's bytes. docs/checkpoints.md describes them."""
 
+import contextlib
 import dataclasses
 import hashlib
 import itertools
@@ -7,6 +8,7 @@ import json
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -67,6 +69,12 @@ def encode(checkpoint: Checkpoint) -> list[bytes]:
     return [*chunks, digest.digest()]
 
 
+def is_checkpoint(path: Path) -> bool:
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        return file.read(len(MAGIC)) == MAGIC
+    return False
+
+
 def decode(data: bytes) -> Checkpoint:
     if not data:
         raise InputError("is empty, and so no checkpoint")
@@ -82,7 +90,7 @@ def decode(data: bytes) -> Checkpoint:
         raise InputError("the checkpoint is damaged or cut short: its checksum is wrong")
     try:
         return _parse(data)
-    except (ValueError, LookupError, TypeError) as error:
+    except (ValueError, LookupError, TypeError, RecursionError) as error:
         raise InputError(f"the checkpoint is damaged: {error!r}") from None
 
 
@@ -91,6 +99,8 @@ def _parse(data: bytes) -> Checkpoint:
     for _ in range(3):
         lines.append(data.index(b"\n", lines[-1]) + 1)
     header, sizes = (json.loads(data[start:end]) for start, end in itertools.pairwise(lines[1:]))
+    if min(sizes, default=0) < 0:
+        raise ValueError("a block has a negative size")
     offsets = itertools.accumulate(sizes, initial=lines[-1])
     blocks = [data[start:end] for start, end in itertools.pairwise(offsets)]
     del header["release"]

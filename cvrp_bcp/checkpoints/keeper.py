@@ -1,10 +1,10 @@
 """When a checkpoint is saved: at intervals, and however the run ends."""
 
 import contextlib
-import signal
 import threading
 from collections.abc import Iterator
 
+from cvrp_bcp import signals
 from cvrp_bcp.checkpoints.state import State
 from cvrp_bcp.engine.pace import Pace
 from cvrp_bcp.options import Options
@@ -12,31 +12,9 @@ from cvrp_bcp.run import Run
 from cvrp_bcp.store import FileStore, Store, warn_of_failed_save
 from instances.errors import InputError, warn
 from instances.model.instance import Instance
-from pricing.support.limits import Budget, SolverError
+from pricing.support.limits import SolverError
 
 _BARE = "so the checkpoint keeps only the incumbent and the bound"
-
-
-@contextlib.contextmanager
-def _postponing_sigterm(budget: Budget) -> Iterator[None]:
-    """It stops the solve, and ends the process afterwards. A caller's own handler is left alone."""
-    is_main = threading.current_thread() is threading.main_thread()
-    if not is_main or signal.getsignal(signal.SIGTERM) != signal.SIG_DFL:
-        yield
-        return
-    received = []
-
-    def stop(number: int, _: object) -> None:
-        received.append(number)
-        budget.stop()
-
-    signal.signal(signal.SIGTERM, stop)
-    try:
-        yield
-    finally:
-        signal.signal(signal.SIGTERM, signal.SIG_DFL)
-        if received:
-            signal.raise_signal(signal.SIGTERM)
 
 
 class Keeper:
@@ -65,7 +43,7 @@ class Keeper:
         run.resources.is_resumable = has_master = run.has_master
         if not has_master:
             warn(f"the method {run.method} has no nodes to save, {_BARE}")
-        with _postponing_sigterm(run.resources.budget):
+        with signals.postponed(run.resources.budget.stop):
             with run.observer.muted():
                 self.state.restore(run)
             thread = threading.Thread(target=self._keep, args=(run,), daemon=True)

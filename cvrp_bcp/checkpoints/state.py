@@ -5,6 +5,7 @@ import math
 from cvrp_bcp.checkpoints import format
 from cvrp_bcp.checkpoints.format import Checkpoint, SavedSearch
 from cvrp_bcp.checkpoints.identity import difference, identity
+from cvrp_bcp.checkpoints.limits import check_sizes
 from cvrp_bcp.engine.data import PackedNode
 from cvrp_bcp.engine.frontier import Open
 from cvrp_bcp.engine.node_codec import NodeCodec
@@ -43,6 +44,7 @@ class State:
                 f"{format_number(saved.upper_bound)} was given"
             )
             saved = format.decode(data := saved.wider)
+        check_sizes(saved, instance.size)
         holds_below = math.inf if saved.upper_bound is None else saved.upper_bound
         if saved.solution is not None:
             verdict = check(instance, Solution(**saved.solution))

@@ -14,7 +14,7 @@ import click
 
 from cvrp_bcp.cli.shared import Exit, plain, tell
 from cvrp_bcp.version import VERSION
-from instances.errors import InputError
+from instances.errors import NO_MEMORY, InputError
 from pricing.support.limits import SolverError
 
 COMMANDS = ("solve", "price", "compare", "bench", "check", "parameters", "generate")
@@ -57,6 +57,9 @@ def main(arguments: list[str] | None = None) -> None:
             app(arguments, prog_name="cvrp-bcp")
     except InputError as error:
         click.echo(f"error: {plain(str(error))}", err=True)
+        raise SystemExit(Exit.BAD_INPUT) from None
+    except MemoryError:
+        click.echo(f"error: {NO_MEMORY}", err=True)
         raise SystemExit(Exit.BAD_INPUT) from None
     except SolverError as error:
         click.echo(f"internal error: {plain(str(error))}", err=True)

@@ -5,6 +5,7 @@ from typing import Any
 
 import click
 
+from cvrp_bcp import signals
 from cvrp_bcp.cli import options, shared, tables
 from cvrp_bcp.cli.solver_options import solver_options
 from cvrp_bcp.experiments import bench as experiment
@@ -25,7 +26,7 @@ def bench(paths: tuple[str, ...], as_json: bool, quiet: bool, **keywords: Any) -
     PATHS are files, folders or suites. Exits with 1 if a result contradicts a suite's value,
     or if a run fails.
     """
-    with shared.stopping_on_sigterm():
+    with signals.as_ctrl_c():
         frame = experiment.bench(
             [shared.locate(path) for path in paths], progress=not quiet, **keywords
         )

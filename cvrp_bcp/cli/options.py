@@ -130,9 +130,11 @@ run = together(
     option("--threads", "N", "Threads for one instance.", int, 1),
     seed,
 )
+security = option("--security", "CA,CERT,KEY", "The files for a scheduler at a tls:// address.")
 workers = together(
     option("--jobs", "N", "Local worker processes.", int, 1),
     option("--scheduler", "ADDRESS", "Run on this Dask scheduler's workers."),
+    security,
 )
 checkpoint_every = option(
     "--checkpoint-every", "S", "Seconds between checkpoints; by default 60.", float

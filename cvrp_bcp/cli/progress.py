@@ -44,10 +44,15 @@ def live_progress(quiet: bool) -> Iterator[Callable[[Progress], None] | None]:
     from rich.live import Live
     from rich.text import Text
 
-    with Live(
+    live = Live(
         console=Console(stderr=True),
         get_renderable=lambda: Text(_line(latest, time.perf_counter() - start)),
         transient=True,
         redirect_stdout=False,
-    ):
+    )
+    live.start(refresh=True)
+    try:
         yield remember
+    finally:
+        with contextlib.suppress(OSError):  # The terminal may have been closed.
+            live.stop()

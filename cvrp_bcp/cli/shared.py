@@ -4,10 +4,8 @@ import contextlib
 import enum
 import json
 import math
-import signal
 import sys
-import threading
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -45,25 +43,6 @@ def check_outputs(inputs: list[Path], *outputs: Path | None) -> None:
             raise InputError(f"{output} is already an input or an output of this command")
         taken.add(output.resolve())
         check_writable(output)
-
-
-@contextlib.contextmanager
-def stopping_on_sigterm() -> Iterator[None]:
-    """As on Ctrl-C. A job's whole process group may get the signal, and so this process twice."""
-    if threading.current_thread() is not threading.main_thread():
-        yield
-        return
-
-    def interrupt(*_: object) -> None:
-        signal.signal(signal.SIGTERM, signal.SIG_IGN)
-        raise KeyboardInterrupt
-
-    before = signal.signal(signal.SIGTERM, interrupt)
-    try:
-        yield
-    finally:
-        if signal.getsignal(signal.SIGTERM) is interrupt:
-            signal.signal(signal.SIGTERM, before)
 
 
 def plain(text: str) -> str:

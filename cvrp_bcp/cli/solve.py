@@ -9,7 +9,8 @@ from typing import Any
 
 import click
 
-from cvrp_bcp import api
+from cvrp_bcp import api, signals
+from cvrp_bcp.checkpoints.format import is_checkpoint
 from cvrp_bcp.cli import options, shared
 from cvrp_bcp.cli.progress import live_progress
 from cvrp_bcp.cli.solver_options import solver_options
@@ -120,6 +121,7 @@ def _may_be_instance(output: Path) -> bool:
 @options.checkpoint_every
 @options.option("--jobs", "N", "Share the search among N local worker processes.", int)
 @options.option("--scheduler", "ADDRESS", "Share it among this Dask scheduler's workers.")
+@options.security
 @options.option("--output", "FILE", "Save the solution; as .csv or .geojson, its stops.", Path)
 @options.plot
 @options.timeline
@@ -149,6 +151,9 @@ def solve(
     path = shared.locate(file)
     inputs = shared.inputs(path, keywords)
     shared.check_outputs(inputs, output, plot, timeline, keywords["checkpoint"])
+    for old in (file for file in (output, plot, timeline) if file and file.is_file()):
+        if is_checkpoint(old) and not overwrite:
+            raise file_error(old, None, "is a checkpoint; use --overwrite to replace it")
     if output and output.is_file() and not overwrite and _may_be_instance(output):
         raise file_error(output, None, "holds data and no solution; use --overwrite to replace it")
     if output and output.suffix.lower() == ".xlsx":
@@ -167,7 +172,7 @@ def solve(
         require_geographic(instance)
     if timeline:
         require_times(instance)
-    with shared.stopping_on_sigterm(), live_progress(quiet) as on_progress:
+    with signals.as_ctrl_c(), live_progress(quiet) as on_progress:
         left = None if time_limit is None else reading.remaining
         hooks = Hooks(on_progress=on_progress)
         result = api.solve(instance, hooks=hooks, dump_pricing=dump, time_limit=left, **keywords)

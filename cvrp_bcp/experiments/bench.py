@@ -12,6 +12,7 @@ from cvrp_bcp.experiments.suite import collect
 from cvrp_bcp.experiments.table import ResultTable
 from cvrp_bcp.experiments.task import Task
 from cvrp_bcp.result import pricing_dict
+from cvrp_bcp.workers.scheduler import Scheduler
 from instances.errors import InputError
 from instances.formats.csv_rows import Row, as_frame
 from instances.formats.spprclib import is_pricing_file
@@ -95,7 +96,8 @@ def bench(
     *,
     output: PathLike | None = None,
     jobs: int = 1,
-    scheduler: str | None = None,
+    scheduler: Any = None,
+    security: Any = None,
     progress: bool = False,
     checkpoint: PathLike | None = None,
     **keywords: Any,
@@ -111,7 +113,8 @@ def bench(
         raise InputError("checkpoint_every needs a folder of checkpoints to save to")
     folder = None if checkpoint is None else Path(checkpoint)
     tasks = [Task(solve_file, case, keywords, folder) for case in collect(paths)]
-    rows = Runner(jobs, scheduler, progress).run(tasks, ResultTable(output), judged)
+    with ResultTable.reserved(output) as table:
+        rows = Runner(jobs, Scheduler.of(scheduler, security), progress).run(tasks, table, judged)
     frame = as_frame(judged(task, row) for task, row in zip(tasks, rows, strict=True))
     for name in ("objective", "bound", "seconds", "nodes"):
         if name not in frame:

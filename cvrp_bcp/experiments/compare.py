@@ -19,6 +19,7 @@ from cvrp_bcp.experiments.task import Task
 from cvrp_bcp.hooks import Hooks, PricingCall, Progress
 from cvrp_bcp.options import BEYOND_ARC_COSTS, switched_off
 from cvrp_bcp.result import json_number
+from cvrp_bcp.workers.scheduler import Scheduler
 from instances import tolerances
 from instances.errors import InputError
 from instances.formats.csv_rows import Row, as_frame
@@ -140,7 +141,8 @@ def compare(
     output: PathLike | None = None,
     plot: PathLike | None = None,
     jobs: int = 1,
-    scheduler: str | None = None,
+    scheduler: Any = None,
+    security: Any = None,
     progress: bool = False,
     **keywords: Any,
 ) -> "pd.DataFrame":
@@ -172,14 +174,14 @@ def compare(
     def named(task: Task, row: Row) -> Row:
         return {"file": None, "pricer": None} | row | {"pricer": labels[id(task)]}
 
-    table = ResultTable(output)
-    found = Runner(jobs, scheduler, progress).run(tasks, table, named)
-    rows = [named(task, row) for task, row in zip(tasks, found, strict=True)]
-    for start in range(0, len(rows), len(chosen)):
-        flags = _disagreements(rows[start : start + len(chosen)], relaxed, cuts)
-        for index, flag in enumerate(flags, start):
-            rows[index]["disagrees"] = flag or judged(tasks[index], rows[index])["wrong"]
-    table.add(*rows)
+    with ResultTable.reserved(output) as table:
+        found = Runner(jobs, Scheduler.of(scheduler, security), progress).run(tasks, table, named)
+        rows = [named(task, row) for task, row in zip(tasks, found, strict=True)]
+        for start in range(0, len(rows), len(chosen)):
+            flags = _disagreements(rows[start : start + len(chosen)], relaxed, cuts)
+            for index, flag in enumerate(flags, start):
+                rows[index]["disagrees"] = flag or judged(tasks[index], rows[index])["wrong"]
+        table.add(*rows)
     frame = as_frame(rows)
     if plot is not None:
         draw_comparison(frame, plot)

@@ -13,6 +13,7 @@ from cvrp_bcp.experiments.runner import Runner
 from cvrp_bcp.experiments.suite import Case, collect
 from cvrp_bcp.experiments.table import ResultTable
 from cvrp_bcp.experiments.task import Task
+from cvrp_bcp.workers.scheduler import Scheduler
 from instances.errors import InputError, file_error
 from instances.formats.csv_rows import Row, as_frame
 from instances.formats.cvrplib import format_instance
@@ -81,7 +82,8 @@ def generate_library(
     random: int = 0,
     nodes: int = 25,
     jobs: int = 1,
-    scheduler: str | None = None,
+    scheduler: Any = None,
+    security: Any = None,
     progress: bool = False,
     **keywords: Any,
 ) -> "pd.DataFrame":
@@ -104,12 +106,6 @@ def generate_library(
         Task(dump_file, case, keywords | {"salesmen": salesmen, "dump": settings | {"name": name}})
         for case, name in zip(cases, _names(cases), strict=True)
     ]
-    table = ResultTable(library.folder / RUNS)
-    for task in tasks:
-        if overwrite:
-            table.rows.pop(task.labels["key"], None)
-        elif not table.has(task.labels["key"]):
-            library.require_unused(task.keywords["dump"]["name"])
 
     def store(task: Task, row: Row) -> Row:
         for entry, text in row.pop("files", ()):
@@ -120,4 +116,11 @@ def generate_library(
             row["error"] = row["error"].replace(str(task.case.path), task.case.path.name)
         return row | {"file": task.case.path.name}
 
-    return as_frame(Runner(jobs, scheduler, progress).run(tasks, table, store))
+    with ResultTable.reserved(library.folder / RUNS) as table:
+        for task in tasks:
+            if overwrite:
+                table.rows.pop(task.labels["key"], None)
+            elif not table.has(task.labels["key"]):
+                library.require_unused(task.keywords["dump"]["name"])
+        runner = Runner(jobs, Scheduler.of(scheduler, security), progress)
+        return as_frame(runner.run(tasks, table, store))

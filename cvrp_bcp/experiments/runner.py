@@ -1,18 +1,19 @@
 """The one runner of all experiments: skips what is done, spreads the rest, saves each row."""
 
 import contextlib
-import functools
 import sys
 from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from cvrp_bcp import signals
+from cvrp_bcp.experiments.attempts import Attempts
 from cvrp_bcp.experiments.table import FAILED, ResultTable
-from cvrp_bcp.experiments.task import Saved, Task
-from cvrp_bcp.store import warn_of_failed_save
+from cvrp_bcp.experiments.task import Task
 from cvrp_bcp.workers import open_workers
 from cvrp_bcp.workers.link import Ended
+from cvrp_bcp.workers.scheduler import Scheduler
 from instances.errors import InputError, warn
 from instances.formats.csv_rows import Row
 from pricing.registry import make_pricer
@@ -40,7 +41,7 @@ def _progress_bar(total: int, shown: bool) -> Iterator[Callable[[Row], None]]:
 @dataclass(frozen=True)
 class Runner:
     jobs: int = 1
-    scheduler: str | None = None
+    scheduler: Scheduler | None = None
     progress: bool = False
 
     def __post_init__(self) -> None:
@@ -81,32 +82,38 @@ class Runner:
         """Each task with its row, or with the exception that ended it."""
         if not tasks:
             return
-        stores = {task.labels["key"]: task.open_store() for task in tasks}
+        waiting, running = [Attempts(task) for task in tasks][::-1], dict[int, Attempts]()
         for task in tasks:
             if task.has_only_other_checkpoints:
                 warn(f"{task.case.path}: it starts anew, as its checkpoints are of other options")
         pricers = [make_pricer(t.keywords["pricer"]) for t in tasks if "pricer" in t.keywords]
-        waiting, running = list(tasks)[::-1], dict[int, Task]()
-
-        def save(number: int, message: Any) -> None:
-            if isinstance(message, Saved) and (store := stores[running[number].labels["key"]]):
-                try:
-                    store.save([message.data])
-                except InputError as error:
-                    warn_of_failed_save(error)
-
-        with open_workers(min(self.jobs, len(tasks)), self.scheduler, pricers) as workers:
+        has_checkpoints, stops = any(task.checkpoints for task in tasks), list[None]()
+        with (
+            signals.postponed(lambda: stops.append(None)),
+            open_workers(min(self.jobs, len(tasks)), self.scheduler, pricers) as workers,
+        ):
             try:
                 while waiting or workers.running:
+                    if stops:
+                        raise KeyboardInterrupt
                     while waiting and workers.has_room():
-                        store = stores[(task := waiting.pop()).labels["key"]]
-                        job = functools.partial(task.run, store.load() if store else None)
-                        running[workers.start(job)] = task
+                        try:
+                            job = (row := waiting.pop()).begin()
+                        except InputError as error:
+                            yield row.task, error
+                        else:
+                            running[workers.start(job)] = row
+                    workers.want(len(waiting))
                     if (received := workers.receive()) is None:
                         continue
-                    save(*received)
-                    if isinstance(received[1], Ended):
-                        yield running.pop(received[0]), received[1].outcome
+                    number, message = received
+                    running[number].take(message)
+                    if isinstance(message, Ended) and (row := running.pop(number)).goes_on:
+                        waiting.append(row)
+                    elif isinstance(message, Ended):
+                        yield row.task, row.outcome
             finally:
-                for received in workers.last_messages() if any(stores.values()) else ():
-                    save(*received)
+                for number, message in workers.last_messages() if has_checkpoints else ():
+                    running[number].save(message)
+                for row in (*waiting, *running.values()):
+                    row.release()

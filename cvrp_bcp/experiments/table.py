@@ -1,7 +1,11 @@
 """A CSV of results that is saved row by row, so that a rerun does only what is missing."""
 
+import contextlib
+from collections.abc import Iterator
 from pathlib import Path
+from typing import Self
 
+from cvrp_bcp.locks import locked
 from instances.errors import file_error
 from instances.formats.csv_rows import Row, read_rows, write_csv
 from instances.formats.text import PathLike, check_writable
@@ -28,10 +32,17 @@ class ResultTable:
             ):
                 raise file_error(path, None, "exists, and is not a table of results")
 
+    @classmethod
+    @contextlib.contextmanager
+    def reserved(cls, path: PathLike | None) -> Iterator[Self]:
+        """Two runs on one table would each write it without the other's rows."""
+        with contextlib.nullcontext() if path is None else locked(path, "table"):
+            yield cls(path)
+
     def has(self, key: str) -> bool:
         return key in self.rows and self.rows[key]["status"] not in (FAILED, "interrupted")
 
     def add(self, *rows: Row) -> None:
         self.rows |= {row["key"]: row for row in rows}
         if self._path is not None:
-            write_csv(self._path, self.rows.values())
+            write_csv(self._path, self.rows.values(), synced=True)

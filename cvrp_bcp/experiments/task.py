@@ -121,9 +121,11 @@ class Task:
             raise file_error(self.checkpoints, None, cause) from None
         return FileStore(self.checkpoints / self._checkpoint_name)
 
-    def run(self, checkpoint: bytes | None, link: Link) -> Row:
+    def run(self, checkpoint: bytes | None, seconds_spent: float, link: Link) -> Row:
         """On a worker."""
         keywords = dict(self.keywords)
+        if seconds_spent and "time_limit" in keywords:
+            keywords["time_limit"] = max(0, keywords["time_limit"] - seconds_spent)
         if self.checkpoints is not None:
             name = str(self.checkpoints / self._checkpoint_name)
             keywords["checkpoint"] = _Relay(name, checkpoint, link)

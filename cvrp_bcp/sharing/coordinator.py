@@ -27,6 +27,7 @@ from cvrp_bcp.sharing.messages import (
 from cvrp_bcp.workers import open_workers
 from cvrp_bcp.workers.link import Ended, WorkerDied
 from cvrp_bcp.workers.pool import SECONDS_FOR_LAST_MESSAGES, Workers, WorkersLost
+from cvrp_bcp.workers.scheduler import Scheduler
 from instances.errors import InputError, warn
 from instances.model.solution import Solution
 from pricing.support.limits import LimitReached, Status
@@ -55,7 +56,9 @@ def on_workers(run: Run) -> Iterator[None]:
     if not run.has_master:
         warn(f"the method {run.method} runs in this process alone, and uses no worker")
     jobs = (options.jobs or 0) * run.has_master
-    with open_workers(jobs, options.scheduler, [run.oracle.pricer]) as workers:
+    scheduler = Scheduler.of(options.scheduler, options.security)
+    with open_workers(jobs, scheduler, [run.oracle.pricer]) as workers:
+        workers.want(int(run.has_master))
         run.share = lambda master: Coordinator(run, workers, master).search()
         yield
 
@@ -96,8 +99,12 @@ class Coordinator:
                 gap=None,
                 checkpoint=None,
                 checkpoint_every=None,
+                scheduler=None,
+                security=None,
             )
             self._workers.start(AgentJob(run.instance, options, run.options.saving_interval))
+        ready = len(self._workers.running) - len(self._frontier.holders)
+        self._workers.want(max(0, self._frontier.waiting - ready))
 
     def _give_orders(self) -> None:
         """Nodes come before errands, so the helpers are the last to get one."""

@@ -12,6 +12,9 @@ import cloudpickle
 
 from pricing.support.host import Host, hosted
 
+BEGUN, LEAVING = "begun", "leaving"
+"""What a Dask task says beside its job's messages."""
+
 
 @dataclass(frozen=True)
 class Ended:
@@ -23,6 +26,13 @@ class Ended:
 class WorkerDied(Exception):
     def __str__(self) -> str:
         return "the worker died"
+
+
+class WorkerLeft(WorkerDied):
+    """It was told to, through no fault of its job."""
+
+    def __str__(self) -> str:
+        return "the worker left"
 
 
 class Link:

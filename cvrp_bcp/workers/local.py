@@ -15,7 +15,8 @@ import threading
 from collections.abc import Callable
 from typing import IO, Any
 
-from cvrp_bcp.workers.link import Ended, Link, WorkerDied, run_job
+from cvrp_bcp import signals
+from cvrp_bcp.workers.link import Ended, Link, WorkerDied, WorkerLeft, run_job
 from cvrp_bcp.workers.pool import Workers
 from pricing.support.host import Host, present_host
 from pricing.support.limits import SolverError
@@ -24,6 +25,8 @@ from pricing.support.limits import SolverError
 _PROGRAM = f"""import signal, sys; signal.signal(signal.SIGINT, signal.SIG_IGN)
 sys.path[:] = sys.argv[2:]; import {__name__} as local; local.serve(float(sys.argv[1]))"""
 _START, _MESSAGE, _CANCEL = range(3)
+_LEFT = 143
+"""The exit code of a worker that was told to end."""
 
 
 def _write(pipe: IO[bytes], frame: Any) -> None:
@@ -32,7 +35,7 @@ def _write(pipe: IO[bytes], frame: Any) -> None:
 
 
 def serve(megabytes: float) -> None:
-    """A worker's program. It ends with its parent, or on SIGTERM once its job has wound up."""
+    """A worker's program. It ends with its parent, or on a signal once its job has wound up."""
     orders, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # A pricer may print.
@@ -62,7 +65,8 @@ def serve(megabytes: float) -> None:
                     is_cancelled = True
         os._exit(0)
 
-    signal.signal(signal.SIGTERM, terminate)
+    for number in (n for n in signals.ENDING if signal.getsignal(n) != signal.SIG_IGN):
+        signal.signal(number, terminate)
     threading.Thread(target=listen, daemon=True).start()
     with contextlib.suppress(OSError):
         _write(replies, (-1, b""))  # It has come up.
@@ -70,7 +74,7 @@ def serve(megabytes: float) -> None:
             ended = run_job(*job)
             if not is_terminated:
                 job[1].send(ended)
-    os._exit(0)
+    os._exit(_LEFT if is_terminated else 0)
 
 
 class _Process:
@@ -110,7 +114,9 @@ class _Process:
                 self._deliver(pickle.load(pipe))
                 has_spoken = True
         self.outbox.put(None)
-        if self._child.wait() >= 0 and not has_spoken:
+        if (code := self._child.wait()) == _LEFT or -code in signals.ENDING:
+            self._failure = WorkerLeft()
+        elif code >= 0 and not has_spoken:
             self._failure = SolverError(f"a worker does not start under {sys.executable}")
         self.is_alive = False
         self._deliver((self.job, Ended(self._failure)))

@@ -23,12 +23,13 @@ class WorkersLost(InputError):
 
 class Workers(abc.ABC):
     """A job is known by its number. It is never moved to another worker, or one that kills its
-    worker would kill them all."""
+    worker would kill them all. Its owner may start it again if it ends with `WorkerLeft`."""
 
     def __init__(self) -> None:
         self.running: set[int] = set()
         self.started = 0
         """The number of jobs so far."""
+        self._wanted = 0
         self._inbox: queue.SimpleQueue[tuple[int, bytes | Ended]] = queue.SimpleQueue()
 
     def __enter__(self) -> Self:
@@ -69,8 +70,12 @@ class Workers(abc.ABC):
         if number in self.running:
             self._transmit(number, cloudpickle.dumps(message))
 
-    def _lose(self, number: int) -> None:
-        self._inbox.put((number, Ended(WorkerDied())))
+    def want(self, count: int) -> None:
+        """So many more jobs could run, if there were workers for them."""
+        self._wanted = count
+
+    def _lose(self, number: int, cause: type[WorkerDied] = WorkerDied) -> None:
+        self._inbox.put((number, Ended(cause())))
 
     def receive(self) -> tuple[int, Any] | None:
         """A job's number and its next message, if one comes within a moment."""

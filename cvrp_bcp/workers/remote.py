@@ -3,9 +3,9 @@ through Dask's queues, so that only the scheduler needs to be reachable."""
 
 import contextlib
 import logging
-import math
 import sys
 import threading
+import time
 import uuid
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -13,31 +13,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from cvrp_bcp.workers import build
-from cvrp_bcp.workers.link import Link, run_job
-from cvrp_bcp.workers.pool import Workers, WorkersLost
+from cvrp_bcp.workers.link import BEGUN, LEAVING, WorkerDied, WorkerLeft
+from cvrp_bcp.workers.pool import SECONDS_FOR_LAST_MESSAGES, Workers, WorkersLost
+from cvrp_bcp.workers.scheduler import SECONDS_TO_CONNECT, Scheduler, cause_of
 from instances.errors import InputError, warn
 from pricing.findings import Search
-from pricing.support.host import MEGABYTE, Host
 
-SECONDS_TO_CONNECT = 10
 SECONDS_BETWEEN_ROLL_CALLS = 0.25
+SECONDS_BETWEEN_REMINDERS = 300
+MOST_VACANCIES = 100
 
 log = logging.getLogger(__name__)
-
-
-def _cause(error: BaseException) -> str:
-    return f"{type(error).__name__}: {error}".splitlines()[0].removesuffix(": ")
-
-
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError("a scheduler needs Dask; install this package's extra [cluster]") from None
-    try:
-        return Client(address, timeout=SECONDS_TO_CONNECT, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach the scheduler {address}: {error}") from None
 
 
 def _own_modules(pricers: Iterable[object]) -> set[str]:
@@ -49,44 +35,16 @@ def _own_modules(pricers: Iterable[object]) -> set[str]:
     }
 
 
-def serve(job: bytes, channel: str, number: int) -> None:
-    """The task. Dask cannot interrupt a running one, but marks it as cancelled, also when its
-    client is gone. The job's limits watch for that."""
-    from distributed import Queue, get_client, get_worker
-
-    worker, client = get_worker(), get_client()
-    task = worker.state.tasks[worker.get_current_task()]
-    replies, orders = Queue(channel, client), Queue(f"{channel}-{number}", client)
-    is_deaf = threading.Event()
-
-    def is_cancelled() -> bool:
-        is_closing = worker.status.name not in ("running", "paused")
-        return task.state != "executing" or is_closing or is_deaf.is_set()
-
-    def listen() -> None:
-        with contextlib.suppress(Exception):  # Dask has no one class for its failures.
-            while data := orders.get():
-                link.inbox.put(data)
-        is_deaf.set()
-
-    host = Host((worker.memory_manager.memory_limit or math.inf) / MEGABYTE, is_cancelled)
-    link = Link(lambda data: replies.put((number, data)), host)
-    threading.Thread(target=listen, daemon=True).start()
-    try:
-        replies.put((number, b""))  # It has begun.
-        link.send(run_job(job, link))
-    finally:
-        orders.put(b"")
-        orders.close()
-        replies.close()
-
-
 @dataclass
 class _Task:
     worker: str
     orders: Any
     future: Any = None
     has_begun: bool = False
+    is_missed: bool = False
+    """Whether its worker was absent at the last roll call."""
+    deadline: float | None = None
+    """For its last messages, once its worker is known to leave."""
 
     def release(self) -> None:
         """Dask cancels a task that still runs when its future goes."""
@@ -97,9 +55,13 @@ class _Task:
 class DaskWorkers(Workers):
     """Workers may join and leave. One with another build of this package is left out."""
 
-    def __init__(self, address: str, pricers: Iterable[object]) -> None:
+    def __init__(self, scheduler: Scheduler, pricers: Iterable[object]) -> None:
         super().__init__()
-        self._address, self._client = address, _connect(address)
+        self._client, self._address = scheduler.connect(), scheduler.address
+        self._vacancies: list[Any] = []
+        self._leaving: dict[str, float] = {}
+        """Until when each worker that has said so gets no job."""
+        self._next_reminder = 0.0
         self._channel, self._sender = f"cvrp-bcp-{uuid.uuid4().hex}", ThreadPoolExecutor(1)
         self._tasks: dict[int, _Task] = {}
         self._probes: dict[str, Any] = {}
@@ -114,9 +76,8 @@ class DaskWorkers(Workers):
             self._call_roll()
         except Exception as error:
             self._client.close()
-            raise InputError(f"the scheduler {address} cannot be used ({_cause(error)})") from error
-        if not self._present:
-            log.info("waiting for workers to join %s", address)
+            cause = f"the scheduler {self._address} cannot be used ({cause_of(error)})"
+            raise InputError(cause) from error
         for step in (self._listen, self._watch):
             threading.Thread(target=self._repeat, args=(step,), daemon=True).start()
 
@@ -125,10 +86,10 @@ class DaskWorkers(Workers):
 
         return Queue(name, self._client)
 
-    def _submit(self, worker: str, *call: Any) -> Any:
-        key = f"cvrp-bcp-{uuid.uuid4().hex}"
+    def _submit(self, kind: str, *call: Any, **where: Any) -> Any:
+        """Dask estimates a task's time from the others of its `kind`."""
         with self._reaching():
-            return self._client.submit(*call, workers=[worker], key=key)
+            return self._client.submit(*call, key=f"cvrp-bcp-{kind}-{uuid.uuid4().int}", **where)
 
     @contextlib.contextmanager
     def _reaching(self) -> Iterator[None]:
@@ -136,7 +97,7 @@ class DaskWorkers(Workers):
         try:
             yield
         except Exception as error:
-            self._failure = _cause(error)
+            self._failure = cause_of(error)
             self._check_contact()
 
     def _check_contact(self) -> None:
@@ -148,16 +109,23 @@ class DaskWorkers(Workers):
             while not self._over.is_set():
                 step()
         except BaseException as error:
-            self._failure = _cause(error)
+            self._failure = cause_of(error)
 
     def _listen(self) -> None:
         number, data = self._replies.get()
-        if data:
+        task = self._tasks.get(number)
+        if data not in (BEGUN, LEAVING):
             self._inbox.put((number, data))
-        elif (task := self._tasks.get(number)) is not None:
+        elif task is not None and data == LEAVING:
+            self._let_go(task)
+        elif task is not None:
             if task.has_begun:  # Its worker has come back under the same address.
-                self._lose(number)
+                self._lose(number, WorkerLeft if task.deadline else WorkerDied)
             task.has_begun = True
+
+    def _let_go(self, task: _Task) -> None:
+        task.deadline = task.deadline or time.monotonic() + SECONDS_FOR_LAST_MESSAGES
+        self._leaving[task.worker] = task.deadline
 
     def _call_roll(self) -> None:
         self._present: set[str] = set(self._client.nthreads())
@@ -169,20 +137,59 @@ class DaskWorkers(Workers):
         tasks = {number: task for number, task in dict(self._tasks).items() if task.future}
         self._call_roll()
         for number, task in tasks.items():
-            has_failed = task.future.status in ("error", "cancelled") and not self._is_cancelled
+            self._look_after(number, task)
+        self._advertise()
+        self._tell_of_waiting()
+
+    def _look_after(self, number: int, task: _Task) -> None:
+        """A worker's last words may still be on their way when it is first missed."""
+        was_missed, task.is_missed = task.is_missed, task.worker not in self._present
+        has_failed = task.future.status in ("error", "cancelled") and not self._is_cancelled
+        if task.deadline is None and task.is_missed and self._was_retired(task.worker):
+            self._let_go(task)
+        if task.deadline is not None:
+            if time.monotonic() > task.deadline:
+                self._lose(number, WorkerLeft)
+        elif was_missed and task.is_missed:
+            self._lose(number, WorkerDied if task.has_begun else WorkerLeft)
+        elif has_failed:
             if task.future.status == "error":
-                log.info("a job on %s failed (%s)", task.worker, _cause(task.future.exception()))
-            if has_failed or task.worker not in self._present:
-                self._lose(number)
+                log.info("a job on %s failed (%s)", task.worker, cause_of(task.future.exception()))
+            self._lose(number)
+
+    def _was_retired(self, worker: str) -> bool:
+        events = (event for _, event in self._client.get_events(worker) if isinstance(event, dict))
+        removals = [event for event in events if event.get("action") == "remove-worker"]
+        return bool(removals and removals[-1].get("expected"))
+
+    def _advertise(self) -> None:
+        """An adaptive cluster grows with the tasks that wait. These stand for the jobs that have
+        no worker yet, and never run, since no worker has their resource."""
+        wanted = 0 if self._is_cancelled else min(self._wanted, MOST_VACANCIES)
+        while len(self._vacancies) < wanted:
+            self._vacancies.append(self._submit("job", int, resources={self._channel: 1}))
+        while len(self._vacancies) > wanted:
+            self._vacancies.pop().release()
+
+    def _tell_of_waiting(self) -> None:
+        faults = dict(self._faults)
+        if self.running or not self._wanted or not all(map(faults.get, self._unpaused)):
+            self._next_reminder = 0
+        elif time.monotonic() >= self._next_reminder:
+            is_first = not self.started and not self._next_reminder
+            self._next_reminder = time.monotonic() + SECONDS_BETWEEN_REMINDERS
+            left = "no worker is left; " * bool(self.started)
+            level = logging.INFO if is_first else logging.WARNING
+            log.log(level, "%swaiting for workers to join %s", left, self._address)
 
     def _check_builds(self) -> None:
         present = self._present
-        for worker in self._probes.keys() - present:
-            del self._probes[worker]
+        for worker in {*self._probes, *self._faults} - present:
+            self._probes.pop(worker, None)
             self._faults.pop(worker, None)
         for worker in present - self._faults.keys():
             if worker not in self._probes:
-                self._probes[worker] = self._submit(worker, build.probe())
+                self._probes[worker] = self._submit("probe", build.probe(), workers=[worker])
             if self._probes[worker].done():
                 self._faults[worker] = fault = self._fault_of(worker)
                 if fault and not self._has_only_faulty_workers(present):
@@ -196,9 +203,10 @@ class DaskWorkers(Workers):
 
     def _fault_of(self, worker: str) -> str | None:
         try:
-            theirs = self._probes[worker].result(timeout=SECONDS_TO_CONNECT)
+            # A worker that holds the only copy of a result cannot be retired.
+            theirs = self._probes.pop(worker).result(timeout=SECONDS_TO_CONNECT)
         except Exception as error:
-            return f"the worker {worker} cannot load cvrp-bcp ({_cause(error)})"
+            return f"the worker {worker} cannot load cvrp-bcp ({cause_of(error)})"
         if theirs == (ours := build.description()):
             return None
         return f"the worker {worker} has another version of cvrp-bcp, {theirs}, and not {ours}"
@@ -207,15 +215,18 @@ class DaskWorkers(Workers):
         self._check_builds()
         suitable = {worker for worker, fault in self._faults.items() if fault is None}
         busy = {task.worker for task in self._tasks.values()}
+        busy |= {worker for worker, end in dict(self._leaving).items() if end > time.monotonic()}
         self._vacant = sorted((suitable & self._unpaused) - busy)
         return bool(self._vacant)
 
     def _start(self, number: int, job: bytes) -> None:
+        from cvrp_bcp.workers.dask_task import serve
+
         worker = self._vacant.pop()
         with self._reaching():
             orders = self._queue(f"{self._channel}-{number}")
         self._tasks[number] = task = _Task(worker, orders)
-        task.future = self._submit(worker, serve, job, self._channel, number)
+        task.future = self._submit("job", serve, job, self._channel, number, workers=[worker])
 
     def _transmit(self, number: int, data: bytes) -> None:
         orders = self._tasks[number].orders
@@ -253,7 +264,7 @@ class DaskWorkers(Workers):
             for number in list(self._tasks):
                 self._tasks.pop(number).orders.close()
             if self._failure is None:
-                self._replies.put((-1, b""))  # It ends the wait for the next message.
+                self._replies.put((-1, BEGUN))  # It ends the wait for the next message.
             self._replies.close()
         with contextlib.suppress(Exception):
             self._client.close(timeout=SECONDS_TO_CONNECT)

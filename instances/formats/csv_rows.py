@@ -37,10 +37,10 @@ def format_csv(rows: Iterable[Mapping[str, Any]]) -> str:
     return pd.DataFrame(cells).to_csv(index=False, lineterminator="\n")
 
 
-def write_csv(path: PathLike, rows: Iterable[Mapping[str, Any]]) -> None:
+def write_csv(path: PathLike, rows: Iterable[Mapping[str, Any]], *, synced: bool = False) -> None:
     """Excel needs a byte order mark for accents. ASCII has none, as some programs trip on it."""
     text = format_csv(rows)
-    write_text(path, text if text.isascii() else "\ufeff" + text)
+    write_text(path, text if text.isascii() else "\ufeff" + text, synced=synced)
 
 
 def read_rows(path: PathLike) -> list[Row]:

@@ -172,7 +172,7 @@ def as_csv(path: str | os.PathLike[str], data: bytes) -> dict[str, str]:
         sheets = _sheets(path, data)
     except InputError as error:
         raise file_error(path, None, str(error)) from None
-    except Warning:  # The caller has asked for warnings as errors.
+    except (MemoryError, Warning):  # A caller may have asked for warnings as errors.
         raise
     except Exception:  # The library has no one class for a file that is at fault.
         raise file_error(path, None, "is no Excel workbook, or a damaged one") from None

@@ -132,10 +132,19 @@ def check_writable(path: PathLike) -> None:
         raise file_error(path, None, f"cannot be written: {error.strerror}") from None
 
 
+def _sync(path: Path, mode: int) -> None:
+    descriptor = os.open(path, mode)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
 @contextlib.contextmanager
-def replacing(path: PathLike, ending: str | None = None) -> Iterator[Path]:
+def replacing(path: PathLike, ending: str | None = None, *, synced: bool = False) -> Iterator[Path]:
     """A scratch file that takes the place of `path` once it is whole. Its name is a dot, twelve
-    random characters, and the `ending` or else the suffix of `path`."""
+    random characters, and the `ending` or else the suffix of `path`. If `synced`, the file and its
+    new name are on the disk afterwards, so that they outlast a loss of power."""
     check_writable(path)
     if Path(path).exists() and not Path(path).is_file():
         yield Path(path)  # A pipe or a device must stay what it is.
@@ -144,13 +153,18 @@ def replacing(path: PathLike, ending: str | None = None) -> Iterator[Path]:
     scratch = _sibling(target, ending)
     try:
         yield scratch
+        if synced:
+            _sync(scratch, os.O_RDWR)
         scratch.replace(target)
+        if synced:
+            with contextlib.suppress(OSError):  # Windows and some file systems sync no folder.
+                _sync(target.parent, os.O_RDONLY)
     except OSError as error:
         raise file_error(path, None, f"cannot be written: {error.strerror}") from None
     finally:
         scratch.unlink(missing_ok=True)
 
 
-def write_text(path: PathLike, text: str) -> None:
-    with replacing(path) as scratch:
+def write_text(path: PathLike, text: str, *, synced: bool = False) -> None:
+    with replacing(path, synced=synced) as scratch:
         scratch.write_text(text, encoding="utf-8", newline="\n")

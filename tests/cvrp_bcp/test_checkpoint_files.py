@@ -1,9 +1,12 @@
 """That no wrong checkpoint is ever used or harmed, and that stored ones keep opening."""
 
+import contextlib
 import dataclasses
 import json
+import os
 import shutil
 import sys
+import zlib
 from collections import Counter
 from pathlib import Path
 
@@ -16,6 +19,7 @@ import cvrp_bcp
 from cvrp_bcp import Hooks, InputError
 from cvrp_bcp.checkpoints import format
 from cvrp_bcp.engine.packing import pack, unpack
+from cvrp_bcp.store import reserved
 
 pytestmark = pytest.mark.filterwarnings("ignore:the master has not begun")
 STORED = Path(__file__).parents[1] / "checkpoints"
@@ -130,6 +134,71 @@ def test_a_full_disk_costs_neither_the_old_file_nor_the_result(stopped, file, mo
     with pytest.warns(UserWarning, match="not saved.*No space left"):
         rows = cvrp_bcp.bench(cvrp_bcp.sample("tiny.vrp"), checkpoint=file.parent)
     assert list(rows["status"]) == ["optimal"]
+
+
+def test_the_folder_is_synced_after_the_rename(file, monkeypatch):
+    synced = []
+    monkeypatch.setattr(
+        "os.fsync", lambda own: synced.append((os.fstat(own).st_ino, file.exists()))
+    )
+    cvrp_bcp.solve(cvrp_bcp.sample("tiny.vrp"), checkpoint=file)
+    assert synced == [(file.stat().st_ino, False), (file.parent.stat().st_ino, True)]
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="needs flock")
+def test_a_lock_on_a_file_that_has_gone_does_not_count(file, monkeypatch):
+    """The first run ends and a third begins, just after the second has opened the lock file."""
+    import fcntl
+
+    flock, first, third = fcntl.flock, contextlib.ExitStack(), contextlib.ExitStack()
+    first.enter_context(reserved(file))
+
+    def late(*arguments):
+        monkeypatch.setattr(fcntl, "flock", flock)
+        first.close()
+        third.enter_context(reserved(file))
+        flock(*arguments)
+
+    monkeypatch.setattr(fcntl, "flock", late)
+    with third, pytest.raises(InputError, match="in use"), reserved(file):
+        pass
+
+
+def test_an_output_does_not_replace_a_checkpoint(cli, file):
+    assert cli("solve", "sample:tiny.vrp", "--checkpoint", file)[0] == 0
+    before = file.read_bytes()
+    for command in ("solve", "bench", "compare"):
+        assert cli(command, "sample:tiny.vrp", "--output", file)[0] == 2
+    assert "is a checkpoint" in cli("solve", "sample:tiny.vrp", "--output", file)[2]
+    assert file.read_bytes() == before
+    assert cli("solve", "sample:tiny.vrp", "--output", file, "--overwrite")[0] == 0
+
+
+def swollen(line, byte, megabytes):
+    stream = zlib.compressobj(9, strategy=zlib.Z_RLE)
+    start = stream.compress(line) + stream.flush(zlib.Z_FULL_FLUSH)
+    return start + megabytes * (stream.compress(byte * 2**20) + stream.flush(zlib.Z_FULL_FLUSH))
+
+
+def test_a_small_file_does_not_unpack_to_any_size(stopped, file):
+    instance, options, _ = search("branching")
+    stopped(12, instance, checkpoint=file, **options)
+    saved = format.decode(file.read_bytes())
+
+    def array(stored):
+        return json.dumps({"array": "float64", "shape": [2**30], "stored": stored}).encode() + b"\n"
+
+    for cause, block in [
+        ("more than its limit", swollen(array("<f8"), b"\0", 8)),
+        ("more than its limit", zlib.compress(array("bits"))),
+        ("more than its limit", swollen(b"[", b" ", 2000)),
+        ("more or less than it describes", swollen(b"{}\n", b"\0", 2000)),
+    ]:
+        node = dataclasses.replace(saved.search.nodes[0], domain=block)
+        in_a_node = {"search": dataclasses.replace(saved.search, nodes=[node])}
+        for change in ({"experience": block}, in_a_node):
+            file.write_bytes(b"".join(format.encode(dataclasses.replace(saved, **change))))
+            refused(cause, instance, file, time_limit=0)
 
 
 def test_bad_options(cli, file):

@@ -196,7 +196,7 @@ def test_signals(tmp_path, file):
     def runs():
         return format.decode(file.read_bytes()).totals["runs"] if file.exists() else 0
 
-    for number in (signal.SIGINT, signal.SIGTERM):
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP, signal.SIGUSR1):
         with running(*command, **pipes) as process:
             process.stderr.readline()
             process.send_signal(number)
@@ -207,11 +207,11 @@ def test_signals(tmp_path, file):
         bound = answer["bound"]
     with running("-c", script, **pipes) as process:
         process.stdout.readline()
-        process.terminate()
+        process.send_signal(signal.SIGUSR1)
         assert b"went on" not in process.communicate()[0]
-    assert (process.returncode, runs()) == (-signal.SIGTERM, 3)
+    assert (process.returncode, runs()) == (-signal.SIGUSR1, 5)
     with running(*command, "--checkpoint-every", 0, "--set", "saving.share=1", **pipes):
-        wait_for(lambda: runs() == 4)
+        wait_for(lambda: runs() == 6)
     last = cvrp_bcp.solve(path, checkpoint=file)
     assert bound <= last.bound == last.objective == cvrp_bcp.solve(path).objective
     assert set(tmp_path.iterdir()) == {path, file}

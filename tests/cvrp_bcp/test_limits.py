@@ -2,6 +2,8 @@
 
 import gc
 import json
+import os
+import shlex
 import signal
 import subprocess
 import sys
@@ -96,3 +98,16 @@ def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         cvrp_bcp.plot(Instance(np.ones((2, 2))), cvrp_bcp.Solution([[1]]), image)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs ulimit -v")
+@pytest.mark.parametrize("command", [["solve"], ["check", "a.sol"], ["bench"]])
+def test_no_memory_for_the_instance_is_one_line(put, command):
+    rows = "".join(f"{k},{k % 97},{min(k, 1)}\n" for k in range(10_000))
+    path = put("a.csv", "x,y,demand\n" + rows)
+    words = [sys.executable, "-m", "cvrp_bcp", command[0], path, *command[1:], "--capacity", 9]
+    line = f"ulimit -v 1200000; exec {shlex.join(map(str, words))}"
+    quiet = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+    done = subprocess.run(["bash", "-c", line], capture_output=True, text=True, env=quiet)
+    assert done.returncode == 2 and "not enough memory" in done.stderr
+    assert "Traceback" not in done.stderr
