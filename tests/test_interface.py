@@ -79,6 +79,20 @@ def test_files_stored_by_the_first_release_open(shared, tmp_path, cli):
         assert len(after) > len(before) and all(map(str.startswith, after, before))
 
 
+def test_files_stored_by_the_second_release_open(shared, tmp_path, cli):
+    folder = shutil.copytree(
+        shared / "released/0559a5d", tmp_path / "a", copy_function=shutil.copyfile
+    )
+    folder.chmod(0o700)
+    assert cli("check", folder / "a.vrp", folder / "stops.csv")[0] == 0
+    assert ", wrong 0" in cli("bench", folder / "timed-library")[1]
+    for name, saved, rules in (("c", "routes", {}), ("b", "tree", {"problem": "cstp"})):
+        path, checkpoint = folder / f"{name}.vrp", folder / f"{saved}.checkpoint"
+        result = cvrp_bcp.solve(path, checkpoint=checkpoint, **rules)
+        assert result.statistics["runs"] == 2
+        assert result.bound == result.objective == cvrp_bcp.solve(path, **rules).objective
+
+
 if __name__ == "__main__":
     for name, words in interface().items():
         print(f"{name}:", *words)
