@@ -56,6 +56,13 @@ def instances() -> Iterator[tuple[str, Instance, dict[str, Any]]]:
             tree = Instance(small.costs, capacity=4, problem=problem, tau=4)
             yield problem, tree, {"method": method}
         yield f"larger {problem}", generate_cvrp(40, seed=2).with_rules(problem=problem, tau=9), {}
+    for seed in range(3):
+        plain = generate_cvrp(35, route_size=7, seed=seed)
+        opens = np.append(0, np.random.default_rng(seed).integers(800, 3000, 35))
+        windows = np.column_stack([opens, np.append(6000, opens[1:] + 1200)])
+        for options in ({}, BRANCHING):
+            yield f"windows {seed}", plain.with_rules(time_windows=windows), options
+            yield f"duration {seed}", plain.with_rules(service_times=150, max_duration=2900), options
     yield "tour", generate_cvrp(60, seed=3).with_rules(problem="tsp"), {}
 
 
