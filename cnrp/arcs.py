@@ -2,40 +2,45 @@
 
 import numpy as np
 
+from cnrp.capacity_cuts import Demands
 from instances.arrays import Flags, Floats
 from instances.model.instance import Instance
 from instances.model.solution import Solution
+from instances.model.timing import Timing
+from instances.model.traits import REVERSIBLE, traits_of
 from pricing.clocks import clocks_of
 
 
 def is_undirected(instance: Instance) -> bool:
-    """Whether a route is as good in one direction as in the other."""
-    is_reversible = instance.timing is None or instance.timing.reversible
-    return (
-        instance.symmetric and is_reversible and not instance.problem.is_tree and not instance.gamma
-    )
+    return traits_of(instance) <= REVERSIBLE
+
+
+def feasible_arcs(costs: Floats, vehicle: Demands, timing: Timing | None) -> Flags:
+    arcs = np.isfinite(costs) & (vehicle.demands[:, None] <= vehicle.load_limit - vehicle.demands)
+    for clock in clocks_of(timing):
+        arcs &= clock.arcs
+    return np.asarray(arcs)
 
 
 def usable_arcs(instance: Instance, *, dominance: bool) -> Flags:
-    costs, demands = instance.costs, instance.demands
-    arcs = np.isfinite(costs) & (demands[:, None] <= instance.load_limit - demands)
-    for clock in clocks_of(instance.timing):
-        arcs &= clock.arcs
+    arcs = feasible_arcs(costs := instance.costs, instance, instance.timing)
     if instance.problem.is_tree:
         arcs[:, 0] = False
         if dominance:
             # Hanging j from the root instead costs no more, for its arc or for any load on its way.
             arcs[1:] &= costs[1:] < costs[0]
-    return np.asarray(arcs)
+    return arcs
 
 
-def trace(instance: Instance, flows: Floats, *, undirected: bool = False) -> Solution:
-    """The tree or routes of whole arc values. What misses the depot is left to the checker.
+def trace_tree(flows: Floats) -> Solution:
+    return Solution(parents=[-1, *flows[:, 1:].argmax(axis=0)])
+
+
+def trace_routes(flows: Floats, *, undirected: bool) -> Solution:
+    """Of whole arc values. What misses the depot is left to the checker.
 
     With `undirected`, each edge's value stands in both directions.
     """
-    if instance.problem.is_tree:
-        return Solution(parents=[-1, *flows[:, 1:].argmax(axis=0)])
     left = np.rint(flows).astype(np.int64)
     routes = []
     while left[0].max() > 0:

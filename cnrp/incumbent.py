@@ -3,6 +3,7 @@
 import math
 import threading
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -30,17 +31,6 @@ def typical_length(instance: Instance) -> float:
         return median
     smallest = float(instance.costs.min(initial=np.inf, where=instance.costs > 0))
     return smallest if smallest < math.inf else 1.0
-
-
-def typical_cost(instance: Instance) -> float:
-    rate = instance.tau + instance.load_rate * float(instance.demands.mean())
-    return typical_length(instance) * (rate or 1.0)
-
-
-def least_cost(instance: Instance) -> float:
-    """The least that an arc costs if it costs anything, or 0 if none does."""
-    length = float(instance.costs.min(initial=np.inf, where=instance.costs > 0))
-    return 0.0 if length == math.inf else length * (instance.tau or instance.load_rate)
 
 
 def cost_step(instance: Instance) -> float:
@@ -74,6 +64,20 @@ class Incumbent:
         self.ceiling = 1.01 * most + 2 * self.scale.step or 1.0
         """No solution costs this much, so a bound above it proves that there is none."""
         self.to_beat = min(upper_bound, self.ceiling)
+
+    @cached_property
+    def typical_cost(self) -> float:
+        """Of an arc in a good solution. Positive."""
+        instance = self.instance
+        rate = instance.tau + instance.load_rate * float(instance.demands.mean())
+        return typical_length(instance) * (rate or 1.0)
+
+    @cached_property
+    def least_cost(self) -> float:
+        """The least that an arc costs if it costs anything, or 0 if none does."""
+        instance = self.instance
+        length = float(instance.costs.min(initial=np.inf, where=instance.costs > 0))
+        return 0.0 if length == math.inf else length * (instance.tau or instance.load_rate)
 
     def offer(self, solution: Solution) -> bool:
         """Keep the solution if it is better. Returns whether it is feasible."""

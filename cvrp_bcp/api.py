@@ -6,15 +6,21 @@ import math
 import os
 from typing import Any
 
-from cnrp.incumbent import typical_cost
+from cnrp.incumbent import Incumbent
 from cvrp_bcp import methods
+from cvrp_bcp.bounds import Bounds
 from cvrp_bcp.dumping.dump import Dump, Dumper
+from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.hooks import Hooks
 from cvrp_bcp.infeasibility import simple_reason
+from cvrp_bcp.observer import Observer
 from cvrp_bcp.options import MOST_JOBS, Options
+from cvrp_bcp.oracle import Oracle, pricer_for
+from cvrp_bcp.plan import Plan
 from cvrp_bcp.result import Result
-from cvrp_bcp.run import Run
+from cvrp_bcp.search_tree import SearchTree
 from cvrp_bcp.store import reserved
+from cvrp_bcp.work import SECONDS_PER
 from instances import tolerances
 from instances.checker import check
 from instances.errors import InputError, fitting
@@ -80,7 +86,7 @@ def _for_debugging(options: Options, instance: Instance) -> Options:
         raise InputError("a debug solution is checked by the route master; use routes and bcp")
     solution = _costed(instance, options.debug_solution, "debug")
     above = (solution.cost or 0) + tolerances.DEBUG_MARGIN * (
-        solution.cost or typical_cost(instance)
+        solution.cost or Incumbent(instance).typical_cost
     )
     upper_bound = above if options.upper_bound is None else options.upper_bound
     return dataclasses.replace(
@@ -88,72 +94,85 @@ def _for_debugging(options: Options, instance: Instance) -> Options:
     )
 
 
-def _result(run: Run, stopped: Status, reason: str | None) -> Result:
-    solution, bound = run.incumbent.solution, run.bounds.reported
-    if solution is not None and not check(run.instance, solution).valid:
+def _result(
+    plan: Plan, bounds: Bounds, resources: Resources, stopped: Status, reason: str | None
+) -> Result:
+    incumbent, solution, bound = bounds.incumbent, bounds.incumbent.solution, bounds.reported
+    if solution is not None and not check(incumbent.instance, solution).valid:
         raise SolverError("the solution failed its final check")
-    if not run.bounds.closed:
+    if not bounds.closed:
         status = stopped
     elif solution is not None:
         status = Status.OPTIMAL
-    elif run.incumbent.to_beat < run.incumbent.ceiling and reason is None:
+    elif incumbent.to_beat < incumbent.ceiling and reason is None:
         status = Status.CUTOFF
     else:
         status, bound = Status.INFEASIBLE, math.inf
     return Result(
-        instance=run.instance,
+        instance=incumbent.instance,
         status=status,
         solution=solution,
         bound=bound,
-        root_bound=None if status is Status.INFEASIBLE else run.bounds.root,
-        nodes=run.bounds.nodes,
-        seconds=run.resources.budget.elapsed,
-        method=run.method,
-        statistics=dict(run.resources.all_statistics()),
+        root_bound=None if status is Status.INFEASIBLE else bounds.root,
+        nodes=bounds.nodes,
+        seconds=resources.budget.elapsed,
+        method=bounds.source or plan.method,
+        statistics=dict(resources.all_statistics()),
         reason=reason,
+        plan=plan.to_dict(),
     )
 
 
-def _apply_method(run: Run, reason: str | None) -> None:
-    instance = run.instance
-    if run.options.initial is not None:
-        run.incumbent.offer(run.options.initial)
+def _is_trivial(bounds: Bounds, initial: Solution | None, reason: str | None) -> bool:
+    """Takes what is known with no search, and says whether that settles the instance."""
+    instance = bounds.incumbent.instance
+    if initial is not None:
+        bounds.incumbent.offer(initial)
     if instance.size == 1:
-        run.incumbent.offer(Solution(parents=[-1]) if instance.problem.is_tree else Solution([]))
-    if reason is not None or instance.size == 1:
-        run.bounds.prove(math.inf)
-    else:
-        methods.apply(run)
+        bounds.incumbent.offer(Solution(parents=[-1]) if instance.problem.is_tree else Solution([]))
+    if is_trivial := reason is not None or instance.size == 1:
+        bounds.prove(math.inf)
+    return is_trivial
 
 
 def _search(instance: Instance, options: Options, hooks: Hooks, budget: Budget) -> Result:
-    keeper = None
     if options.initial is not None:
         initial = _costed(instance, options.initial, "initial")
         options = dataclasses.replace(options, initial=initial)
+    pricer, keeper = pricer_for(instance, options.pricer), None
+    plan = methods.make_plan(instance, options, pricer, hooks)
     if options.checkpoint is not None:
         from cvrp_bcp.checkpoints.keeper import Keeper
 
-        keeper = Keeper(instance, options)
+        keeper = Keeper(instance, options, plan)
         options = options.reseeded(-keeper.state.earlier_runs * MOST_JOBS)
-    run = Run(instance, options, hooks, budget)
-    run.method, stopped, reason = methods.choose(run), Status.NODE_LIMIT, simple_reason(instance)
+        plan = plan.with_seed(options.seed)
+    observer = Observer(hooks)
+    resources = Resources(budget, SECONDS_PER, plan.parameters, options.threads, options.seed)
+    bounds = Bounds(instance, options.upper_bound, options.gap, resources, observer)
+    oracle, tree = (
+        Oracle(pricer, resources, observer, bounds),
+        SearchTree(bounds, resources, observer),
+    )
+    stopped, reason = Status.NODE_LIMIT, simple_reason(instance)
     try:
         with contextlib.ExitStack() as stack:
             if keeper is not None:
-                stack.enter_context(keeper.keeping(run))
-            is_proven = keeper is not None and run.bounds.closed
-            if not is_proven and (options.jobs is not None or options.scheduler is not None):
+                stack.enter_context(keeper.keeping(bounds, resources, tree, observer))
+            is_proven = keeper is not None and bounds.closed
+            if plan.has_workers and not is_proven:
                 from cvrp_bcp.sharing.coordinator import on_workers
 
-                stack.enter_context(on_workers(run))
-            if not is_proven:
-                _apply_method(run, reason)
+                if hooks.on_pricing:
+                    raise InputError("on workers, pricing problems cannot be given to a hook")
+                stack.enter_context(on_workers(plan, options, pricer, bounds, resources, tree))
+            if not is_proven and not _is_trivial(bounds, options.initial, reason):
+                methods.apply(plan, bounds, resources, oracle, tree)
     except STOPS as stop:
-        if stop is run.observer.error:
+        if stop is observer.error:
             raise
         stopped = status_of(stop)
-    return _result(run, stopped, reason)
+    return _result(plan, bounds, resources, stopped, reason)
 
 
 def solve(

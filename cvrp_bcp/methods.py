@@ -1,70 +1,114 @@
-"""The methods by name, and which one `auto` takes."""
+"""The methods by name, which one `auto` takes, and the plan that follows."""
+
+import dataclasses
+import logging
 
 from cnrp.capacity_cuts import subtree_size
+from cnrp.context import Switches
 from cnrp.first_bound import first_bound
 from cnrp.loads import Loads
-from cvrp_bcp.run import Run
+from cvrp_bcp.bounds import Bounds
+from cvrp_bcp.engine.resources import Resources
+from cvrp_bcp.hooks import Hooks
+from cvrp_bcp.model import RoutingModel
+from cvrp_bcp.options import Options
+from cvrp_bcp.oracle import Oracle
+from cvrp_bcp.plan import OWN_BOUND, ROUTES, UNTIMED, Facts, Part, Plan, parts_left_out
+from cvrp_bcp.search_tree import SearchTree, Solver
 from instances.errors import InputError
+from instances.model.instance import Instance
 from instances.model.rules import Problem
-from pricing.protocol import Feature, require_features
+from instances.model.traits import TIMED, Trait, traits_of
+from pricing.protocol import Feature, Pricer, name_of, ng_set_size, require_features
 
-NAMES = (
-    "auto",
-    "bcp",
-    "edge",
-    "flow",
-    "undirected",
-    "multicommodity",
-    "load-indexed",
-    "arborescence",
-)
+log = logging.getLogger(__name__)
+
+_COMPACT_MODELS = {
+    "edge": (),
+    "flow": ("lazy_linking", "linking_cuts"),
+    "undirected": ("lazy_linking",),
+    "multicommodity": ("lazy_linking",),
+    "load-indexed": ("extended_cuts",),
+}
+"""Each with the parts that it has beside those of all."""
+NAMES = ("auto", "bcp", *_COMPACT_MODELS, "arborescence")
 
 
-def choose(run: Run) -> str:
-    instance, method = run.instance, run.options.method
+def _choose(facts: Facts) -> str:
+    instance, method, tuning = facts.instance, facts.options.method, facts.parameters.trees
     if method not in NAMES:
         raise InputError(f"unknown method {method!r}; choose from {', '.join(NAMES)}")
-    if instance.timed:
-        require_features(run.oracle.pricer, {Feature.TIME})
-    if run.studies_pricing:
-        if method not in ("auto", "bcp"):
-            raise InputError(f"the method {method} has no pricing problems and no master; use bcp")
-        return "bcp"
-    if instance.timed:
-        if method not in ("auto", "bcp"):
-            raise InputError(f"the method {method} cannot take {Feature.TIME}; use bcp")
-        return "bcp"
+    if facts.studies_pricing and method not in ("auto", "bcp"):
+        raise InputError(f"the method {method} has no pricing problems and no master; use bcp")
     if method != "auto":
         return method
+    if facts.studies_pricing:
+        return "bcp"
     if not instance.problem.is_tree:
-        return "edge" if instance.problem is Problem.TSP and not instance.gamma else "bcp"
+        is_tour = instance.problem is Problem.TSP and facts.model.traits <= {Trait.DIRECTED}
+        return "edge" if is_tour else "bcp"
     if instance.load_limit >= instance.demands.sum():
         return "multicommodity" if instance.gamma else "edge"
     if not instance.gamma:
         return "arborescence"
-    if subtree_size(instance) > run.parameters.trees.longest_subtrees:
+    if subtree_size(instance) > tuning.longest_subtrees:
         return "multicommodity"
-    has_exact_loads = Loads.positive(instance, run.parameters.trees.most_loads).step
-    return "arborescence" if has_exact_loads else "flow"
+    return "arborescence" if Loads.positive(instance, tuning.most_loads).step else "flow"
 
 
-def apply(run: Run) -> None:
-    """Each method is imported here, as it loads SCIP."""
-    if not run.studies_bounds:
-        run.bounds.prove(first_bound(run.instance, run.resources.budget))
-    if run.method == "bcp" and run.anneals and not run.instance.problem.is_tree:
-        from cvrp_bcp.routes.large.solver import solve_large
-
-        return solve_large(run)
-    if run.method == "bcp":
-        from cvrp_bcp.routes.solver import solve_routes
-        from cvrp_bcp.trees.paths.solver import solve_tree
-
-        return solve_tree(run) if run.instance.problem.is_tree else solve_routes(run)
-    if run.method == "arborescence":
-        from cvrp_bcp.trees.arborescences.solver import solve_arborescences
-
-        return solve_arborescences(run)
+def _solve_compact_model(plan: Plan, bounds: Bounds, resources: Resources, *_: object) -> None:
     from cnrp.methods import METHODS
 
-    return METHODS[run.method](run.context)
+    METHODS[plan.method](plan.context(bounds, resources))
+
+
+def _solver(method: str, instance: Instance) -> Solver:
+    """Each is imported only here, so that a solve loads no more than it needs."""
+    if method in _COMPACT_MODELS:
+        names = "heuristic", "arc_fixing", "capacity_cuts", "edge_cuts", *_COMPACT_MODELS[method]
+        parts = dict.fromkeys(names, Part(UNTIMED))
+        return Solver(UNTIMED, "scip", parts.copy, _solve_compact_model)
+    if method == "arborescence":
+        from cvrp_bcp.trees.arborescences.solver import SOLVER
+    elif instance.problem.is_tree:
+        from cvrp_bcp.trees.paths.solver import SOLVER
+    else:
+        from cvrp_bcp.routes.solver import SOLVER
+    return SOLVER
+
+
+def make_plan(instance: Instance, options: Options, pricer: Pricer, hooks: Hooks) -> Plan:
+    facts = Facts(instance, RoutingModel.of(instance), options, options.parameters, pricer, hooks)
+    if instance.timed:
+        require_features(pricer, {Feature.TIME})
+    solver = _solver(method := _choose(facts), instance)
+    for trait in sorted(traits_of(instance) - solver.takes):
+        what = f"{Feature.TIME}; use bcp" if trait in TIMED else trait
+        raise InputError(f"the method {method} cannot take {what}")
+    parts = {"first_bound": Part(ROUTES | UNTIMED, unless=(OWN_BOUND,)), **solver.parts()}
+    off = parts_left_out(parts, facts)
+    switches = {field.name: getattr(options, field.name) for field in dataclasses.fields(Switches)}
+    plan = Plan(
+        method=method,
+        lp=solver.lp,
+        pricer=name_of(pricer) if method == "bcp" else None,
+        on=tuple(name for name in parts if name not in off),
+        off=off,
+        model=facts.model,
+        parameters=facts.parameters,
+        switches=Switches(**switches | dict.fromkeys(switches.keys() & off, False)),
+        ng_set_size=ng_set_size(pricer),
+        debug_solution=options.debug_solution,
+        has_workers=options.jobs is not None or options.scheduler is not None,
+    )
+    log.debug("%s", plan)
+    return plan
+
+
+def apply(
+    plan: Plan, bounds: Bounds, resources: Resources, oracle: Oracle, tree: SearchTree
+) -> None:
+    instance = bounds.incumbent.instance
+    if plan.has("first_bound"):
+        bounds.prove(first_bound(instance, resources.budget))
+    _solver(plan.method, instance).solve(plan, bounds, resources, oracle, tree)

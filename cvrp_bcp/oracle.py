@@ -1,15 +1,21 @@
 """A master's calls of the pricer, which the hooks see and the statistics count."""
 
-from cvrp_bcp.engine.bounds import Bounds
+from cvrp_bcp.bounds import Bounds
 from cvrp_bcp.engine.data import Duals
 from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.hooks import PricingCall
 from cvrp_bcp.observer import Observer
 from instances.errors import InputError
+from instances.model.instance import Instance
 from instances.model.pricing_problem import PricingProblem
 from pricing.api import ask
 from pricing.protocol import Effort, Pricer, PricingResult, Request, name_of
+from pricing.registry import make_pricer
 from pricing.support.limits import LimitReached, Status
+
+
+def pricer_for(instance: Instance, named: str | Pricer | None) -> Pricer:
+    return make_pricer(named or ("label" if instance.problem.is_tree else "ng"))
 
 
 class Oracle:

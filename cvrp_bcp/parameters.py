@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from cnrp.parameters import CnrpParameters
 from cvrp_bcp.engine.parameters import EngineParameters
 from pricing.support.tuning import tunable
 
@@ -237,13 +238,10 @@ class SharingParameters:
 
     task_seconds: float = tunable(1.0, "A worker goes on with its node's children so long", least=0)
     losses: int = tunable(10, "A node that this many workers die on ends the search")
-    request_share: float = tunable(0.05, "Of a worker's time, the most for asking for help", most=1)
-    spare_share: float = tunable(0.1, "An idle worker's heuristic run, as a share of the work")
-    spare_seconds: float = tunable(0.3, "The shortest such run", most=1e3)
 
 
 @dataclass(frozen=True)
-class Parameters(EngineParameters):
+class Parameters(EngineParameters, CnrpParameters):
     pricing: RoutePricingParameters = field(default_factory=RoutePricingParameters)
     rank1: Rank1Parameters = field(default_factory=Rank1Parameters)
     duration: DurationCutParameters = field(default_factory=DurationCutParameters)

@@ -51,6 +51,9 @@ class Result:
     statistics: Mapping[str, float] = field(repr=False)
     reason: str | None = None
     """Why the instance is infeasible, where that is simple."""
+    plan: Mapping[str, Any] | None = field(default=None, repr=False)
+    """The `method`, `lp` and `pricer` that were planned, the parts that were `on`, and why each
+    other was `off`."""
 
     @property
     def objective(self) -> float | None:
@@ -153,6 +156,7 @@ class Result:
             "seconds": self.seconds,
             "root_bound": json_number(self.root_bound),
             "nodes": self.nodes,
+            "plan": self.plan,
             "statistics": {
                 name: json_number(self.statistics[name]) for name in sorted(self.statistics)
             },

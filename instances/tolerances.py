@@ -51,8 +51,8 @@ PATH_GAP = 1e-9
 """The same for the paths of a pricing problem."""
 PRUNING_SHARE = 0.5
 """Of those gaps, for pruning."""
-RANKING_SHARE = 0.25
-"""Of those gaps, for the integer ranks by which enumeration compares routes."""
+TIE_BREAKING_SHARE = 0.25
+"""Of those gaps, for the whole costs by which enumeration compares routes."""
 STEP_MARGIN = 1e-3
 """Of the step between two integer costs: a bound must pass a step by this much to be rounded up."""
 

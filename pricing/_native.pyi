@@ -25,8 +25,8 @@ class Labelling:
         memory: Flags,
         load_costs: Floats | None,
         rows: Sequence[SubsetRow],
-        windows: Ints | None,
-        ranks: Ints | None,
+        bucket_arcs: Ints | None,
+        lex_costs: Ints | None,
         half_levels: int,
         bucket_cap: int,
         arc_cap: int,
@@ -41,7 +41,7 @@ class Labelling:
         self, threshold: float, count: int, per_node: int, poll: _Poll, /
     ) -> list[tuple[float, list[int]]]: ...
     def complete(self, threshold: float, poll: _Poll, /) -> None: ...
-    def windows(self, threshold: float, poll: _Poll, /) -> Ints: ...
+    def bucket_arcs(self, threshold: float, poll: _Poll, /) -> Ints: ...
     def all_tours(self, threshold: float, most: int, poll: _Poll, /) -> tuple[_Nodes, Ints]: ...
     @property
     def labels(self) -> int: ...

@@ -10,7 +10,6 @@ from instances.errors import InputError
 from instances.formats.spprclib import read_pricing
 from instances.formats.text import PathLike
 from instances.model.pricing_problem import PricingProblem
-from pricing.findings import Search
 from pricing.parameters import DEFAULTS
 from pricing.path_sums import PathSums
 from pricing.protocol import (
@@ -19,6 +18,7 @@ from pricing.protocol import (
     Pricer,
     PricingResult,
     Request,
+    is_built_in,
     name_of,
     require_features,
 )
@@ -67,7 +67,7 @@ def ask(pricer: Pricer, problem: PricingProblem, request: Request) -> PricingRes
     start = time.perf_counter()
     require_features(pricer, Feature.of(problem))
     result = pricer.solve(problem, request)
-    if not isinstance(pricer, Search):
+    if not is_built_in(pricer):
         result = checked(pricer, problem, request, result)
     return dataclasses.replace(result, seconds=time.perf_counter() - start)
 

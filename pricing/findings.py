@@ -115,6 +115,7 @@ class Findings:
 class Search(abc.ABC):
     """The base of our pricers: they record findings, and may be stopped at any point."""
 
+    _is_built_in: ClassVar = True
     name: ClassVar[str]
     features: ClassVar[frozenset[Feature]]
 

@@ -14,6 +14,8 @@ from instances.model.pricing_problem import Path, PricingProblem
 from pricing.parameters import DEFAULTS, PricingParameters
 from pricing.support.limits import Budget, Status
 
+NG_SET_SIZE = 8
+
 
 class Feature(enum.StrEnum):
     """What a pricer can do beyond the ESPPCC on any graph, which all of them solve."""
@@ -24,6 +26,7 @@ class Feature(enum.StrEnum):
     LOAD_COSTS = "load-dependent costs"
     TIME = "time windows and durations"
     HEURISTIC = "cheap answers to heuristic requests"
+    NG_SETS = "ng-sets"
 
     @classmethod
     def of(cls, problem: PricingProblem) -> set["Feature"]:
@@ -106,7 +109,7 @@ class PricingResult:
 
 
 class Pricer(Protocol):
-    """A pricer may also have `features`, a set of Feature, and a `name`."""
+    """A pricer may also have `features`, a set of Feature, a `name`, and an `ng_set_size`."""
 
     def solve(self, problem: PricingProblem, request: Request) -> PricingResult:
         """Answer the request. A limit or Ctrl-C gives a result with that status."""
@@ -117,7 +120,18 @@ def name_of(pricer: Pricer) -> str:
 
 
 def supports(pricer: Pricer, feature: Feature) -> bool:
+    if feature is Feature.NG_SETS and hasattr(pricer, "ng_set_size"):
+        return True
     return feature in getattr(pricer, "features", ())
+
+
+def ng_set_size(pricer: Pricer) -> int:
+    return getattr(pricer, "ng_set_size", NG_SET_SIZE)
+
+
+def is_built_in(pricer: object) -> bool:
+    """Its answers need no check, and workers have its code."""
+    return hasattr(type(pricer), "_is_built_in")
 
 
 def require_features(pricer: Pricer, needed: set[Feature]) -> None:

@@ -20,17 +20,17 @@ from unittest import mock
 
 import cvrp_bcp
 from cvrp_bcp.checkpoints.keeper import Keeper
-from cvrp_bcp.engine.parameters import WorkParameters
 from cvrp_bcp.engine.relaxation import Relaxation
 from cvrp_bcp.experiments.suite import collect
 from cvrp_bcp.options import switched_off
+from cvrp_bcp.work import SECONDS_PER
 
 RUNS = 5
 INTERVAL = 1
 
 
 def work_of(result):
-    return sum(rate * result.statistics.get(n, 0) for n, rate in vars(WorkParameters()).items())
+    return sum(rate * result.statistics.get(n, 0) for n, rate in SECONDS_PER.items())
 
 
 def resume(solve, plain, file):

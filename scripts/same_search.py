@@ -62,7 +62,11 @@ def instances() -> Iterator[tuple[str, Instance, dict[str, Any]]]:
         windows = np.column_stack([opens, np.append(6000, opens[1:] + 1200)])
         for options in ({}, BRANCHING):
             yield f"windows {seed}", plain.with_rules(time_windows=windows), options
-            yield f"duration {seed}", plain.with_rules(service_times=150, max_duration=2900), options
+            yield (
+                f"duration {seed}",
+                plain.with_rules(service_times=150, max_duration=2900),
+                options,
+            )
     yield "tour", generate_cvrp(60, seed=3).with_rules(problem="tsp"), {}
 
 
@@ -74,6 +78,7 @@ def runs() -> Iterator[tuple[str, dict[str, Any]]]:
     for name, instance, options in instances():
         result = cvrp_bcp.solve(instance, **options)
         answer = result.to_dict() | counters(result.statistics)
+        answer.pop("plan", None)
         yield f"{name} {options}", answer | {"seconds": None, "statistics": None}
     routes = generate_cvrp(18, route_size=6, seed=5)
     prizes = np.random.default_rng(0).integers(100, 350, routes.size)

@@ -14,7 +14,7 @@ from instances.model.solution import Solution
 
 
 class LongAnnealing:
-    LEARNS: ClassVar[tuple[str, ...]] = ("_moves", "_seconds")
+    HISTORY: ClassVar[tuple[str, ...]] = ("_moves", "_seconds")
 
     def __init__(self, context: Context, seed: int) -> None:
         self._context, self._tuning = context, context.parameters.annealing

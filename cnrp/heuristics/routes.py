@@ -9,6 +9,7 @@ from cnrp.capacity_cuts import fleet_range
 from cnrp.context import Context
 from instances.arrays import Floats
 from instances.model.solution import Solution
+from instances.model.traits import TIMED, Trait, traits_of
 from pricing.clocks import clocks_of
 
 if TYPE_CHECKING:
@@ -44,6 +45,7 @@ class RouteHeuristic:
         self._annealing = self._search_on(context.instance.costs)
         self._seconds_per_move = 3e-6 + 6e-8 * context.instance.size
         self._seconds_per_move *= self._tuning.timed_moves if context.instance.timed else 1
+        self._suits_pyvrp = traits_of(context.instance) <= {Trait.DIRECTED, *TIMED}
         self._pyvrp: PyvrpSearch | None = None
         self._random = random.Random(context.switches.seed)
         self.spent = 0.0
@@ -111,7 +113,7 @@ class RouteHeuristic:
     def search(self, seconds: float) -> None:
         context = self._context
         seconds = min(seconds, context.budget.remaining / 2)
-        if self.spent >= self._tuning.pyvrp_from_seconds and not context.instance.gamma:
+        if self.spent >= self._tuning.pyvrp_from_seconds and self._suits_pyvrp:
             from cnrp.heuristics.pyvrp_search import PyvrpSearch
 
             self._pyvrp = self._pyvrp or PyvrpSearch(context)

@@ -28,7 +28,7 @@ class Heuristic(Protocol):
 class Schedule:
     """Gives the heuristic a short first run, and then a share of the work that the bounds take."""
 
-    LEARNS: ClassVar[tuple[str, ...]] = ("spent", "_guided", "_best", "_improved_at")
+    HISTORY: ClassVar[tuple[str, ...]] = ("spent", "_guided", "_best", "_improved_at")
 
     def __init__(self, context: Context, *, first_run: bool = True) -> None:
         self._context, self._tuning = context, context.parameters.heuristic

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cnrp.arcs import trace, usable_arcs
+from cnrp.arcs import trace_routes, trace_tree, usable_arcs
 from cnrp.capacity_cuts import fleet_range, vehicles_needed, violated_sets
 from cnrp.context import Context
 from cnrp.heuristics.schedule import Schedule
@@ -137,7 +137,9 @@ class Formulation(IncumbentRules):
 
     def offer(self, values: Floats) -> bool:
         flows = self.flows(values) * (2 if self.undirected else 1)
-        return self.context.incumbent.offer(trace(self.instance, flows, undirected=self.undirected))
+        if self.instance.problem.is_tree:
+            return self.context.incumbent.offer(trace_tree(flows))
+        return self.context.incumbent.offer(trace_routes(flows, undirected=self.undirected))
 
     def core(self) -> Ints:
         """The variables that the root starts with: those of short arcs and of the incumbent."""

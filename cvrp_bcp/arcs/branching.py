@@ -2,25 +2,30 @@
 
 import math
 from collections.abc import Hashable, Sequence
+from typing import ClassVar
 
 import numpy as np
 
-from cnrp.arcs import is_undirected
 from cvrp_bcp.arcs.rows import ArcRow, edge_values, node_set
 from cvrp_bcp.engine.data import Branch, Point
+from cvrp_bcp.engine.rows import Role
+from cvrp_bcp.plan import GRAPHS, UNTIMED, Part, Plan
 from instances import tolerances
 from instances.arrays import Flags, Floats
-from instances.model.instance import Instance
 
 
 def split(key: Hashable, tails: Flags, heads: Flags, value: float) -> Branch:
-    down = ArcRow(tails, heads, upper=math.floor(value))
-    return Branch(key, down, ArcRow(tails, heads, lower=math.ceil(value)))
+    down = ArcRow(Role.BRANCH, tails, heads, upper=math.floor(value))
+    return Branch(key, down, ArcRow(Role.BRANCH, tails, heads, lower=math.ceil(value)))
 
 
-class _Edges:
-    def __init__(self, instance: Instance) -> None:
-        self._costs, self._undirected = instance.costs, is_undirected(instance)
+class EdgeBranching:
+    needs: ClassVar = Part(GRAPHS | UNTIMED)
+    counter = "edge_branches"
+
+    def __init__(self, plan: Plan) -> None:
+        self._costs, self._undirected = plan.model.costs, plan.is_undirected
+        self._count = plan.parameters.branching.edges
 
     def _values(self, point: Point) -> Floats:
         values = edge_values(point, self._undirected)
@@ -29,14 +34,6 @@ class _Edges:
     def _ends(self, tail: int, head: int) -> tuple[Flags, Flags]:
         ends = [[tail, head]] * 2 if self._undirected else [[tail], [head]]
         return node_set(len(self._costs), ends[0]), node_set(len(self._costs), ends[1])
-
-
-class EdgeBranching(_Edges):
-    counter = "edge_branches"
-
-    def __init__(self, instance: Instance, count: int) -> None:
-        super().__init__(instance)
-        self._count = count
 
     def candidates(self, point: Point, domain: object) -> Sequence[Branch]:
         values = self._values(point)
@@ -52,13 +49,15 @@ class EdgeBranching(_Edges):
         return [split(edge, *self._ends(*edge), values[edge]) for edge in edges]
 
 
-class SolutionBranching(_Edges):
-    """On an edge of a whole point that no row forces yet. If all are forced, the degrees leave no
+class SolutionBranching(EdgeBranching):
+    """At a whole point, on an edge that no row forces yet. If all are forced, the degrees leave no
     other solution."""
 
     counter = "solution_branches"
 
     def candidates(self, point: Point, domain: object) -> Sequence[Branch]:
+        if fractional := super().candidates(point, domain):
+            return fractional
         forced = {
             (row.tails.tobytes(), row.heads.tobytes(), row.lower)
             for row in point.rows

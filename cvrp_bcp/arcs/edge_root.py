@@ -5,6 +5,7 @@ Where it does not finish, the master inherits its bound, its incumbent and its a
 
 import math
 from collections.abc import Callable
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -12,10 +13,47 @@ from cnrp.arcs import is_undirected
 from cnrp.capacity_cuts import route_length
 from cnrp.context import Context
 from cnrp.heuristics.schedule import Schedule
-from cnrp.models.base import Formulation
-from cvrp_bcp.engine.bounds import Bounds
+from cnrp.models.base import MAX_VARIABLES, Formulation
+from cvrp_bcp.bounds import Bounds
+from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.parameters import EdgeRootParameters
+from cvrp_bcp.plan import Objection, Plan
 from instances.arrays import Flags
+
+NAMED: Objection = (
+    "the master is asked for",
+    lambda facts: facts.options.method != "auto" or facts.studies_pricing,
+)
+TOO_LARGE: Objection = "it would be too large", lambda facts: facts.instance.size**2 > MAX_VARIABLES
+MORE_TIME = 2.0
+"""A try that the time limit has cut short is made again by a run with this multiple of the time."""
+
+
+class EdgeTry:
+    HISTORY: ClassVar[tuple[str, ...]] = ("edge_seconds",)
+
+    def __init__(
+        self, plan: Plan, bounds: Bounds, resources: Resources, *, is_resumed: bool
+    ) -> None:
+        self._plan, self._bounds, self._context = plan, bounds, plan.context(bounds, resources)
+        self.edge_seconds = 0.0
+        """The time limit that cut the last try short; infinite after a whole try."""
+        resources.history.track("run", self)
+        has_time = not is_resumed or resources.budget.remaining > MORE_TIME * self.edge_seconds
+        self.is_due = plan.has("edge_root") and has_time
+
+    def arcs_left(
+        self, schedule: Schedule, pause: Callable[[], None] = lambda: None, **allowance: Any
+    ) -> Flags | None:
+        """Those that a better solution may use, or None if the try has ended the search."""
+        bounds, tuning = self._bounds, self._plan.parameters.edge_root
+        bounds.source = "edge"
+        model = EdgeRoot(self._context, schedule, bounds, tuning, pause, **allowance)
+        is_over, self.edge_seconds = model.attempt(), model.tried_with
+        if is_over:
+            return None
+        bounds.source = None
+        return model.arcs
 
 
 class EdgeRoot(Formulation):
@@ -25,9 +63,10 @@ class EdgeRoot(Formulation):
         schedule: Schedule,
         bounds: Bounds,
         tuning: EdgeRootParameters,
-        pause: Callable[[], None] = lambda: None,
+        pause: Callable[[], None],
         *,
         length: float | None = None,
+        par_length: float | None = None,
         root_seconds: float = 0,
         search_seconds: float = 0,
     ) -> None:
@@ -35,7 +74,7 @@ class EdgeRoot(Formulation):
         super().__init__(context, schedule, undirected=is_undirected(context.instance))
         self._bounds, self._tuning = bounds, tuning
         self._length = length or route_length(context.instance)
-        allowance = (self._length / tuning.par_length) ** 4
+        allowance = (self._length / (par_length or tuning.par_length)) ** 4
         self._work_limit, self._allowance = allowance / 2 + root_seconds, allowance + search_seconds
         self._pause, self._seconds = pause, context.budget.remaining
         self._share = tuning.share if context.is_large else tuning.root_share

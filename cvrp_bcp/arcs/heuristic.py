@@ -2,8 +2,17 @@
 
 from cnrp.heuristics.routes import Shares
 from cnrp.heuristics.schedule import Schedule
+from cvrp_bcp.bounds import Bounds
 from cvrp_bcp.engine.data import Point
 from cvrp_bcp.engine.resources import Resources
+from cvrp_bcp.plan import Plan
+
+
+def tracked_schedule(
+    plan: Plan, bounds: Bounds, resources: Resources, *, first_run: bool
+) -> Schedule:
+    schedule = Schedule(plan.context(bounds, resources), first_run=first_run)
+    return resources.history.track("heuristic", schedule)
 
 
 class GuidedSearch:

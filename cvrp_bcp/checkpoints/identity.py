@@ -1,40 +1,53 @@
 """Whether a checkpoint is of this instance, under these rules. Names play no part."""
 
 import hashlib
+import numbers
 from typing import Any
 
 import numpy as np
 
 from cvrp_bcp.engine.packing import Plain
 from instances.model.instance import Instance
+from instances.model.traits import rules_of
 
 _TABLES = ("demands", "costs", "time_windows", "service_times", "travel_times")
 
 
-def _digest(table: Any) -> str:
+def _plain(rule: Any) -> Any:
+    if not isinstance(rule, np.ndarray):
+        return rule if rule is None or isinstance(rule, numbers.Real | str) else repr(rule)
     digest = hashlib.sha256()
-    for row in np.atleast_2d(table):
+    for row in np.atleast_2d(rule):
         digest.update((row + 0.0).astype("<f8").tobytes())  # The sum turns -0.0 into 0.0.
     return digest.hexdigest()
 
 
 def identity(instance: Instance) -> Plain:
-    timing, fleet = instance.timing if instance.timed else None, instance.fleet
-    return {
-        "customers": instance.size - 1,
-        "problem": instance.problem.value,
-        "demands": _digest(np.append(instance.demands, instance.demand_scale)),
-        "costs": _digest(instance.costs),
-        "capacity": instance.capacity and instance.capacity / instance.demand_scale,
-        "vehicles": fleet.size if fleet.exact else None,
-        "max_vehicles": fleet.size,
-        "tau": instance.tau,
-        "gamma": instance.gamma,
-        "max_duration": timing and timing.max_duration,
-        "time_windows": timing and _digest(timing.windows),
-        "service_times": timing and _digest(timing.service_times),
-        "travel_times": timing and _digest(timing.travel_times),
+    """It holds every rule. Those that are named here keep the form that saved files have."""
+    rules, fleet = rules_of(instance), instance.fleet
+
+    def take(name: str) -> Any:
+        return rules.pop(name, None)
+
+    times = {
+        "max_duration": take("timing.max_duration"),
+        "time_windows": take("timing.windows"),
+        "service_times": take("timing.service_times"),
+        "travel_times": take("timing.travel_times"),
     }
+    named = {
+        "customers": instance.size - 1,
+        "problem": str(take("problem")),
+        "demands": np.append(take("demands"), take("demand_scale")),
+        "costs": take("costs"),
+        "capacity": (capacity := take("capacity")) and capacity / instance.demand_scale,
+        "vehicles": fleet.size if take("fleet.exact") else None,
+        "max_vehicles": take("fleet.size"),
+        **(times if instance.timed else dict.fromkeys(times)),
+    }
+    take("timing.source")  # Both ends are the depot.
+    take("timing.target")
+    return {name: _plain(value) for name, value in (named | rules).items()}
 
 
 def _shown(value: Any) -> str:
@@ -43,8 +56,8 @@ def _shown(value: Any) -> str:
 
 def difference(saved_name: str, saved: Plain, present: Plain) -> str | None:
     """The first, in words."""
-    for name, value in present.items():
-        if (old := saved.get(name)) == value:
+    for name in present | saved:
+        if (old := saved.get(name)) == (value := present.get(name)):
             continue
         if name == "customers":
             return f"another instance, {saved_name}, with {old} customers and not {value}"

@@ -1,7 +1,8 @@
-"""From a checkpoint to a run, and back."""
+"""From a checkpoint to a search, and back."""
 
 import math
 
+from cvrp_bcp.bounds import Bounds
 from cvrp_bcp.checkpoints import format
 from cvrp_bcp.checkpoints.format import Checkpoint, SavedSearch
 from cvrp_bcp.checkpoints.identity import difference, identity
@@ -10,19 +11,24 @@ from cvrp_bcp.engine.data import PackedNode
 from cvrp_bcp.engine.frontier import Open
 from cvrp_bcp.engine.node_codec import NodeCodec
 from cvrp_bcp.engine.packing import pack, unpack
+from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.options import Options
-from cvrp_bcp.run import Run
+from cvrp_bcp.plan import Plan
+from cvrp_bcp.search_tree import SearchTree
 from instances.checker import check
 from instances.errors import InputError, warn
 from instances.model.instance import Instance
 from instances.model.solution import Solution, format_number
-from pricing.protocol import name_of
 
 
 class State:
-    def __init__(self, instance: Instance, data: bytes | None, options: Options) -> None:
+    def __init__(
+        self, instance: Instance, data: bytes | None, options: Options, plan: Plan
+    ) -> None:
         """Refuses data that do not hold for all the solutions that this run looks for."""
         self._identity, self._saved = identity(instance), None
+        self._initial, self._method = options.initial, plan.method
+        self._pricer = None if instance.problem.is_tree else plan.pricer
         self._wider: bytes | None = None
         self._packed: dict[int, tuple[Open, PackedNode]] = {}
         if data is None:
@@ -51,17 +57,16 @@ class State:
             if not verdict.valid or verdict.cost is None:
                 raise InputError("the checkpoint is damaged: its solution is not feasible")
             holds_below = math.nextafter(verdict.cost, math.inf)
+        self._check_method(saved.search)
         self._saved, self._wider = saved, data if to_beat < holds_below else saved.wider
 
     @property
     def earlier_runs(self) -> int:
         return int(self._saved.totals["runs"]) if self._saved else 0
 
-    def check_method(self, run: Run) -> None:
-        """The run must have chosen it. Another would lose the open nodes."""
-        self._method = run.method
-        self._pricer = None if run.instance.problem.is_tree else name_of(run.oracle.pricer)
-        if search := self._saved and self._saved.search:
+    def _check_method(self, search: SavedSearch | None) -> None:
+        """Another would lose the open nodes."""
+        if search is not None:
             for what, old, new in (
                 ("method", search.method, self._method),
                 ("pricer", search.pricer, self._pricer),
@@ -71,63 +76,62 @@ class State:
                         f"the checkpoint's open nodes need the {what} {old}, not {new}"
                     )
 
-    def restore(self, run: Run) -> None:
+    def restore(self, bounds: Bounds, resources: Resources, tree: SearchTree) -> None:
         """The bound says nothing without the solution, so it comes last."""
         if (saved := self._saved) is None:
             return
-        run.resources.experience.adopt(unpack(saved.experience))
+        resources.history.adopt(unpack(saved.experience))
         if saved.search is not None:
-            run.frontier.add(saved.search.nodes)
-            run.inherited = saved.search.common
-        bounds = run.bounds
+            tree.frontier.add(saved.search.nodes)
+            tree.inherited = saved.search.common
         bounds.root, bounds.starts_at_root = saved.root_bound, saved.is_at_root
         if saved.solution is not None:
-            run.incumbent.offer(Solution(**saved.solution))
-        if run.options.initial is not None:  # It may stand in for the saved upper bound.
-            run.incumbent.offer(run.options.initial)
+            bounds.incumbent.offer(Solution(**saved.solution))
+        if self._initial is not None:  # It may stand in for the saved upper bound.
+            bounds.incumbent.offer(self._initial)
         bounds.prove(saved.bound)
 
-    def totals(self, run: Run) -> dict[str, float]:
-        resources, earlier = run.resources, self._saved.totals if self._saved else {}
+    def totals(self, bounds: Bounds, resources: Resources) -> dict[str, float]:
+        earlier = self._saved.totals if self._saved else {}
         own = {
             "runs": 1,
             "total_seconds": resources.budget.elapsed,
-            "total_nodes": run.bounds.nodes,
+            "total_nodes": bounds.nodes,
             "total_work": resources.work_of(resources.all_statistics()),
         }
         return {name: earlier.get(name, 0) + amount for name, amount in own.items()}
 
-    def capture(self, run: Run) -> list[bytes]:
+    def capture(self, bounds: Bounds, resources: Resources, tree: SearchTree) -> list[bytes]:
         """The search may go on meanwhile. Nodes and bounds rest on the incumbent and on what the
         nodes have in common, so those are read after them."""
-        bounds, incumbent = run.bounds, run.incumbent
-        nodes, bound, cutoff = run.frontier.nodes(), bounds.lower, incumbent.cutoff
-        search = self._search(run, [n for n in nodes if max(n.bound, bound) <= cutoff])
+        incumbent = bounds.incumbent
+        nodes, bound, cutoff = tree.frontier.nodes(), bounds.lower, incumbent.cutoff
+        search = self._search(tree, [n for n in nodes if max(n.bound, bound) <= cutoff])
         to_beat, solution = incumbent.to_beat, incumbent.solution
         is_narrow = solution is None and to_beat < incumbent.ceiling
         checkpoint = Checkpoint(
-            name=run.instance.name,
+            name=incumbent.instance.name,
             instance=self._identity,
             solution={"routes": solution.routes, "parents": solution.parents} if solution else None,
             upper_bound=to_beat if is_narrow else None,
             bound=bound,
             root_bound=bounds.root,
             is_at_root=bounds.is_at_root and bound <= cutoff,
-            totals=self.totals(run),
-            experience=pack(run.resources.experience.lessons()),
+            totals=self.totals(bounds, resources),
+            experience=pack(resources.history.records()),
             search=search,
             wider=self._wider if is_narrow else None,
         )
         return format.encode(checkpoint)
 
-    def _search(self, run: Run, nodes: list[Open]) -> SavedSearch | None:
+    def _search(self, tree: SearchTree, nodes: list[Open]) -> SavedSearch | None:
         """Only the nodes that are new since the last time are packed."""
         if not nodes:
             return None
-        if run.master is None:
+        if tree.master is None:
             assert self._saved is not None and self._saved.search is not None
             return self._saved.search
-        codec, known = NodeCodec(run.master), self._packed
+        codec, known = NodeCodec(tree.master), self._packed
         self._packed = {id(node): known.get(id(node)) or (node, codec.pack(node)) for node in nodes}
         packed = [packed for _, packed in self._packed.values()]
-        return SavedSearch(self._method, self._pricer, run.master.common(), packed)
+        return SavedSearch(self._method, self._pricer, tree.master.common(), packed)

@@ -3,12 +3,12 @@
 import itertools
 import math
 
-from cnrp.incumbent import Incumbent
 from cvrp_bcp.engine.data import Accuracy, Certificate, Duals, Point, Priced
-from cvrp_bcp.engine.parameters import ColumnParameters
-from cvrp_bcp.engine.protocols import Parts
+from cvrp_bcp.engine.parameters import Strategy
+from cvrp_bcp.engine.protocols import Incumbent, Parts
 from cvrp_bcp.engine.relaxation import Relaxation
 from cvrp_bcp.engine.restricted_master import Block
+from cvrp_bcp.engine.stabilization import NoStabilization, Smoothing
 from pricing.protocol import Effort
 from pricing.support.statistics import Statistics
 
@@ -22,12 +22,15 @@ class ColumnGeneration:
         parts: Parts,
         incumbent: Incumbent,
         statistics: Statistics,
-        tuning: ColumnParameters,
+        strategy: Strategy,
     ) -> None:
         self._relaxation, self._master = relaxation, relaxation.master
         self._formulation, self._pricing = parts.formulation, parts.pricing
-        self._stabilization = parts.stabilization()
-        self._incumbent, self._statistics, self._tuning = incumbent, statistics, tuning
+        self._stabilization = (
+            Smoothing(strategy.parameters.smoothing) if strategy.smoothing else NoStabilization()
+        )
+        self._incumbent, self._statistics = incumbent, statistics
+        self._tuning = strategy.parameters.columns
         self._stalls, self._cleaned_at = 0, math.inf
         self._may_stop_early, self._accuracy = parts.stops_early, Accuracy.FULL
         self._estimate, self._centre = -math.inf, relaxation.centre
@@ -71,8 +74,7 @@ class ColumnGeneration:
     def _is_within(self, lower: float, share: float) -> bool:
         """Whether the LP's value is above `lower` by no more than this share of the node's gap."""
         value = self._master.objective
-        gap = min(self._relaxation.cutoff - value, self._tuning.largest_gap * abs(value))
-        return value - lower < share * gap
+        return value - lower < share * self._relaxation.gap(value)
 
     def _is_accurate(self) -> bool:
         if self._accuracy is Accuracy.ROUGH:

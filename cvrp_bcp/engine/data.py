@@ -5,28 +5,16 @@ import enum
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from cvrp_bcp.engine.rows import Row
 from instances import tolerances
 from instances.arrays import Floats
 from pricing.support.matrix import Basis
 
 Column = tuple[int, ...]
-
-
-class Row(Protocol):
-    """`lower <= sum of coefficient * column <= upper`, which all columns at zero may break only
-    from below. Rows are compared by identity."""
-
-    @property
-    def lower(self) -> float: ...
-    @property
-    def upper(self) -> float: ...
-    @property
-    def removable(self) -> bool:
-        """True for a cut; false for a row of the model or a branching decision."""
 
 
 @dataclass(frozen=True)
@@ -101,8 +89,8 @@ class CutHistory:
     """The root adds robust cuts alone, for as long as they gain much."""
     gain: float = math.inf
     """The share of the gap that the last round closed."""
-    poor: int = 0
-    unproven: int = 0
+    poor_rounds: int = 0
+    unproven_rounds: int = 0
     proven_gap: float = math.inf
     rolled_back: bool = False
     accuracy: int = 0
@@ -197,7 +185,9 @@ class CutRound:
     cuts: list[Row] = field(default_factory=list)
 
 
-class Moment(enum.Enum):
+class Phase(enum.Enum):
+    """Where in a node's loop a closer is called."""
+
     BETWEEN_CUTS = enum.auto()
     BEFORE_BRANCHING = enum.auto()
     ON_IDLE_THREAD = enum.auto()
@@ -212,7 +202,7 @@ class Snapshot:
     certificate: Certificate | None
     work: float
     """Its nominal seconds so far."""
-    moment: Moment
+    phase: Phase
 
 
 @dataclass(frozen=True)

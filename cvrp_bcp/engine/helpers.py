@@ -1,26 +1,20 @@
 """Work that a node can do without, which an idle thread or worker takes over if there is one."""
 
-from collections.abc import Sequence
 from typing import Protocol
 
-from cvrp_bcp.engine.data import Moment, Node, Point, Row, Snapshot
+from cvrp_bcp.engine.data import Phase, Point, Snapshot
 from cvrp_bcp.engine.protocols import Parts
 from cvrp_bcp.engine.relaxation import Relaxation
 from cvrp_bcp.engine.resources import Resources
 
 
 class Assistants(Protocol):
-    """Nobody waits for them. The first two methods return whether they have taken the work."""
+    """Nobody waits for them. Each method returns whether they have taken the work."""
 
     def take_heuristics(self, point: Point) -> bool: ...
 
     def take_searches(self, node: Snapshot, relaxation: Relaxation) -> bool:
         """They post the bounds that they find."""
-
-    def take_trials(
-        self, parent: Node, rows: Sequence[Row], priced: bool, values: dict[int, float]
-    ) -> None:
-        """Of strong branching, from the last row backwards. They enter each value by its place."""
 
 
 class Helpers:
@@ -37,12 +31,12 @@ class Helpers:
             for heuristic in self._parts.heuristics:
                 heuristic.improve(point)
 
-    def close(self, moment: Moment) -> bool:
+    def close(self, phase: Phase) -> bool:
         """Try to do without the LP. Returns whether the node is pruned."""
         relaxation, resources = self._relaxation, self._resources
         work = min(relaxation.work / resources.busy_threads, resources.longest_step)
         node = Snapshot(
-            relaxation.master.rows, relaxation.domain, relaxation.certificate, work, moment
+            relaxation.master.rows, relaxation.domain, relaxation.certificate, work, phase
         )
         closers = [*self._parts.closers]
         if self._parts.searches and not self._assistants.take_searches(node, relaxation):

@@ -1,27 +1,39 @@
 """A node as bytes, for a checkpoint or another machine.
 
-The names here, and those of the rows' fields, are part of the checkpoint format.
+The names in quotes here are part of the checkpoint format.
 """
 
-import dataclasses
 import itertools
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Sequence
 from typing import Any, Protocol
 
 import numpy as np
 
-from cvrp_bcp.engine.data import Certificate, Column, CutHistory, Duals, Node, PackedNode, Row
+from cvrp_bcp.engine.data import Certificate, Column, CutHistory, Duals, Node, PackedNode
 from cvrp_bcp.engine.packing import Plain, pack, unpack
-from instances.errors import InputError
+from cvrp_bcp.engine.rows import Row, places_by_kind
 from pricing.support.matrix import Basis
+
+_ROUNDS = {
+    "robust_phase": "robust_phase",
+    "gain": "gain",
+    "poor": "poor_rounds",
+    "unproven": "unproven_rounds",
+    "proven_gap": "proven_gap",
+    "rolled_back": "rolled_back",
+    "accuracy": "accuracy",
+    "round_from": "round_from",
+    "fixed_at": "fixed_at",
+    "before": "before",
+}
+"""The field of `CutHistory` under each key."""
 
 
 class Encoding(Protocol):
     """What only a formulation knows of its nodes."""
 
     @property
-    def row_kinds(self) -> Mapping[str, Any]:
-        """The data class of each kind of row, by its name."""
+    def row_kinds(self) -> Collection[type[Row]]: ...
 
     def plain_domain(self, domain: Any) -> Plain: ...
 
@@ -82,7 +94,7 @@ class NodeCodec:
         return {
             "rows": self._plain_rows(node.rows),
             "columns": _plain_columns(node.columns),
-            "basis": node.basis and vars(node.basis),
+            "basis": node.basis and {"columns": node.basis.columns, "rows": node.basis.rows},
             "centre": centre,
             "dual_estimates": node.dual_estimates,
             "work": node.work,
@@ -99,37 +111,33 @@ class NodeCodec:
             depth,
             rows,
             _columns_from(plain["columns"]),
-            plain["basis"] and Basis(**plain["basis"]),
+            plain["basis"] and Basis(plain["basis"]["columns"], plain["basis"]["rows"]),
             domain,
             centre and Certificate(Duals.of(rows, centre["duals"]), centre["bound"]),
             plain["dual_estimates"],
-            rounds and CutHistory(**rounds),
+            rounds and CutHistory(**{_ROUNDS[key]: rounds[key] for key in rounds}),
             plain["work"],
         )
 
     def _plain_rounds(self, rounds: CutHistory, domain: Any) -> Plain:
+        plain = {key: getattr(rounds, name) for key, name in _ROUNDS.items()}
         if (before := rounds.before) is None:
-            return vars(rounds)
+            return plain
         own = None if before.domain is domain else self._encoding.plain_domain(before.domain)
-        return vars(rounds) | {"before": self._plain_lp(before) | {"domain": own}}
+        return plain | {"before": self._plain_lp(before) | {"domain": own}}
 
     def _plain_rows(self, rows: Sequence[Row]) -> Plain:
-        """A table for each kind, with the rows' places and one list or array for each field."""
-        tables, kinds = {}, self._encoding.row_kinds
-        for unknown in set(map(type, rows)) - set(kinds.values()):
-            raise InputError(f"add {unknown.__name__} to the master's row_kinds to save or send it")
-        for name, kind in kinds.items():
-            if places := [place for place, row in enumerate(rows) if type(row) is kind]:
-                tables[name] = {"places": np.array(places)} | {
-                    field.name: _plain_field([getattr(rows[k], field.name) for k in places])
-                    for field in dataclasses.fields(kind)
-                }
+        """A table for each kind, with the rows' places and one list or array for each key."""
+        tables = {}
+        for kind, places in places_by_kind(rows, self._encoding.row_kinds).items():
+            if saved := [rows[place].saved() for place in places]:
+                table = {key: _plain_field([row[key] for row in saved]) for key in saved[0]}
+                tables[kind.saved_as] = {"places": np.array(places)} | table
         return tables
 
     def _rows_from(self, tables: Plain) -> tuple[Row, ...]:
-        rows = {}
+        rows, kinds = {}, {kind.saved_as: kind for kind in self._encoding.row_kinds}
         for name, table in tables.items():
-            kind = self._encoding.row_kinds[name]
             for k, place in enumerate(table.pop("places").tolist()):
-                rows[place] = kind(**{field: _tuples(table[field][k]) for field in table})
+                rows[place] = kinds[name].restored({key: _tuples(table[key][k]) for key in table})
         return tuple(rows[place] for place in range(len(rows)))

@@ -3,21 +3,19 @@
 import dataclasses
 import itertools
 import logging
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from collections.abc import Callable, Sequence
 
-from cnrp.incumbent import Incumbent
 from cvrp_bcp.engine.column_generation import ColumnGeneration
-from cvrp_bcp.engine.data import Accuracy, Branch, Moment, Node, Outcome, Point, Row
-from cvrp_bcp.engine.fixing import ReducedCostFixing
+from cvrp_bcp.engine.data import Accuracy, Branch, Node, Outcome, Phase, Point
 from cvrp_bcp.engine.helpers import Assistants, Helpers
 from cvrp_bcp.engine.parameters import Strategy
-from cvrp_bcp.engine.protocols import BranchingRule, Parts
+from cvrp_bcp.engine.protocols import BranchingRule, Incumbent, Parts
 from cvrp_bcp.engine.relaxation import Relaxation
 from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.engine.restricted_master import RestrictedMaster
 from cvrp_bcp.engine.separation import Separation
 from cvrp_bcp.engine.strong_branching import StrongBranching
+from pricing.support.limits import SolverError
 
 log = logging.getLogger(__name__)
 
@@ -39,63 +37,32 @@ class NodeProcessor:
         self._on_state = on_state if resources.is_resumable else None
         self._parts, self._incumbent, self._resources = parts, incumbent, resources
         self._strategy, self._assistants, tuning = strategy, assistants, strategy.parameters
-        self._master = RestrictedMaster(
-            parts.formulation, root, incumbent, resources, tuning.columns
-        )
-        self._branching = resources.experience.track(
+        self._master = RestrictedMaster(parts.formulation, root, incumbent, resources, strategy)
+        self._branching = resources.history.track(
             "branching",
-            StrongBranching(parts.pricing, resources.statistics, tuning.branching, assistants),
+            StrongBranching(parts.pricing, resources.statistics, tuning.branching),
         )
 
     def process(self, node: Node, on_bound: Callable[[float], None]) -> Outcome:
         """`on_bound` is told each time that the node's bound rises."""
-        relaxation = self._relaxation(node, on_bound, self._on_state)
-        helpers, arc_fixing, enumeration, cuts = self._phases(relaxation)
-        cuts.begin()
-        while (point := relaxation.point) is not None and not relaxation.is_pruned:
+        parts, statistics, strategy = self._parts, self._resources.statistics, self._strategy
+        shared = self._master, self._incumbent, self._resources, parts.audit
+        relaxation, tuning = (
+            Relaxation(node, *shared, on_bound, self._on_state),
+            strategy.parameters,
+        )
+        helpers = Helpers(relaxation, parts, self._resources, self._assistants)
+        columns = ColumnGeneration(relaxation, parts, self._incumbent, statistics, strategy)
+        for point in Separation(relaxation, columns, parts, statistics, strategy).points():
             helpers.improve(point)
             if relaxation.accuracy > Accuracy.ROUGH and not relaxation.is_pruned:
-                arc_fixing.apply()
-                enumeration.apply()
-                helpers.close(Moment.BETWEEN_CUTS)
-            if relaxation.is_pruned:
-                break
+                relaxation.reduce("arcs", parts.arc_fixing, tuning.cuts.fix_again)
+                relaxation.reduce("enumeration", parts.enumeration, tuning.cuts.fix_again)
+                helpers.close(Phase.BETWEEN_CUTS)
             log.debug("%.2f of %.2f; %s", point.objective, relaxation.cutoff, relaxation)
-            if not cuts.separate(point):  # None is violated, or they are tailing off.
-                if helpers.close(Moment.BEFORE_BRANCHING):
-                    break
-                return self._branch(relaxation, point)
-        return Outcome(relaxation.bound, pruned=True)
-
-    def trials(self, parent: Node, rows: Sequence[Row], priced: bool) -> Iterator[float]:
-        """Of another's strong branching."""
-        relaxation = self._relaxation(parent)
-        self._master.solve()
-        return (self._branching.trial(relaxation, row, priced) for row in rows)
-
-    def _relaxation(self, node: Node, *listeners: Any) -> Relaxation:
-        shared = self._master, self._incumbent, self._resources, self._parts.audit
-        return Relaxation(node, *shared, *listeners)
-
-    def _phases(
-        self, relaxation: Relaxation
-    ) -> tuple[Helpers, ReducedCostFixing, ReducedCostFixing, Separation]:
-        parts, statistics, tuning = (
-            self._parts,
-            self._resources.statistics,
-            self._strategy.parameters,
-        )
-        columns = ColumnGeneration(relaxation, parts, self._incumbent, statistics, tuning.columns)
-        clean_up = self._strategy.cut_clean_up
-        final = Accuracy.FULL if self._strategy.root_only else Accuracy.CLOSE
-        return (
-            Helpers(relaxation, parts, self._resources, self._assistants),
-            ReducedCostFixing("arcs", relaxation, parts.arc_fixing, tuning.cuts),
-            ReducedCostFixing("enumeration", relaxation, parts.enumeration, tuning.cuts),
-            Separation(
-                relaxation, columns, parts, statistics, tuning.cuts, final, clean_up=clean_up
-            ),
-        )
+        if relaxation.is_pruned or helpers.close(Phase.BEFORE_BRANCHING):
+            return Outcome(relaxation.bound, pruned=True)
+        return self._branch(relaxation, point)
 
     def _branch(self, relaxation: Relaxation, point: Point) -> Outcome:
         parts, statistics = self._parts, self._resources.statistics
@@ -105,11 +72,13 @@ class NodeProcessor:
             if branches := self._candidates(rules, point, relaxation):
                 break
         else:
+            if parts.formulation.solution(point) is None:
+                raise SolverError("a node's point is fractional, and no rule can branch on it")
             return Outcome(relaxation.bound, pruned=True)
         parent, branch = relaxation.inheritance(), next(iter(branches))
         if len(branches) > 1 and self._strategy.strong_branching:
             with statistics.timing("branching"):
-                branch = self._branching.choose(relaxation, parent, list(branches), point.objective)
+                branch = self._branching.choose(relaxation, list(branches), point.objective)
         statistics[branches[branch].counter] += 1
         relaxation.collect()
         children = [

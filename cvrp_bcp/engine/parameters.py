@@ -2,25 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from cnrp.parameters import CnrpParameters
 from pricing.support.tuning import tunable
-
-
-@dataclass(frozen=True)
-class WorkParameters:
-    """Effort is divided by these nominal seconds, so that a run repeats exactly."""
-
-    simplex_steps: float = tunable(9e-10, "Seconds per step of the dense simplex method", most=1)
-    lp_steps: float = tunable(5e-9, "Seconds per iteration of SoPlex and nonzero", most=1)
-    label_steps: float = tunable(1.5e-7, "Seconds per labelling step", most=1)
-    pricing_calls: float = tunable(4e-3, "Seconds per call of the pricer", most=1)
-    inspected_routes: float = tunable(6e-7, "Seconds per route priced by inspection", most=1)
-    partition_steps: float = tunable(2.2e-8, "Seconds per step of the partition search", most=1)
-    ascent_states: float = tunable(5e-7, "Seconds per customer and load in the ascent", most=1)
-    ascent_arcs: float = tunable(1.5e-10, "Seconds per arc and load there", most=1)
-    arborescence_calls: float = tunable(1.5e-3, "Seconds per pricing of arborescences", most=1)
-    tree_label_steps: float = tunable(1e-8, "Seconds per step of its labelling", most=1)
-    bundle_steps: float = tunable(2e-9, "Seconds per step of the ascent's bundle", most=1)
 
 
 @dataclass(frozen=True)
@@ -88,8 +70,7 @@ class BranchingParameters:
 
 
 @dataclass(frozen=True)
-class EngineParameters(CnrpParameters):
-    work: WorkParameters = field(default_factory=WorkParameters)
+class EngineParameters:
     columns: ColumnParameters = field(default_factory=ColumnParameters)
     smoothing: SmoothingParameters = field(default_factory=SmoothingParameters)
     cuts: CutParameters = field(default_factory=CutParameters)
@@ -99,6 +80,9 @@ class EngineParameters(CnrpParameters):
 @dataclass(frozen=True, kw_only=True)
 class Strategy:
     parameters: EngineParameters
-    root_only: bool = False
-    cut_clean_up: bool = True
-    strong_branching: bool = True
+    dense_lp: bool
+    """It suits small integer coefficients, and bases whose inverses are nearly full."""
+    root_only: bool
+    smoothing: bool
+    cut_clean_up: bool
+    strong_branching: bool

@@ -1,25 +1,56 @@
 """The parts that a problem gives to the engine, one protocol for each job."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
 from cvrp_bcp.engine.data import (
     Branch,
-    Certificate,
     Column,
     CutRound,
     Duals,
     Node,
     Point,
     Priced,
-    Row,
     Snapshot,
 )
+from cvrp_bcp.engine.rows import Row
 from instances.arrays import Flags, Floats
 from instances.model.solution import Solution
 from pricing.protocol import Effort
 from pricing.support.matrix import Entries
+from pricing.support.scale import Scale
+
+
+class Incumbent(Protocol):
+    """The best solution so far."""
+
+    scale: Scale
+    to_beat: float
+
+    @property
+    def cutoff(self) -> float:
+        """A bound above this rules out any better solution."""
+
+    @property
+    def typical_cost(self) -> float:
+        """Of a part of a column, such as an arc. Positive."""
+
+    @property
+    def least_cost(self) -> float:
+        """Of such a part that costs anything, or 0 if none does."""
+
+    def offer(self, solution: Solution) -> bool: ...
+
+
+class GlobalBound(Protocol):
+    nodes: int
+
+    @property
+    def incumbent(self) -> Incumbent: ...
+
+    def prove(self, bound: float) -> None:
+        """No solution that beats the incumbent costs less."""
 
 
 class Formulation(Protocol):
@@ -27,8 +58,10 @@ class Formulation(Protocol):
 
     multiplicity: float
     """About how many columns of one pricing problem make a solution."""
-    suits_dense_lp: bool
-    """Whether all coefficients are small integers, and the bases' inverses are nearly full."""
+
+    @property
+    def row_kinds(self) -> Collection[type[Row]]:
+        """Those to which `entries` gives their coefficients. Any other is an error."""
 
     def root(self, bound: float, incumbent: Solution | None) -> Node: ...
 
@@ -36,7 +69,7 @@ class Formulation(Protocol):
 
     def entries(self, rows: tuple[Row, ...], columns: Sequence[Column]) -> Entries: ...
 
-    def flows(self, columns: Sequence[Column], values: Floats) -> Floats: ...
+    def flows(self, rows: tuple[Row, ...], columns: Sequence[Column], values: Floats) -> Floats: ...
 
     def solution(self, point: Point) -> Solution | None:
         """The solution that the point stands for, if it looks like one. It will be checked."""
@@ -61,18 +94,6 @@ class Pricing(Protocol):
 
     def sharpened(self, duals: Duals, domain: Any) -> Duals:
         """Nearly the same duals, whose bound loses as little as possible to margins."""
-
-
-class Stabilization(Protocol):
-    """Chooses the duals to price. Any duals give a valid bound, so no proof depends on it."""
-
-    def restart(self, centre: Certificate) -> None: ...
-
-    def stabilized(self, duals: Duals, mispricings: int) -> Duals:
-        """After enough mispricings, which gave the LP no column, this must be `duals` itself."""
-
-    def update(self, priced: Duals, estimate: float, ascends: bool | None) -> None:
-        """`ascends` tells whether the bound still rises from there towards the LP's duals."""
 
 
 class CutFamily(Protocol):
@@ -119,12 +140,11 @@ class Parts:
 
     formulation: Formulation
     pricing: Pricing
-    stabilization: Callable[[], Stabilization]
     cut_families: Sequence[CutFamily]
     branching_rules: Sequence[BranchingRule]
     solution_branching: BranchingRule
-    """For a whole point whose bound is too blunt to close its node. It leaves the point in one
-    child only, and has no candidate once the node holds nothing else."""
+    """The last resort, even for a whole point whose bound is too blunt to close its node. It has no
+    candidate only once the node holds nothing but that point."""
     stops_early: bool = False
     """Whether a point of less than full accuracy will do for a while."""
     early_branching: Sequence[BranchingRule] = ()
@@ -135,4 +155,4 @@ class Parts:
     searches: Sequence[NodeCloser] = ()
     """Closers that an idle thread can run while the node goes on."""
     closers: Sequence[NodeCloser] = ()
-    audit: Audit = lambda *_: None
+    audit: Audit | None = None

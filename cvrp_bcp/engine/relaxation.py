@@ -6,11 +6,14 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from cnrp.incumbent import Incumbent
-from cvrp_bcp.engine.data import Accuracy, Certificate, CutHistory, Node, Point, Row
-from cvrp_bcp.engine.protocols import Audit
+from cvrp_bcp.engine.data import Accuracy, Certificate, CutHistory, Node, Point
+from cvrp_bcp.engine.protocols import Audit, DomainReduction, Incumbent
 from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.engine.restricted_master import RestrictedMaster
+from cvrp_bcp.engine.rows import Row
+
+LARGEST_GAP = 0.02
+"""Effort goes by shares of a node's gap. A larger relative gap counts as this one."""
 
 
 class Relaxation:
@@ -20,13 +23,14 @@ class Relaxation:
         master: RestrictedMaster,
         incumbent: Incumbent,
         resources: Resources,
-        audit: Audit,
-        on_bound: Callable[[float], None] = lambda _: None,
-        on_state: Callable[[list[Node]], None] | None = None,
+        audit: Audit | None,
+        on_bound: Callable[[float], None],
+        on_state: Callable[[list[Node]], None] | None,
     ) -> None:
         """`on_state` is given the node whenever another could take it up as it stands."""
         self.master, self._incumbent, self._resources = master, incumbent, resources
-        self._on_bound, self._on_state, self._audit = on_bound, on_state, audit
+        self._on_bound, self._on_state = on_bound, on_state
+        self._audit = audit or (lambda *_: None)
         self._state, self._started = node, resources.work - node.work
         self.rounds = copy.copy(node.rounds) or CutHistory(robust_phase=not node.depth)
         self.bound, self.depth, self.centre = node.bound, node.depth, node.centre
@@ -49,6 +53,9 @@ class Relaxation:
     @property
     def cutoff(self) -> float:
         return self._incumbent.cutoff
+
+    def gap(self, value: float) -> float:
+        return min(self.cutoff - value, LARGEST_GAP * abs(value))
 
     @property
     def is_pruned(self) -> bool:
@@ -89,7 +96,17 @@ class Relaxation:
     def collect(self) -> None:
         self.raise_bound(max(self._posted, default=-math.inf))
 
-    def restrict(self, domain: Any) -> None:
+    def reduce(self, name: str, reduction: DomainReduction | None, again: float) -> None:
+        """Shrink the domain by reduced costs, if the gap is down to the share `again` of its size
+        at the last such reduction."""
+        if reduction is None or (certificate := self.certificate) is None:
+            return
+        gap, rounds = self.cutoff - certificate.bound, self.rounds
+        if gap < again * rounds.fixed_at.get(name, math.inf):
+            rounds.fixed_at = rounds.fixed_at | {name: gap}
+            self._restrict(reduction.reduced(self.domain, certificate.duals, gap))
+
+    def _restrict(self, domain: Any) -> None:
         self.domain = domain
         self._audit(self.master.rows, domain, self.bound)
         if self._on_state is not None:

@@ -1,37 +1,44 @@
 """What a solve may spend, and what it has spent."""
 
 import math
+from collections.abc import Mapping
 from typing import Any, ClassVar
 
-from cvrp_bcp.engine.experience import Experience
-from cvrp_bcp.engine.parameters import EngineParameters
+from cvrp_bcp.engine.history import History
+from pricing.parameters import PricingParameters
 from pricing.protocol import Request
 from pricing.support.limits import Budget
 from pricing.support.statistics import Statistics
 
 
 class Resources:
-    LEARNS: ClassVar[tuple[str, ...]] = ("work",)
+    HISTORY: ClassVar[tuple[str, ...]] = ("work",)
 
     def __init__(
-        self, budget: Budget, parameters: EngineParameters, threads: int = 1, seed: int = 0
+        self,
+        budget: Budget,
+        rates: Mapping[str, float],
+        parameters: PricingParameters,
+        threads: int = 1,
+        seed: int = 0,
     ) -> None:
+        """`rates` are the nominal seconds for one of each counter."""
         self.budget, self.statistics = budget, Statistics()
         self._parameters, self._seed = parameters, seed
         self.threads = threads
         """Those that the search has."""
-        self.rates = parameters.work
+        self.rates = rates
         self.busy_threads = 1
         """Those that work on a node or help with one."""
         self.is_resumable = False
         """Whether another run or worker may go on with an unfinished node."""
         self.elsewhere: dict[int, dict[str, float]] = {}
         """Each worker's statistics."""
-        self._earlier_work, self.experience = 0.0, Experience()
-        self.experience.track("work", self)
+        self._earlier_work, self.history = 0.0, History()
+        self.history.track("work", self)
 
     def work_of(self, statistics: Statistics) -> float:
-        return float(sum(rate * statistics[name] for name, rate in vars(self.rates).items()))
+        return float(sum(rate * statistics[name] for name, rate in self.rates.items()))
 
     @property
     def work(self) -> float:

@@ -12,13 +12,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cnrp.incumbent import Incumbent, least_cost, typical_cost
-from cvrp_bcp.engine.data import Certificate, Column, Duals, Node, Point, Row
+from cvrp_bcp.engine.data import Certificate, Column, Duals, Node, Point
 from cvrp_bcp.engine.dense_lp import DenseProgram
 from cvrp_bcp.engine.dual_box import DualBox
-from cvrp_bcp.engine.parameters import ColumnParameters
-from cvrp_bcp.engine.protocols import Formulation
+from cvrp_bcp.engine.parameters import Strategy
+from cvrp_bcp.engine.protocols import Formulation, Incumbent
 from cvrp_bcp.engine.resources import Resources
+from cvrp_bcp.engine.rows import Role, Row, places_by_kind
 from instances import tolerances
 from instances.arrays import Flags, Floats
 from pricing.support.limits import PrecisionLimit
@@ -45,26 +45,26 @@ class RestrictedMaster:
         root: Node,
         incumbent: Incumbent,
         resources: Resources,
-        tuning: ColumnParameters,
+        strategy: Strategy,
     ) -> None:
-        self._formulation, self._incumbent, self._tuning = formulation, incumbent, tuning
+        self._formulation, self._incumbent = formulation, incumbent
+        self._tuning, self._starts_dense = strategy.parameters.columns, strategy.dense_lp
         self._budget, self._statistics = resources.budget, resources.statistics
         self._threads = lambda: resources.native_threads
-        self._model_rows = sum(not row.removable for row in root.rows)
+        self._model_rows = sum(row.role is not Role.CUT for row in root.rows)
         self._covered = [
             index for index, row in enumerate(root.rows[: self._model_rows]) if row.lower > 0
         ]
         self._artificials = len(self._covered) + 1
         costs = formulation.costs(root.columns)
         typical = float(np.median(costs)) if len(costs) else 0.0
-        self._typical = max(typical, typical_cost(incumbent.instance) / 2)
-        self._cheapest = least_cost(incumbent.instance)
+        self._typical = max(typical, incumbent.typical_cost / 2)
         self.unit: float | None = None
 
     def load(self, node: Node) -> None:
         self._cleaned_for: Any = None
         self._probing = False
-        self._dense = self._formulation.suits_dense_lp
+        self._dense = self._starts_dense
         penalty = self._tuning.first_penalty * min(self._typical, self._span)
         estimates = None if node.dual_estimates is None else node.dual_estimates[self._covered]
         self.box = DualBox(self._artificials, penalty, estimates, self._tuning)
@@ -73,7 +73,7 @@ class RestrictedMaster:
     @property
     def _span(self) -> float:
         """No column of a better solution costs more. Positive."""
-        return max(self._incumbent.to_beat, self._cheapest) or self._typical
+        return max(self._incumbent.to_beat, self._incumbent.least_cost) or self._typical
 
     def save(self, bound: float, depth: int, domain: Any, centre: Certificate | None) -> Node:
         return Node(bound, depth, self.rows, tuple(self.columns), self._lp.basis(), domain, centre)
@@ -116,6 +116,7 @@ class RestrictedMaster:
     def add_rows(self, rows: Sequence[Row]) -> None:
         if not rows:
             return
+        places_by_kind(rows, self._formulation.row_kinds)
         first = len(self.rows)
         entries = self._formulation.entries(tuple(rows), self.columns)
         unmet = np.array([k for k, row in enumerate(rows) if row.lower > 0], dtype=np.int64)
@@ -176,7 +177,7 @@ class RestrictedMaster:
         values = self._lp.primal()[self._artificials :]
         used = np.flatnonzero(values > tolerances.ZERO)
         columns, values = [self.columns[k] for k in used], values[used]
-        flows = self._formulation.flows(columns, values)
+        flows = self._formulation.flows(self.rows, columns, values)
         return Point(self.rows, columns, values, flows, self.objective)
 
     def move_box(self, binding: Flags, *, exhausted: bool) -> None:
@@ -198,7 +199,7 @@ class RestrictedMaster:
         kept_columns[np.argsort(reduced_costs, kind="stable")[:columns]] = True
         kept_rows, new_rows = np.ones(len(self.rows), dtype=np.bool_), self.rows
         if rows:
-            kept_rows = (basis.rows != BASIC) | [not row.removable for row in self.rows]
+            kept_rows = (basis.rows != BASIC) | [row.role is not Role.CUT for row in self.rows]
         if domain is not self._cleaned_for:
             kept_columns &= self._formulation.allows(domain, self.columns)
             new_rows = tuple(self._formulation.strengthened(domain, row) for row in self.rows)

@@ -6,13 +6,12 @@ import threading
 from collections.abc import Callable, Sequence
 from functools import partial
 
-from cvrp_bcp.engine.bounds import Bounds
-from cvrp_bcp.engine.data import Moment, Node, Outcome, PackedNode, Point, Snapshot
+from cvrp_bcp.engine.data import Node, Outcome, PackedNode, Phase, Point, Snapshot
 from cvrp_bcp.engine.frontier import Frontier, Open
 from cvrp_bcp.engine.node_codec import NodeCodec
 from cvrp_bcp.engine.node_processor import NodeProcessor
 from cvrp_bcp.engine.parameters import Strategy
-from cvrp_bcp.engine.protocols import Parts
+from cvrp_bcp.engine.protocols import GlobalBound, Parts
 from cvrp_bcp.engine.relaxation import Relaxation
 from cvrp_bcp.engine.resources import Resources
 
@@ -29,7 +28,7 @@ class Search:
         root: Node,
         frontier: Frontier,
         codec: NodeCodec,
-        bounds: Bounds,
+        bounds: GlobalBound,
         resources: Resources,
         strategy: Strategy,
         on_node: OnNode,
@@ -68,15 +67,10 @@ class Search:
     def take_searches(self, node: Snapshot, relaxation: Relaxation) -> bool:
         def task(parts: Parts) -> None:
             for search in () if relaxation.is_pruned else parts.searches:
-                relaxation.post(
-                    search.bound(dataclasses.replace(node, moment=Moment.ON_IDLE_THREAD))
-                )
+                relaxation.post(search.bound(dataclasses.replace(node, phase=Phase.ON_IDLE_THREAD)))
 
-        is_late = node.moment is Moment.BEFORE_BRANCHING
+        is_late = node.phase is Phase.BEFORE_BRANCHING
         return self._has_idle_thread() and (is_late or self._submit("searches", task))
-
-    def take_trials(self, *_: object) -> None:
-        """An idle thread's core joins their simplex method and labelling instead."""
 
     def _has_idle_thread(self) -> bool:
         return len(self._frontier.holders) + self._frontier.waiting < len(self._parts)

@@ -5,8 +5,9 @@ Pricing sees a mix of the LP's duals and a centre, the duals with the best bound
 
 import math
 
-from cvrp_bcp.engine.data import Certificate, Duals, Row
+from cvrp_bcp.engine.data import Certificate, Duals
 from cvrp_bcp.engine.parameters import SmoothingParameters
+from cvrp_bcp.engine.rows import Row
 
 
 class NoStabilization:

@@ -5,11 +5,11 @@ import math
 from collections.abc import Sequence
 from typing import ClassVar
 
-from cvrp_bcp.engine.data import Branch, Node, Row
-from cvrp_bcp.engine.helpers import Assistants
+from cvrp_bcp.engine.data import Branch
 from cvrp_bcp.engine.parameters import BranchingParameters
 from cvrp_bcp.engine.protocols import Pricing
 from cvrp_bcp.engine.relaxation import Relaxation
+from cvrp_bcp.engine.rows import Row
 from pricing.protocol import Effort
 from pricing.support.limits import PrecisionLimit
 from pricing.support.statistics import Statistics
@@ -19,22 +19,18 @@ LEAST_GAIN = 1e-3
 
 
 class StrongBranching:
-    LEARNS: ClassVar[tuple[str, ...]] = ("_choices", "_history")
+    HISTORY: ClassVar[tuple[str, ...]] = ("_choices", "_history")
 
     def __init__(
-        self,
-        pricing: Pricing,
-        statistics: Statistics,
-        tuning: BranchingParameters,
-        assistants: Assistants,
+        self, pricing: Pricing, statistics: Statistics, tuning: BranchingParameters
     ) -> None:
         self._pricing, self._statistics, self._tuning = pricing, statistics, tuning
-        self._assistants, self._choices = assistants, 0
+        self._choices = 0
         self._history: dict[str, float] = {}
         """The scores so far, by the text of the branches' keys."""
 
     def choose(
-        self, relaxation: Relaxation, parent: Node, branches: Sequence[Branch], objective: float
+        self, relaxation: Relaxation, branches: Sequence[Branch], objective: float
     ) -> Branch:
         count, history = self._tuning.lp_candidates, self._history
         known = [branch for branch in branches if str(branch.key) in history]
@@ -43,7 +39,7 @@ class StrongBranching:
         candidates = (known[: max(count // 2, count - len(fresh))] + fresh)[:count]
         stages = [(False, self._tuning.priced_candidates), (True, 1)]
         for priced, survivors in stages[: 1 + self._pricing.has_heuristic]:
-            scores = self._scores(relaxation, parent, candidates, objective, priced)
+            scores = self._scores(relaxation, candidates, objective, priced)
             candidates.sort(key=lambda branch: -scores[str(branch.key)])
             del candidates[survivors:]
             if not priced:
@@ -53,31 +49,19 @@ class StrongBranching:
         return candidates[0]
 
     def _scores(
-        self,
-        relaxation: Relaxation,
-        parent: Node,
-        branches: Sequence[Branch],
-        objective: float,
-        priced: bool,
+        self, relaxation: Relaxation, branches: Sequence[Branch], objective: float, priced: bool
     ) -> dict[str, float]:
         """The product of both children's gains, each capped where it would close the child."""
         self._statistics["strong_branches"] += len(branches)
-        rows, gains = [row for branch in branches for row in (branch.down, branch.up)], []
-        self._assistants.take_trials(parent, rows, priced, values := dict[int, float]())
         cap = (1.2 if priced else 3) * (relaxation.cutoff - objective)
-        for place, row in enumerate(rows):
-            if (value := values.get(place)) is None:
-                value = self.trial(relaxation, row, priced)
-            else:
-                self._statistics["shared_trials"] += 1
-            gains.append(
-                max(min(value - objective, cap) / (relaxation.master.unit or 1), LEAST_GAIN)
-            )
-        return {
-            str(branch.key): gains[2 * k] * gains[2 * k + 1] for k, branch in enumerate(branches)
-        }
 
-    def trial(self, relaxation: Relaxation, row: Row, priced: bool) -> float:
+        def gain(row: Row) -> float:
+            rise = min(self._trial(relaxation, row, priced) - objective, cap)
+            return max(rise / (relaxation.master.unit or 1), LEAST_GAIN)
+
+        return {str(branch.key): gain(branch.down) * gain(branch.up) for branch in branches}
+
+    def _trial(self, relaxation: Relaxation, row: Row, priced: bool) -> float:
         """An estimate of the LP's value with this row."""
         with relaxation.master.trying(row):
             if priced:

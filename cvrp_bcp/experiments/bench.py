@@ -42,6 +42,7 @@ def flatten(result: dict[str, Any]) -> Row:
         "paths",
         "statistics",
         "reason",
+        "plan",
     )
     return {
         **{name: result[name] for name in result if name not in skipped},

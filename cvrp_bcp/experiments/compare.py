@@ -24,7 +24,7 @@ from instances import tolerances
 from instances.errors import InputError
 from instances.formats.csv_rows import Row, as_frame
 from instances.formats.text import PathLike
-from pricing.protocol import Pricer, name_of
+from pricing.protocol import Feature, Pricer, name_of, supports
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -156,7 +156,7 @@ def compare(
     chosen = [name.strip() for name in pricers.split(",")] if isinstance(pricers, str) else pricers
     if not chosen:
         raise InputError("name at least one pricer")
-    relaxed = [isinstance(pricing.make_pricer(pricer), pricing.NgPricer) for pricer in chosen]
+    relaxed = [supports(pricing.make_pricer(pricer), Feature.NG_SETS) for pricer in chosen]
     names = [pricer if isinstance(pricer, str) else name_of(pricer) for pricer in chosen]
     names = [name + "'" * names[:k].count(name) for k, name in enumerate(names)]
     if plot is not None:

@@ -1,31 +1,18 @@
 """Which routes a node of the search still allows. Each restriction holds in its subtree only."""
 
-from collections.abc import Sequence
+import operator
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from cvrp_bcp import _native
 from cvrp_bcp.engine.data import Column
+from cvrp_bcp.routes.columns import by_graph, path_sums
 from instances.arrays import Flags, Floats, Ints
-from instances.model.instance import Instance
-from instances.model.pricing_problem import PricingProblem
-from pricing.clocks import clocks_of
+from instances.model.pricing_problem import Path, PricingProblem
 from pricing.labelling.reduction import Pool
 from pricing.protocol import Request
-
-
-def path_sums(columns: Sequence[Column], matrix: Floats) -> Floats:
-    return _native.path_costs(columns, matrix, np.zeros(len(matrix), dtype=np.int64), 1, 0)
-
-
-def within_resources(instance: Instance, columns: Sequence[Column]) -> Flags:
-    demands = instance.demands.tolist()
-    fits = [sum(demands[node] for node in column) <= instance.load_limit for column in columns]
-    within = np.array(fits, dtype=np.bool_)
-    for clock in clocks_of(instance.timing):
-        within &= clock.admits(columns)
-    return within
 
 
 @dataclass(frozen=True)
@@ -44,28 +31,47 @@ class Enumerated:
     def take(self, indices: Ints) -> "Enumerated":
         return Enumerated(self.pool.take(indices), self.codes[indices], self.weights)
 
-    def holds(self, columns: Sequence[Column]) -> Flags:
-        codes = path_sums(columns, self.weights)
+    def holds(self, paths: Sequence[Path]) -> Flags:
+        codes = path_sums(paths, self.weights)
         places = np.searchsorted(self.codes, codes)
         return np.asarray(np.searchsorted(self.codes, codes, side="right") > places)
 
 
 @dataclass(frozen=True)
-class RouteDomain:
+class GraphDomain:
+    graph: int
     arcs: Flags
     memory: Flags | None = None
-    """The ng-sets, if the pricer is the ng labeller."""
-    windows: Ints | None = None
+    """The ng-sets, if the pricer takes them."""
+    bucket_arcs: Ints | None = None
+    """For each direction and arc, the least use of the main resource at which it may be taken."""
     enumerated: Enumerated | None = None
     enumerate_below: float = np.inf
     """Enumeration has failed at gaps above this."""
-    relaxes_sides: bool = False
-    """Whether routes need only keep to the tightest resource."""
+    lazy_resources: bool = False
+    """Whether pricing need only keep to the tightest resource."""
+
+    def allows(self, paths: Sequence[Path]) -> Flags:
+        if self.enumerated is not None:
+            return self.enumerated.holds(paths)
+        allowed = path_sums(paths, np.where(self.arcs, 0.0, 1.0)) == 0
+        if self.memory is not None:
+            allowed &= _native.respects_memory(paths, self.memory)
+        return np.asarray(allowed)
+
+
+@dataclass(frozen=True)
+class RouteDomain:
+    graphs: tuple[GraphDomain, ...]
+
+    @property
+    def is_enumerated(self) -> bool:
+        return all(own.enumerated is not None for own in self.graphs)
 
     def allows(self, columns: Sequence[Column]) -> Flags:
-        if self.enumerated is not None:
-            return self.enumerated.holds(columns)
-        allowed = path_sums(columns, np.where(self.arcs, 0.0, 1.0)) == 0
-        if self.memory is not None:
-            allowed &= _native.respects_memory(columns, self.memory)
-        return np.asarray(allowed)
+        return by_graph(len(self.graphs), columns, lambda k, paths: self.graphs[k].allows(paths))
+
+    def narrowed(self, narrow: Callable[[GraphDomain], GraphDomain]) -> "RouteDomain":
+        """The engine tells a change by identity, so with none this is the domain itself."""
+        graphs = tuple(map(narrow, self.graphs))
+        return self if all(map(operator.is_, graphs, self.graphs)) else RouteDomain(graphs)

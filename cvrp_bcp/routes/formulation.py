@@ -5,101 +5,115 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cnrp.arcs import is_undirected, trace
-from cnrp.capacity_cuts import fleet_range
+from cnrp.arcs import trace_routes
 from cvrp_bcp import _native
 from cvrp_bcp.arcs.capacity_cuts import capacity_row
-from cvrp_bcp.arcs.rows import ArcRow, edge_values, is_integral, node_set
-from cvrp_bcp.engine.data import Column, Duals, Node, Point, Row
-from cvrp_bcp.routes.domain import RouteDomain, within_resources
+from cvrp_bcp.arcs.rows import ArcRow, edge_values, is_integral
+from cvrp_bcp.engine.data import Column, Duals, Node, Point
+from cvrp_bcp.engine.rows import Role, Row
+from cvrp_bcp.model import RoutingModel
+from cvrp_bcp.routes.columns import by_graph, columns_of, path_costs, paths_of, within_resources
+from cvrp_bcp.routes.domain import GraphDomain, RouteDomain
 from cvrp_bcp.routes.dual_estimates import dual_estimates
-from cvrp_bcp.routes.rank1_rows import Rank1Row
-from cvrp_bcp.routes.row_table import RowTable
+from cvrp_bcp.routes.row_table import ROW_KINDS, RowTable
+from cvrp_bcp.routes.rows.rank1 import Rank1Row
+from cvrp_bcp.routes.rows.reduced_costs import ReducedCosts
 from cvrp_bcp.routes.warm_start import WarmStart
 from instances.arrays import Flags, Floats
-from instances.model.instance import Instance
-from instances.model.pricing_problem import PricingProblem
+from instances.model.pricing_problem import Path
 from instances.model.solution import Solution
+from pricing.support.limits import SolverError
 from pricing.support.matrix import Entries
 
 
 class SetPartitioning:
-    suits_dense_lp = True
+    row_kinds = ROW_KINDS
 
     def __init__(
         self,
-        instance: Instance,
+        model: RoutingModel,
         domain: RouteDomain,
-        start: WarmStart | None = None,
-        routes: int = 0,
+        start: WarmStart | None,
+        routes: int,
+        *,
+        undirected: bool,
     ) -> None:
         """`routes` is about the number that a solution has, if it is more than the fewest."""
-        self._start = start
-        self.instance, self._domain, self._undirected = instance, domain, is_undirected(instance)
-        self.multiplicity: float = max(routes, fleet_range(instance)[0])
-        self._table = RowTable((), instance)
+        self.model, self._domain, self._start, self._undirected = model, domain, start, undirected
+        self.multiplicity: float = max(routes, sum(graph.least for graph in model.graphs))
+        self._table = RowTable((), model)
 
     def root(self, bound: float, incumbent: Solution | None) -> Node:
-        size = self.instance.size
-        anywhere = node_set(size, range(size))
-        rows = [ArcRow(anywhere, node_set(size, [0]), *fleet_range(self.instance))]
-        rows += [ArcRow(anywhere, node_set(size, [node]), 1, 1) for node in range(1, size)]
-        routes = [(node,) for node in range(1, size)] + list((incumbent and incumbent.routes) or ())
-        columns = list(dict.fromkeys((0, *route, 0) for route in routes))
-        # The incumbent's routes may use fixed arcs, but they spare the first LP its artificials.
-        columns = list(itertools.compress(columns, np.isfinite(self.costs(columns))))
-        if self.instance.timed:  # A detour may be quicker than the direct way.
-            columns = list(itertools.compress(columns, within_resources(self.instance, columns)))
-        instance, estimates = self.instance, None
-        if (start := self._start) is not None:
-            rows += [capacity_row(instance, customers) for customers in start.capacity_sets]
-            columns = list(dict.fromkeys(columns + self._usable(start.columns)))
-        if start is not None and not instance.gamma:
-            estimates = np.maximum(0, start.duals)
-        elif incumbent is not None and incumbent.routes:
-            estimates = dual_estimates(instance, incumbent.routes, instance.tau, instance.load_rate)
-        return Node(bound, 0, tuple(rows), tuple(columns), None, self._domain, None, estimates)
+        model, size, start = self.model, self.model.size, self._start
+        routes = (incumbent and incumbent.routes) or ()
+        paths = [(0, *route, 0) for route in (*((node,) for node in range(1, size)), *routes)]
+        rows, columns = [], []
+        for number, graph in enumerate(model.graphs):
+            own = number if len(model.graphs) > 1 else None
+            rows.append(ArcRow.into(0, size, graph.least, graph.most, own))
+            # The incumbent's routes may use fixed arcs, but they spare the LP its artificials.
+            usable = np.isfinite(path_costs(graph, paths)) & within_resources(graph, paths)
+            columns += columns_of(number, list(itertools.compress(paths, usable)))
+        rows += [ArcRow.into(customer, size, 1, 1) for customer in range(1, size)]
+        graph, at_nodes = model.graphs[0], None
+        if start is not None:
+            rows += [capacity_row(model, customers) for customers in start.capacity_sets]
+            usable = self._domain.allows(start.columns) & within_resources(graph, start.columns)
+            columns += itertools.compress(start.columns, usable)
+        if start is not None and not graph.load_rate:
+            at_nodes = np.maximum(0, start.duals)
+        elif routes:
+            at_nodes = dual_estimates(graph, routes)
+        nodes = [row.node or 0 for row in rows]
+        estimates = None if at_nodes is None else at_nodes[nodes]
+        distinct = tuple(dict.fromkeys(columns))
+        return Node(bound, 0, tuple(rows), distinct, None, self._domain, None, estimates)
 
-    def _usable(self, columns: Sequence[Column]) -> list[Column]:
-        usable = self._domain.allows(columns) & within_resources(self.instance, columns)
-        return list(itertools.compress(columns, usable))
-
-    def table(self, rows: tuple[Row, ...]) -> RowTable:
+    def _table_of(self, rows: tuple[Row, ...]) -> RowTable:
         if self._table.rows is not rows:
-            self._table = RowTable(rows, self.instance)
+            if any(row.role is not Role.CUT for row in self._directed(rows)):
+                raise SolverError(
+                    "on a symmetric instance, a branch must not tell an edge's two directions "
+                    "apart, since enumeration keeps one direction of each route"
+                )
+            self._table = RowTable(rows, self.model)
         return self._table
 
-    def pricing_problem(self, duals: Duals, domain: RouteDomain) -> PricingProblem:
-        return self.table(duals.rows).pricing_problem(duals, domain.arcs)
-
-    def reach(self, duals: Duals, problem: PricingProblem, gap: float) -> float:
-        """A threshold below which the labeller finds all routes within this reduced cost."""
-        return gap + duals.tolerance + self.table(duals.rows).error(duals, problem, gap)
-
-    def costs(self, columns: Sequence[Column]) -> Floats:
-        instance = self.instance
-        return _native.path_costs(
-            columns, instance.costs, instance.demands, instance.tau, instance.load_rate
+    def _directed(self, rows: Sequence[Row]) -> list[Row]:
+        """Those that tell the directions of a route apart, where the model does not."""
+        return (
+            [r for r in rows if not getattr(r, "is_undirected", False)] if self._undirected else []
         )
 
-    def entries(self, rows: tuple[Row, ...], columns: Sequence[Column]) -> Entries:
-        return self.table(rows).entries(columns)
+    def reduced_costs(self, duals: Duals, domain: GraphDomain) -> ReducedCosts:
+        return self._table_of(duals.rows).reduced_costs(duals, domain)
 
-    def flows(self, columns: Sequence[Column], values: Floats) -> Floats:
-        flows = _native.arc_flows(columns, values, self.instance.size)
-        return (flows + flows.T) / 2 if self._undirected else flows
+    def costs(self, columns: Sequence[Column]) -> Floats:
+        graphs = self.model.graphs
+        return by_graph(len(graphs), columns, lambda k, paths: path_costs(graphs[k], paths))
+
+    def entries(self, rows: tuple[Row, ...], columns: Sequence[Column]) -> Entries:
+        return self._table_of(rows).entries(columns)
+
+    def flows(self, rows: tuple[Row, ...], columns: Sequence[Column], values: Floats) -> Floats:
+        """Each route counts half in either direction, if the model and all rows allow that."""
+        flows = _native.arc_flows(paths_of(columns), values, self.model.size)
+        return (flows + flows.T) / 2 if self._undirected and not self._directed(rows) else flows
 
     def solution(self, point: Point) -> Solution | None:
-        if not is_integral(edges := edge_values(point, self._undirected)):
-            return None
-        return trace(self.instance, edges, undirected=self._undirected)
+        edges = edge_values(point, self._undirected)
+        return trace_routes(edges, undirected=self._undirected) if is_integral(edges) else None
 
     def allows(self, domain: RouteDomain, columns: Sequence[Column]) -> Flags:
-        if self.instance.timed and not domain.relaxes_sides and domain.enumerated is None:
-            return domain.allows(columns) & within_resources(self.instance, columns)
-        return domain.allows(columns)
+        def allowed(number: int, paths: Sequence[Path]) -> Flags:
+            graph, own = self.model.graphs[number], domain.graphs[number]
+            if graph.timing is None or own.lazy_resources or own.enumerated is not None:
+                return own.allows(paths)
+            return own.allows(paths) & within_resources(graph, paths)
+
+        return by_graph(len(domain.graphs), columns, allowed)
 
     def strengthened(self, domain: RouteDomain, row: Row) -> Row:
-        if domain.enumerated is not None and isinstance(row, Rank1Row):
-            return row.with_full_memory(self.instance.size)
+        if isinstance(row, Rank1Row) and domain.is_enumerated:
+            return row.with_full_memory(self.model.size)
         return row

@@ -1,14 +1,10 @@
 """Pricing by inspection, once the routes are enumerated."""
 
-import functools
-from collections.abc import Sequence
-
 import numpy as np
 
-from cvrp_bcp.engine.data import Column
-from cvrp_bcp.routes.pair_rows import PairRow, forbidden_routes
-from instances.arrays import Floats, Ints
-from instances.model.pricing_problem import PricingProblem
+from cvrp_bcp.routes.rows.reduced_costs import ReducedCosts
+from instances.arrays import Flags, Floats, Ints
+from instances.model.pricing_problem import Path
 from pricing.labelling.reduction import Pool
 from pricing.protocol import Effort, Request
 from pricing.support.statistics import Statistics
@@ -22,24 +18,33 @@ def _least(costs: Floats, count: int) -> Ints:
 class Inspector:
     """Prices a shortlist of a pool's routes, and the whole pool only when that has nothing."""
 
-    def __init__(self, pool: Pool, statistics: Statistics, length: int) -> None:
-        self.pool, self._statistics, self._length = pool, statistics, length
-        self._shortlist: Pool | None = None
-        self._forbidden = functools.lru_cache(4)(lambda pool, rows: forbidden_routes(rows, pool))
+    def __init__(self, statistics: Statistics, length: int) -> None:
+        self._statistics, self._length = statistics, length
+        self._pools: list[Pool] = []
+        """The shortlist, if there is one, and then the whole."""
+        self._forbidden: dict[tuple[Pool, object], Flags] = {}
 
     def price(
-        self, problem: PricingProblem, request: Request, pairs: Sequence[PairRow]
-    ) -> tuple[list[Column], float, bool]:
-        """The best routes, the least reduced cost met, and whether that is the whole pool's."""
-        for pool in [self.pool] if self._shortlist is None else [self._shortlist, self.pool]:
-            costs = pool.costs(problem, request)
-            if pairs:
-                costs[self._forbidden(pool, tuple(pairs))] = np.inf
+        self, whole: Pool, reduced: ReducedCosts, request: Request
+    ) -> tuple[list[Path], float, float]:
+        """The best routes, the least reduced cost met, and a bound on that of the whole pool."""
+        if whole not in self._pools:
+            self._pools = [whole]
+        for pool in self._pools:
+            costs = pool.costs(reduced.problem, request)
+            if reduced.pairs:
+                costs[self._forbidden_in(pool, reduced)] = np.inf
             self._statistics["inspected_routes"] += len(pool)
             best = _least(costs, request.max_paths)
             best = best[costs[best] < request.threshold]
-            if pool is self.pool and len(pool) > 2 * self._length:
-                self._shortlist = pool.take(_least(costs, self._length + len(pool) // 50))
+            if pool is whole and len(pool) > 2 * self._length:
+                self._pools = [pool.take(_least(costs, self._length + len(pool) // 50)), whole]
             if len(best) or request.effort < Effort.FIRST_PATHS:
                 break
-        return pool.paths(best), float(costs.min(initial=0)), pool is self.pool
+        least = float(costs.min(initial=0))
+        return pool.paths(best), least, least if pool is whole else -np.inf
+
+    def _forbidden_in(self, pool: Pool, reduced: ReducedCosts) -> Flags:
+        if (key := (pool, reduced.pairs)) not in self._forbidden:
+            self._forbidden = dict([*self._forbidden.items()][-3:]) | {key: reduced.forbidden(pool)}
+        return self._forbidden[key]

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Callable
 
-from cnrp.capacity_cuts import fleet_range
 from cnrp.incumbent import Incumbent
-from cvrp_bcp.engine.data import Duals, Priced, Row
+from cvrp_bcp.engine.data import Duals, Priced
 from cvrp_bcp.engine.protocols import RollBack
 from cvrp_bcp.engine.resources import Resources
+from cvrp_bcp.engine.rows import Row
 from cvrp_bcp.oracle import Oracle
 from cvrp_bcp.parameters import RoutePricingParameters
-from cvrp_bcp.routes.domain import RouteDomain
+from cvrp_bcp.routes.columns import columns_of
+from cvrp_bcp.routes.domain import GraphDomain, RouteDomain
 from cvrp_bcp.routes.formulation import SetPartitioning
 from cvrp_bcp.routes.inspection import Inspector
 from cvrp_bcp.routes.stage_choice import StageChoice
@@ -32,73 +33,82 @@ class RoutePricing:
         self._formulation, self._oracle, self._incumbent = formulation, oracle, incumbent
         self._resources, self._tuning, self._on_call = resources, tuning, on_call
         self.has_heuristic = supports(oracle.pricer, Feature.HEURISTIC)
-        self._stages = StageChoice(
-            formulation.instance.size, tuning, timed=formulation.instance.timed
-        )
-        resources.experience.track("stages", self._stages)
+        model = formulation.model
+        self._stages = [
+            resources.history.track("stages", StageChoice(graph, tuning)) for graph in model.graphs
+        ]
+        self._inspectors = [Inspector(resources.statistics, tuning.shortlist) for _ in model.graphs]
         self._rows: tuple[Row, ...] = ()
-        self._inspector: Inspector | None = None
-        instance = formulation.instance
-        cheapest = instance.costs.min(axis=0).tolist()
-        self._cheapest_return = instance.tau * cheapest[0]
-        self._cheapest_entries = instance.tau * math.fsum(cheapest[1:])
-        self._fleet = fleet_range(instance)[1]
+        rate = min(graph.tau for graph in model.graphs)
+        self._cheapest_entries = rate * math.fsum(model.costs.min(axis=0)[1:].tolist())
 
     @property
     def exact_steps(self) -> float:
-        return self._stages.exact_steps
+        return sum(stages.exact_steps for stages in self._stages)
 
     def is_affordable(self, domain: RouteDomain) -> bool:
         """Whether it may be made harder still."""
-        costly = self._tuning.costly_steps < self.exact_steps < math.inf
-        return domain.enumerated is not None or not costly
+        return domain.is_enumerated or not self._tuning.costly_steps < self.exact_steps < math.inf
 
     def price(
         self, duals: Duals, domain: RouteDomain, effort: Effort, *, may_roll_back: bool = False
     ) -> Priced:
+        """The Lagrangian bound adds, for each graph, its most routes times its least reduced cost.
+        So there is none unless every graph was priced exactly."""
         self._on_call()
-        tuning, statistics = self._tuning, self._resources.statistics
-        problem = self._formulation.pricing_problem(duals, domain)
-        table = self._formulation.table(duals.rows)
-        precision = duals.precision(table.error(duals, problem))
+        if duals.rows is not self._rows and not domain.is_enumerated:
+            self._rows = duals.rows
+            for stages in self._stages:
+                stages.reset()
+        limit = self._tuning.roll_back_steps if may_roll_back else math.inf
+        found = [self._price_graph(duals, own, effort, limit) for own in domain.graphs]
+        found.sort(key=lambda priced: priced.least)
+        columns = [column for priced in found for column in priced.columns]
+        bound = duals.objective + math.fsum(priced.bound for priced in found)
+        return Priced(columns, bound, least=found[0].least)
+
+    def _price_graph(
+        self, duals: Duals, domain: GraphDomain, effort: Effort, work_limit: float
+    ) -> Priced:
+        """With the graph's term of the bound."""
+        graph, statistics = domain.graph, self._resources.statistics
+        reduced = self._formulation.reduced_costs(duals, domain)
+        precision = duals.precision(reduced.error())
         request = self._resources.request(
             precision.threshold,
             tolerance=precision.tolerance,
-            max_paths=tuning.columns,
+            max_paths=self._tuning.columns,
             effort=effort,
             memory=domain.memory,
-            windows=domain.windows,
-            relaxes_sides=domain.relaxes_sides,
-            work_limit=tuning.roll_back_steps if may_roll_back else math.inf,
+            windows=domain.bucket_arcs,
+            relaxes_sides=domain.lazy_resources,
+            work_limit=work_limit,
         )
         if domain.enumerated is not None:
-            pool = domain.enumerated.pool
-            if self._inspector is None or self._inspector.pool is not pool:
-                self._inspector = Inspector(pool, statistics, tuning.shortlist)
             with statistics.timing("inspection"):
-                columns, least, exact = self._inspector.price(problem, request, table.pairs)
-            bound = duals.objective + self._most_routes() * precision.safe(least)
-            return Priced(columns, bound if exact else -math.inf, least=least)
-        if duals.rows is not self._rows:
-            self._rows = duals.rows
-            self._stages.reset()
-        request = self._stages.adapted(request, has_cuts=bool(problem.subset_rows))
-        try:
-            result = self._oracle.price(problem, request, duals)
-        except WorkLimitReached:
-            statistics["label_steps"] += tuning.roll_back_steps
-            raise RollBack from None
-        self._stages.record(result.statistics)
-        bound = duals.objective + self._most_routes() * precision.safe(result.bound)
-        return Priced(result.paths, bound, least=result.objective or 0.0)
+                paths, least, proven = self._inspectors[graph].price(
+                    domain.enumerated.pool, reduced, request
+                )
+        else:
+            request = self._stages[graph].adapted(request, has_cuts=bool(reduced.subset_rows))
+            try:
+                result = self._oracle.price(reduced.problem, request, duals)
+            except WorkLimitReached:
+                statistics["label_steps"] += work_limit
+                raise RollBack from None
+            self._stages[graph].record(result.statistics)
+            paths, least, proven = list(result.paths), result.objective or 0.0, result.bound
+        term = self._most_routes(graph) * precision.safe(proven)
+        return Priced(columns_of(graph, paths), term, least=least)
 
-    def _most_routes(self) -> float:
+    def _most_routes(self, number: int) -> float:
         """Of a better solution. Each customer is entered once, and each route pays its return."""
-        if not 0 < self._cheapest_return < math.inf:
-            return self._fleet
+        graph = self._formulation.model.graphs[number]
+        if not 0 < (cheapest_return := graph.tau * float(graph.costs[:, 0].min())) < math.inf:
+            return graph.most
         spare = self._incumbent.to_beat * (1 + tolerances.SOLUTION_GAP) - self._cheapest_entries
-        return min(self._fleet, max(1.0, spare // self._cheapest_return))
+        return min(graph.most, max(1.0, spare // cheapest_return))
 
     def sharpened(self, duals: Duals, domain: RouteDomain) -> Duals:
-        problem = self._formulation.pricing_problem(duals, domain)
-        return duals.on_grid(self._formulation.table(duals.rows).grid(duals, problem))
+        grids = (self._formulation.reduced_costs(duals, own).grid() for own in domain.graphs)
+        return duals.on_grid(max(grids))

@@ -1,53 +1,48 @@
 """Routes: the edge model's try, if they are long, and then the master."""
 
-from cnrp.capacity_cuts import route_length
+from collections.abc import Callable
+
 from cnrp.heuristics.schedule import Schedule
-from cnrp.models.base import MAX_VARIABLES
-from cvrp_bcp.arcs.edge_root import EdgeRoot
+from cvrp_bcp.arcs.edge_root import EdgeTry
+from cvrp_bcp.arcs.heuristic import tracked_schedule
+from cvrp_bcp.bounds import Bounds
 from cvrp_bcp.engine.packing import unpack
-from cvrp_bcp.routes.master import Pause, RouteMaster
+from cvrp_bcp.engine.resources import Resources
+from cvrp_bcp.oracle import Oracle
+from cvrp_bcp.plan import ROUTES, Plan
+from cvrp_bcp.routes.master import RouteMaster
+from cvrp_bcp.routes.parts import parts
 from cvrp_bcp.routes.warm_start import WarmStart
-from cvrp_bcp.run import Run
+from cvrp_bcp.search_tree import SearchTree, Solver
 from instances.arrays import Flags
+from instances.model.traits import Trait
 from pricing.protocol import Feature, require_features
 
 
-def solve_routes(run: Run) -> None:
-    if run.instance.gamma:
-        require_features(run.oracle.pricer, {Feature.LOAD_COSTS})
-    schedule = run.schedule()
-    arcs = try_edge_model(run, schedule) if suits_edge_model(run) else None
-    search_master(run, schedule, arcs)
-
-
-def suits_edge_model(run: Run) -> bool:
-    options, tuning = run.options, run.parameters.edge_root
-    shortest = tuning.shortest_large_routes if run.context.is_large else tuning.shortest_routes
-    wants_master = options.method == "bcp" or options.root_only or run.studies_pricing
-    is_plain = not (run.instance.gamma or run.instance.timed)
-    allowed = options.edge_root and options.capacity_cuts and is_plain and run.may_try_edge_model
-    fits = run.instance.size**2 <= MAX_VARIABLES
-    return allowed and fits and not wants_master and route_length(run.instance) >= shortest
-
-
-def try_edge_model(run: Run, schedule: Schedule, pause: Pause = lambda: None) -> Flags:
-    """Returns the arcs that a better solution may use."""
-    run.method = "edge"
-    edge_root = EdgeRoot(run.context, schedule, run.bounds, run.parameters.edge_root, pause)
-    if not edge_root.attempt():
-        run.method = "bcp"
-    run.edge_seconds = edge_root.tried_with
-    return edge_root.arcs
-
-
-def search_master(
-    run: Run,
-    schedule: Schedule,
-    arcs: Flags | None,
-    start: WarmStart | None = None,
-    pause: Pause = lambda: None,
+def solve(
+    plan: Plan, bounds: Bounds, resources: Resources, oracle: Oracle, tree: SearchTree
 ) -> None:
-    if run.method == "edge":  # That model has ended the search.
-        return
-    common = unpack(run.inherited) if run.inherited else {"ranks": None}
-    run.search(RouteMaster(run, schedule, common, arcs, start, pause))
+    def search(
+        schedule: Schedule,
+        arcs: Flags | None,
+        start: WarmStart | None = None,
+        pause: Callable[[], None] | None = None,
+    ) -> None:
+        common = unpack(tree.inherited) if tree.inherited else {"ranks": None}
+        master = RouteMaster(plan, bounds, resources, oracle, schedule, common, arcs, start, pause)
+        tree.explore(master, plan)
+
+    if Trait.LOAD_COSTS in plan.model.traits:
+        require_features(oracle.pricer, {Feature.LOAD_COSTS})
+    if plan.has("long_annealing"):
+        from cvrp_bcp.routes.large.solver import LargeSolver
+
+        return LargeSolver(plan, bounds, resources, search).solve(is_resumed=tree.is_resumed)
+    schedule = tracked_schedule(plan, bounds, resources, first_run=not tree.is_resumed)
+    edge_try, arcs = EdgeTry(plan, bounds, resources, is_resumed=tree.is_resumed), None
+    if edge_try.is_due and (arcs := edge_try.arcs_left(schedule)) is None:
+        return None
+    return search(schedule, arcs)
+
+
+SOLVER = Solver(ROUTES, "dense", parts, solve)

@@ -5,17 +5,18 @@ import math
 from collections.abc import Mapping
 from typing import ClassVar
 
+from cvrp_bcp.model import Graph
 from cvrp_bcp.parameters import RoutePricingParameters
 from pricing.labelling.ng import stages
 from pricing.protocol import Effort, Request
 
 
 class StageChoice:
-    LEARNS: ClassVar[tuple[str, ...]] = ("_calls", "_steps", "_guesses")
+    HISTORY: ClassVar[tuple[str, ...]] = ("_calls", "_steps", "_guesses")
 
-    def __init__(self, size: int, tuning: RoutePricingParameters, *, timed: bool) -> None:
-        self._set_up, self._tuning, self._calls = size * size, tuning, 0
-        self._guesses = timed
+    def __init__(self, graph: Graph, tuning: RoutePricingParameters) -> None:
+        self._set_up, self._tuning, self._calls = graph.costs.size, tuning, 0
+        self._guesses = graph.timing is not None
         """Narrow windows can make the exact stage as cheap as any, from the start."""
         self._steps: dict[str, float] = {}
         self._failed: set[str] = set()

@@ -1,4 +1,4 @@
-"""A worker's part in a search. One thread works on nodes and errands, and another does the talking,
+"""A worker's part in a search. One thread works on nodes and subtasks, and another talks,
 so that incumbents, bounds and reports never wait for the work."""
 
 import math
@@ -9,21 +9,28 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from cvrp_bcp.arcs.heuristic import tracked_schedule
+from cvrp_bcp.bounds import Bounds
 from cvrp_bcp.engine.data import PackedNode
 from cvrp_bcp.engine.frontier import Frontier
 from cvrp_bcp.engine.node_codec import NodeCodec
 from cvrp_bcp.engine.node_processor import NodeProcessor
 from cvrp_bcp.engine.pace import Pace
 from cvrp_bcp.engine.packing import unpack
+from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.hooks import Hooks
-from cvrp_bcp.options import Options
-from cvrp_bcp.run import Master, Run
-from cvrp_bcp.sharing import errands
-from cvrp_bcp.sharing.messages import Answer, Bound, Demand, Envelope, Errand, Order, Report
+from cvrp_bcp.observer import Observer
+from cvrp_bcp.oracle import Oracle, pricer_for
+from cvrp_bcp.plan import Plan
+from cvrp_bcp.search_tree import Master
+from cvrp_bcp.sharing import subtasks
+from cvrp_bcp.sharing.messages import Answer, Bound, Demand, Envelope, Order, Report, Subtask
+from cvrp_bcp.work import SECONDS_PER
 from cvrp_bcp.workers.link import Link
 from cvrp_bcp.workers.pool import SECONDS_BETWEEN_LOOKS
 from instances.model.instance import Instance
 from instances.model.solution import Solution
+from pricing.protocol import Pricer
 from pricing.support.limits import STOPS, Budget, LimitReached, Status, status_of
 
 _ME = 0
@@ -33,7 +40,12 @@ _ME = 0
 @dataclass(frozen=True)
 class AgentJob:
     instance: Instance
-    options: Options
+    plan: Plan
+    pricer: str | Pricer | None
+    upper_bound: float | None
+    limits: tuple[float, float | None]
+    """Of time and memory."""
+    threads: int
     saving_interval: float
 
     def __call__(self, link: Link) -> Status:
@@ -51,14 +63,19 @@ class _Budget(Budget):
 
 class Agent:
     def __init__(self, job: AgentJob, link: Link) -> None:
-        options = job.options
-        self._link, self._budget = link, _Budget(options.time_limit, options.memory_limit)
-        self._run = run = Run(job.instance, options, Hooks(), self._budget)
-        run.is_worker = run.resources.is_resumable = True
-        self._helpers = errands.IdleWorkers(run, self._send)
+        self._link, self._budget, self._plan = link, _Budget(*job.limits), job.plan
+        parameters, seed, observer = job.plan.parameters, job.plan.switches.seed, Observer(Hooks())
+        self._resources = Resources(self._budget, SECONDS_PER, parameters, job.threads, seed)
+        self._resources.is_resumable = True
+        self._bounds = Bounds(job.instance, job.upper_bound, None, self._resources, observer)
+        self._incumbent, pricer = self._bounds.incumbent, pricer_for(job.instance, job.pricer)
+        self._oracle = Oracle(pricer, self._resources, observer, self._bounds)
+        self._helpers = subtasks.IdleWorkers(
+            self._resources, self._send, heuristic=job.plan.has("heuristic")
+        )
         self._orders: queue.SimpleQueue[Order] = queue.SimpleQueue()
         self._over, self._error = threading.Event(), list[BaseException]()
-        saving = run.parameters.saving
+        saving = parameters.saving
         self._pace = Pace(min(job.saving_interval, saving.report_seconds), saving.share)
         self._lock = threading.RLock()
         """Guards what follows, and keeps the reports in order."""
@@ -90,10 +107,10 @@ class Agent:
                 raise self._error[0]
 
     def _obey(self, order: Order) -> None:
-        self._run.resources.experience.adopt(order.lessons)
+        self._resources.history.adopt(order.records)
         if order.master is not None:
             self._build(*order.master)
-        if isinstance(order.task, Errand):
+        if isinstance(order.task, Subtask):
             self._order = order.number
             self._help(order.task)
         else:
@@ -101,10 +118,12 @@ class Agent:
         self._report(is_final=True)
 
     def _build(self, kind: type[Master], common: bytes) -> None:
-        run = self._run
-        master = kind(run, run.schedule(first_run=False), unpack(common))
+        plan, bounds, resources = self._plan, self._bounds, self._resources
+        schedule = tracked_schedule(plan, bounds, resources, first_run=False)
+        master = kind(plan, bounds, resources, self._oracle, schedule, unpack(common))
         self._parts, self._codec = master.parts(), NodeCodec(master)
-        shared = run.root(self._parts), run.incumbent, run.resources, run.strategy, self._helpers
+        root = self._parts.formulation.root(bounds.lower, self._incumbent.solution)
+        shared = root, self._incumbent, resources, plan.strategy, self._helpers
         self._processor = NodeProcessor(self._parts, *shared, self._update)
 
     def _update(self, nodes: Any) -> None:
@@ -112,8 +131,8 @@ class Agent:
 
     def _explore(self, order: int, first: PackedNode) -> None:
         """The node, and then its best descendants for a while, unless another worker is idle."""
-        resources, incumbent = self._run.resources, self._run.incumbent
-        until = resources.work + self._run.parameters.sharing.task_seconds
+        resources, incumbent = self._resources, self._incumbent
+        until = resources.work + self._plan.parameters.sharing.task_seconds
         self._subtree = frontier = Frontier()
         frontier.add([first])
         with self._lock:
@@ -133,11 +152,11 @@ class Agent:
                 return
             self._nodes += (taken := frontier.take(_ME, incumbent.cutoff)) is not None
 
-    def _help(self, errand: Errand) -> None:
+    def _help(self, subtask: Subtask) -> None:
         self._budget.is_called_off = lambda: not self._orders.empty()
         try:
-            for value in errands.answers(errand, self._run, self._parts, self._processor):
-                self._send(Answer(errand.owner, errand.request.token, value))
+            if answer := subtasks.perform(subtask, self._parts, self._resources):
+                self._send(answer)
         except LimitReached:
             pass  # If that was a limit of the whole search, the next check meets it again.
         finally:
@@ -160,8 +179,8 @@ class Agent:
         self._budget.stop()
 
     def _accept(self, envelope: Envelope) -> None:
-        if self._run.incumbent.adopt(envelope.solution):
-            self._told = self._run.incumbent.solution, self._told[1]
+        if self._incumbent.adopt(envelope.solution):
+            self._told = self._incumbent.solution, self._told[1]
         if isinstance(body := envelope.body, Order):
             self._orders.put(body)
         elif isinstance(body, Demand):
@@ -171,24 +190,24 @@ class Agent:
 
     def _tell_news(self) -> None:
         bound = Bound(self._order, self._frontier.bound, self._nodes) if self._frontier else None
-        if (news := (self._run.incumbent.solution, bound)) != self._told:
+        if (news := (self._incumbent.solution, bound)) != self._told:
             self._told = news
             self._send(bound)
 
     def _report(self, *, is_final: bool) -> None:
-        resources = self._run.resources
+        resources = self._resources
         with self._lock:
             self._tell_news()
             packed = None
             if self._frontier is not None:
-                nodes, cutoff = self._frontier.nodes(), self._run.incumbent.cutoff
+                nodes, cutoff = self._frontier.nodes(), self._incumbent.cutoff
                 packed = [self._codec.pack(node) for node in nodes if node.bound <= cutoff]
             counters = dict(resources.statistics) | {"incumbents": 0}
             finished, self._finished = self._finished, []
-            lessons = resources.experience.lessons()
-            self._send(Report(self._order, is_final, packed, finished, counters, lessons))
+            records = resources.history.records()
+            self._send(Report(self._order, is_final, packed, finished, counters, records))
             if is_final:
                 self._frontier = None
 
     def _send(self, body: Any) -> None:
-        self._link.send(Envelope(self._run.incumbent.solution, body))
+        self._link.send(Envelope(self._incumbent.solution, body))

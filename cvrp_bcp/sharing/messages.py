@@ -7,7 +7,7 @@ from typing import Any
 
 from cvrp_bcp.engine.data import PackedNode
 from cvrp_bcp.engine.packing import Plain
-from cvrp_bcp.run import Master
+from cvrp_bcp.search_tree import Master
 from instances.model.solution import Solution
 
 
@@ -19,52 +19,44 @@ class Envelope:
     body: Any = None
 
 
-class Help(enum.Enum):
-    TRIALS = enum.auto()
-    SEARCHES = enum.auto()
-    HEURISTICS = enum.auto()
+class Job(enum.Enum):
+    """Each value is the statistic that counts it."""
+
+    SEARCHES = "searches_errands"
+    HEURISTICS = "heuristics_errands"
 
 
 @dataclass(frozen=True)
-class Request:
-    """From an agent with a node. Only the helper opens the `payload`."""
+class Subtask:
+    """From an agent with a node. Only the agent that takes it opens the `payload`."""
 
-    kind: Help
+    job: Job
     token: int
     payload: bytes
-    lessons: dict[str, Plain]
-    pieces: int = 1
-    """The most helpers that can share it."""
-
-
-@dataclass(frozen=True)
-class Errand:
-    """A request on its way to one of so many helpers."""
-
-    request: Request
-    owner: int
-    helper: int = 0
-    helpers: int = 1
+    records: dict[str, Plain]
+    owner: int = -1
+    """The coordinator fills it in."""
 
 
 @dataclass(frozen=True)
 class Order:
-    """It calls off the agent's errand, if it has one."""
+    """It calls off the agent's subtask, if it has one."""
 
     number: int
-    task: PackedNode | Errand
+    task: PackedNode | Subtask
     master: tuple[type[Master], bytes] | None
     """With what the nodes have in common, unless the agent has that already."""
-    lessons: dict[str, Plain]
+    records: dict[str, Plain]
 
 
 @dataclass(frozen=True)
 class Answer:
-    """From a helper to the owner of a request."""
+    """To the owner of a subtask."""
 
     owner: int
     token: int
-    value: Any
+    bound: float
+    records: dict[str, Plain]
 
 
 @dataclass(frozen=True)
@@ -93,4 +85,4 @@ class Report:
     finished: Sequence[tuple[int, float, bool]]
     """The depth and the bound of each node since the last report, and whether it was pruned."""
     statistics: dict[str, float]
-    lessons: dict[str, Plain]
+    records: dict[str, Plain]

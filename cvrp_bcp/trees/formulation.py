@@ -4,9 +4,10 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Generic, TypeVar
 
-from cnrp.arcs import trace
-from cvrp_bcp.arcs.rows import ArcRow, is_integral, node_set
-from cvrp_bcp.engine.data import Column, Point, Row
+from cnrp.arcs import trace_tree
+from cvrp_bcp.arcs.rows import ArcRow, is_integral
+from cvrp_bcp.engine.data import Column, Point
+from cvrp_bcp.engine.rows import Row
 from cvrp_bcp.trees.columns import arc_flows
 from instances.arrays import Flags, Floats
 from instances.model.instance import Instance
@@ -23,8 +24,7 @@ class TreeFormulation(ABC, Generic[Tables]):
     def degree_rows(self) -> tuple[Row, ...]:
         """Each customer has one arc into it."""
         size = self.instance.size
-        anywhere = node_set(size, range(size))
-        return tuple(ArcRow(anywhere, node_set(size, [node]), 1, 1) for node in range(1, size))
+        return tuple(ArcRow.into(node, size, 1, 1) for node in range(1, size))
 
     @abstractmethod
     def _tabulate(self, rows: tuple[Row, ...]) -> Tables: ...
@@ -37,11 +37,11 @@ class TreeFormulation(ABC, Generic[Tables]):
         self._tables = [(rows, table), *self._tables[:1]]
         return table
 
-    def flows(self, columns: Sequence[Column], values: Floats) -> Floats:
+    def flows(self, rows: tuple[Row, ...], columns: Sequence[Column], values: Floats) -> Floats:
         return arc_flows(columns, values, self.instance.size)
 
     def solution(self, point: Point) -> Solution | None:
-        return trace(self.instance, point.flows) if is_integral(point.flows) else None
+        return trace_tree(point.flows) if is_integral(point.flows) else None
 
     def strengthened(self, domain: Flags, row: Row) -> Row:
         return row

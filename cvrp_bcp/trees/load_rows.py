@@ -4,12 +4,15 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import ClassVar, Self
 
 import numpy as np
 
 from cvrp_bcp import _native
 from cvrp_bcp.arcs.rows import ArcRow, ArcRows
-from cvrp_bcp.engine.data import Column, Row
+from cvrp_bcp.engine.data import Column
+from cvrp_bcp.engine.packing import Plain
+from cvrp_bcp.engine.rows import Role, Row
 from instances import tolerances
 from instances.arrays import Flags, Floats, Ints
 from pricing.support.matrix import Entries
@@ -20,13 +23,25 @@ class BorderRow:
     """Counts the arcs that enter a customer set and those that leave it, each by its load. The
     coefficients are integers times `scale`, a power of two."""
 
+    role: Role
     members: Flags
     entering: Ints
     leaving: Ints
     scale: float
     lower: float
     upper: float = math.inf
-    removable: bool = False
+
+    saved_as: ClassVar = "border"
+
+    def saved(self) -> Plain:
+        terms = {"members": self.members, "entering": self.entering, "leaving": self.leaving}
+        sides = {"lower": self.lower, "upper": self.upper, "removable": self.role is Role.CUT}
+        return terms | {"scale": self.scale} | sides
+
+    @classmethod
+    def restored(cls, saved: Plain) -> Self:
+        keys = "members", "entering", "leaving", "scale", "lower", "upper"
+        return cls(Role.CUT if saved["removable"] else Role.LINK, *(saved[key] for key in keys))
 
     @cached_property
     def magnitude(self) -> float:

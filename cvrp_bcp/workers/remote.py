@@ -17,7 +17,7 @@ from cvrp_bcp.workers.link import BEGUN, LEAVING, WorkerDied, WorkerLeft
 from cvrp_bcp.workers.pool import SECONDS_FOR_LAST_MESSAGES, Workers, WorkersLost
 from cvrp_bcp.workers.scheduler import SECONDS_TO_CONNECT, Scheduler, cause_of
 from instances.errors import InputError, warn
-from pricing.findings import Search
+from pricing.protocol import is_built_in
 
 SECONDS_BETWEEN_ROLL_CALLS = 0.25
 SECONDS_BETWEEN_REMINDERS = 300
@@ -28,7 +28,7 @@ log = logging.getLogger(__name__)
 
 def _own_modules(pricers: Iterable[object]) -> set[str]:
     """The files of the user's pricers, where each is a module by itself."""
-    names = {type(pricer).__module__ for pricer in pricers if not isinstance(pricer, Search)}
+    names = {type(pricer).__module__ for pricer in pricers if not is_built_in(pricer)}
     modules = [sys.modules[name] for name in names if "." not in name and name != "__main__"]
     return {
         module.__file__ for module in modules if module.__file__ and not hasattr(module, "__path__")

@@ -1,6 +1,7 @@
 """NetworkX graphs as arrays."""
 
 import difflib
+import math
 import numbers
 import re
 from collections.abc import Collection, Hashable, Mapping
@@ -11,6 +12,7 @@ import numpy as np
 from instances import arrays, vocabulary
 from instances.arrays import Floats
 from instances.errors import InputError, warn
+from instances.model.rules import Problem
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -143,3 +145,26 @@ def warn_of_missing_demands(
     if is_expected or is_misspelt:
         known = f"; the nodes have {', '.join(map(repr, others[:8]))}" if others else ""
         warn(f"no node has the attribute {attribute!r}, so each demand is {default}{known}")
+
+
+def instance_keywords(
+    graph: "Graph",
+    depot: Hashable,
+    capacity: float | None,
+    attributes: tuple[str, str, str | None],
+    others: dict[str, Any],
+) -> dict[str, Any]:
+    cost, demand, time = attributes
+    nodes = [depot, *(node for node in node_order(graph, depot) if node != depot)]
+    stated = any(demand in graph.nodes[node] for node in nodes)
+    demands = node_values(graph, nodes, demand) if stated else None
+    if others.get("problem") != Problem.CTP:
+        has_others = capacity is not None and any(data for _, data in graph.nodes(data=True))
+        is_expected = demand != "demand" or has_others
+        warn_of_missing_demands(graph, nodes[1:], demand, 1, is_expected=is_expected)
+    costs = arc_matrix(graph, nodes, cost, math.inf)
+    if "demands" in others:
+        raise InputError("from_graph takes the demands from the nodes' attribute `demand`")
+    others.setdefault("names", nodes)
+    timing = times(graph, nodes, {cost, demand}, time, others)
+    return dict(costs=costs, demands=demands, capacity=capacity, **timing | others)

@@ -15,12 +15,12 @@ from numpy.typing import ArrayLike
 from instances import arrays, tolerances
 from instances.arrays import Floats, Ints
 from instances.errors import InputError, choose, warn
-from instances.model import graphs
-from instances.model.distances import GREAT_CIRCLE, METRICS, Metric, Rounding
+from instances.model import graphs, points
+from instances.model.distances import GREAT_CIRCLE, METRICS, Rounding
 from instances.model.labels import Nodes
 from instances.model.loads import integer_loads
 from instances.model.notation import Notation
-from instances.model.rules import Fleet, Problem
+from instances.model.rules import Fleet, Problem, changed_fleet
 from instances.model.timing import Timing
 
 if TYPE_CHECKING:
@@ -43,6 +43,7 @@ class Instance:
     `clock_times` they are minutes after midnight, and are shown as 9:30.
     """
 
+    # Each field is a rule of the problem, unless it says `compare=False`.
     costs: Floats = dataclasses.field(repr=False)
     demands: Ints = dataclasses.field(repr=False)
     capacity: int | None
@@ -50,15 +51,15 @@ class Instance:
     problem: Problem
     tau: float
     gamma: float
-    name: str
-    coordinates: Floats | None = dataclasses.field(repr=False)
-    rounding: str
+    name: str = dataclasses.field(compare=False)
+    coordinates: Floats | None = dataclasses.field(repr=False, compare=False)
+    rounding: str = dataclasses.field(compare=False)
     demand_scale: int
-    names: tuple[str, ...] | None = dataclasses.field(repr=False)
-    geographic: bool
+    names: tuple[str, ...] | None = dataclasses.field(repr=False, compare=False)
+    geographic: bool = dataclasses.field(compare=False)
     timing: Timing | None = dataclasses.field(repr=False)
-    notation: Notation = dataclasses.field(repr=False)
-    _stated_costs: Floats = dataclasses.field(repr=False)
+    notation: Notation = dataclasses.field(repr=False, compare=False)
+    _stated_costs: Floats = dataclasses.field(repr=False, compare=False)
     """With the arcs that only their travel time forbids."""
 
     def __init__(
@@ -163,7 +164,8 @@ class Instance:
 
         By default they are rounded to the nearest integer, with a warning if that changes much.
         """
-        return cls._from_points(METRICS["EUC_2D"], coordinates, demands, capacity, rounding, others)
+        given = points.instance_keywords(METRICS["EUC_2D"], coordinates, demands, rounding, others)
+        return cls(capacity=capacity, **given)
 
     @classmethod
     def from_lat_lon(
@@ -176,36 +178,8 @@ class Instance:
         **others: Any,
     ) -> Self:
         """Great-circle kilometres between rows of latitude and longitude, by default unrounded."""
-        return cls._from_points(GREAT_CIRCLE, coordinates, demands, capacity, rounding, others)
-
-    @classmethod
-    def _from_points(
-        cls,
-        metric: Metric,
-        coordinates: Any,
-        demands: ArrayLike | None,
-        capacity: float | None,
-        rounding: str | None,
-        others: dict[str, Any],
-    ) -> Self:
-        nodes = Nodes(None if hasattr(coordinates, "iloc") else others.get("names"))
-        points = arrays.as_floats(nodes.rows(coordinates, "the coordinates"), "coordinates")
-        points = arrays.finite_array(points, (*points.shape[:1], 2), "coordinates")
-        arrays.check_size(len(points))
-        demands = nodes.rows(demands, "the demands")
-        if metric is GREAT_CIRCLE:
-            first = str(next(iter(getattr(coordinates, "columns", ())), "")).lower()
-            is_east = "lat" not in first and (first == "x" or "lon" in first or "lng" in first)
-            points = points if is_east else points[:, ::-1]
-            if (np.abs(points).max(axis=0) > (360, 90)).any():
-                raise InputError("a latitude or longitude is out of range; are they swapped?")
-        rule = choose(Rounding, rounding or metric.rounding, "rounding").value
-        if rounding is None:
-            metric.warn_of_rounding(points, rule)
-        others = {"names": nodes.names, "geographic": metric is GREAT_CIRCLE} | others
-        demands = np.asarray(demands) if hasattr(demands, "iloc") else demands
-        costs = metric.distance(points, rule)
-        return cls(costs, demands, capacity, coordinates=points, rounding=rule, **others)
+        given = points.instance_keywords(GREAT_CIRCLE, coordinates, demands, rounding, others)
+        return cls(capacity=capacity, **given)
 
     @classmethod
     def from_graph(
@@ -223,19 +197,8 @@ class Instance:
         they are 0 to n - 1. A missing edge is forbidden. With no demands at all, each is 1.
         Nodes may have a `time_window`, or `lower` and `upper`, and a `service_time`. `time` names
         the edges' travel time, which is by default their `time` or `travel_time`."""
-        nodes = [depot, *(node for node in graphs.node_order(graph, depot) if node != depot)]
-        stated = any(demand in graph.nodes[node] for node in nodes)
-        demands = graphs.node_values(graph, nodes, demand) if stated else None
-        if others.get("problem") != Problem.CTP:
-            has_others = capacity is not None and any(data for _, data in graph.nodes(data=True))
-            is_expected = demand != "demand" or has_others
-            graphs.warn_of_missing_demands(graph, nodes[1:], demand, 1, is_expected=is_expected)
-        costs = graphs.arc_matrix(graph, nodes, cost, math.inf)
-        if "demands" in others:
-            raise InputError("from_graph takes the demands from the nodes' attribute `demand`")
-        others.setdefault("names", nodes)
-        times = graphs.times(graph, nodes, {cost, demand}, time, others)
-        return cls(costs, demands, capacity, **times | others)
+        attributes = cost, demand, time
+        return cls(**graphs.instance_keywords(graph, depot, capacity, attributes, others))
 
     def with_rules(
         self,
@@ -254,16 +217,8 @@ class Instance:
     ) -> "Instance":
         """A copy under other rules. None keeps a rule as it is."""
         kind = self.problem if problem is None else choose(Problem, problem, "problem")
-        if vehicles is not None and max_vehicles is not None:
-            raise InputError("give either vehicles or max_vehicles, not both")
         fleet = self.fleet if kind is self.problem else Fleet()
-        if vehicles is not None:
-            fleet = Fleet() if vehicles == "free" else Fleet(vehicles, exact=True)
-        elif max_vehicles is not None:
-            fleet = Fleet(max_vehicles)
-        asked = vehicles not in (None, "free") or max_vehicles is not None
-        if asked and (kind.is_tree or (kind is Problem.TSP and not fleet.allows(1))):
-            raise InputError(f"a number of vehicles has no meaning for {kind}; use cvrp")
+        fleet = changed_fleet(fleet, kind, vehicles, max_vehicles)
         if capacity is not None and kind in (Problem.CTP, Problem.TSP):
             other = "cstp" if kind.is_tree else "cvrp"
             raise InputError(f"{kind} has no capacity; use {other} to give one")

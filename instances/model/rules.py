@@ -43,6 +43,22 @@ class Fleet:
         return f"{'exactly' if self.exact else 'at most'} {self.size}"
 
 
+def changed_fleet(
+    fleet: Fleet, kind: Problem, vehicles: int | Literal["free"] | None, max_vehicles: int | None
+) -> Fleet:
+    """Under the rules that a user has given, if any."""
+    if vehicles is not None and max_vehicles is not None:
+        raise InputError("give either vehicles or max_vehicles, not both")
+    if vehicles is not None:
+        fleet = Fleet() if vehicles == "free" else Fleet(vehicles, exact=True)
+    elif max_vehicles is not None:
+        fleet = Fleet(max_vehicles)
+    asked = vehicles not in (None, "free") or max_vehicles is not None
+    if asked and (kind.is_tree or (kind is Problem.TSP and not fleet.allows(1))):
+        raise InputError(f"a number of vehicles has no meaning for {kind}; use cvrp")
+    return fleet
+
+
 def parse_vehicles(text: str | None) -> int | Literal["free"] | None:
     """The `vehicles` rule as the command line and suites write it."""
     if not text:

@@ -120,7 +120,7 @@ class LabelPricer(Search):
                     continue
                 labelling.complete(findings.threshold, poll)
                 findings.keep_only(
-                    useful := useful_arcs(labelling.windows(findings.threshold, poll))
+                    useful := useful_arcs(labelling.bucket_arcs(findings.threshold, poll))
                 )
             tours.costs[~useful] = np.inf
             guide = labelling

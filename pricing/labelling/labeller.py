@@ -53,8 +53,8 @@ def is_ng_route(memory: Flags, tour: Sequence[int]) -> bool:
     return not any(all(memory[other, node] for other in inner) for inner, node in cycles_of(tour))
 
 
-def useful_arcs(windows: Ints) -> Flags:
-    return np.asarray((windows >= 0).all(axis=0))
+def useful_arcs(bucket_arcs: Ints) -> Flags:
+    return np.asarray((bucket_arcs >= 0).all(axis=0))
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ class Labeller:
         bucket_cap: int = 0,
         arc_cap: int = 0,
         leniency: float = 1.0,
-        ranks: Ints | None = None,
+        lex_costs: Ints | None = None,
     ) -> Iterator[_native.Labelling]:
         tours = self.tours
         load_costs = tours.problem.load_costs
@@ -110,7 +110,7 @@ class Labeller:
             tours.capacity,
             has_load_costs=load_costs is not None,
         )
-        if self.request.relaxes_sides and ranks is None:
+        if self.request.relaxes_sides and lex_costs is None:
             del resources[1:]
         light = light_nodes(
             resources[0], tours.demands, tours.capacity
@@ -124,7 +124,7 @@ class Labeller:
             None if load_costs is None else tours.square(load_costs),
             self.rows(),
             self.request.windows,
-            ranks,
+            lex_costs,
             half_levels or self.request.parameters.label.half_levels,
             bucket_cap,
             arc_cap,

@@ -12,7 +12,7 @@ from pricing.findings import Findings, Search
 from pricing.labelling import near_ties
 from pricing.labelling.labeller import FEATURES, Labeller, nearest_neighbours
 from pricing.parameters import PricingParameters
-from pricing.protocol import Effort, Request
+from pricing.protocol import NG_SET_SIZE, Effort, Feature, Request
 from pricing.tours import Tours
 
 
@@ -53,13 +53,17 @@ class NgPricer(Search):
     """
 
     name: ClassVar = "ng"
-    features: ClassVar = FEATURES
+    features: ClassVar = FEATURES | {Feature.NG_SETS}
 
-    neighbours: int = 8
+    neighbours: int = NG_SET_SIZE
 
     def __post_init__(self) -> None:
         if self.neighbours < 1:
             raise InputError(f"an ng-set needs at least 1 neighbour, not {self.neighbours}")
+
+    @property
+    def ng_set_size(self) -> int:
+        return self.neighbours
 
     def _memory(self, tours: Tours, request: Request) -> Flags:
         if request.memory is None:

@@ -60,23 +60,25 @@ class Reduction:
         with labeller.labelling(memory) as self._labelling:
             self._labelling.start(threshold, None, poll)
             self._labelling.complete(threshold, poll)
-            windows = self._labelling.windows(threshold, poll)
-        self.arcs = useful_arcs(windows)
-        self.windows = np.where(self.arcs, windows, 0)
+            bucket_arcs = self._labelling.bucket_arcs(threshold, poll)
+        self.arcs = useful_arcs(bucket_arcs)
+        self.bucket_arcs = np.where(self.arcs, bucket_arcs, 0)
 
-    def enumerate(self, ranks: Ints, threshold: float, most: int, work_limit: float) -> Pool | None:
+    def enumerate(
+        self, lex_costs: Ints, threshold: float, most: int, work_limit: float
+    ) -> Pool | None:
         """Elementary routes below a threshold up to the request's, or None if that takes too much.
 
-        `ranks` holds two integer matrices: the arcs' true costs and a tie-breaker. Of the paths
-        through one set of customers to one end, only the best-ranked is kept. That is safe in any
-        subtree if all use the same ranks: the best-ranked optimal solution has no other paths.
+        `lex_costs` holds two integer matrices: the arcs' true costs and a tie-breaker. Of the paths
+        through one set of customers to one end, only the lexicographically least is kept. That is
+        safe in any subtree if all use the same matrices: the least optimal solution has no others.
         """
         request, limit = self._request, self._statistics["label_steps"] + work_limit
         threshold = min(threshold, request.threshold)
         self._tours.costs[~self.arcs] = np.inf
         labeller = Labeller(self._tours, request, self._statistics, work_limit=limit)
         try:
-            with labeller.labelling(self.arcs, ranks=ranks) as labelling:
+            with labeller.labelling(self.arcs, lex_costs=lex_costs) as labelling:
                 labelling.start(threshold, self._labelling, request.budget.check)
                 return Pool(*labelling.all_tours(threshold, most, request.budget.check))
         except _native.WorkLimitReached:

@@ -158,7 +158,7 @@ class VisitPenalties:
             if not findings.finished and findings.best - bound < self._fix_at_gap:
                 self._fix_at_gap = tuning.fix_again * (findings.best - bound)
                 labelling.complete(threshold, poll)
-                findings.keep_only(useful := useful_arcs(labelling.windows(threshold, poll)))
+                findings.keep_only(useful := useful_arcs(labelling.bucket_arcs(threshold, poll)))
                 self._tours.costs[~useful] = np.inf
         if self._estimate - bound > lp_gap:  # The heuristic has missed much.
             self._labels = min(tuning.most_labels, 2 * self._labels)

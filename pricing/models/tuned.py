@@ -93,7 +93,7 @@ def _eliminate(findings: Findings) -> None:
     with contextlib.suppress(_native.WorkLimitReached), labeller.labelling(memory) as labelling:
         labelling.start(findings.threshold, None, poll)
         labelling.complete(findings.threshold, poll)
-        findings.keep_only(useful_arcs(labelling.windows(findings.threshold, poll)))
+        findings.keep_only(useful_arcs(labelling.bucket_arcs(findings.threshold, poll)))
 
 
 def search(

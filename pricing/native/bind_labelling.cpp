@@ -12,7 +12,7 @@ const int64_t* checked_layers(const Layers& layers, size_t size, int64_t largest
   require(layers.shape(1) == size && layers.shape(2) == size, "layers must be node by node");
   require(std::all_of(layers.data(), layers.data() + layers.size(),
                       [=](int64_t value) { return value >= 0 && value <= largest; }),
-          "a window or a rank is out of range");
+          "a bucket arc or a lexicographic cost is out of range");
   return layers.data();
 }
 
@@ -35,7 +35,7 @@ void remember_standstills(TourProblem& problem) {
 void construct(Labelling* self, Matrix<double> costs, Vector<int64_t> demands, int64_t capacity,
                nb::sequence resources, Matrix<bool> memory,
                std::optional<Matrix<double>> load_costs, nb::handle rows,
-               std::optional<Layers> windows, std::optional<Layers> ranks, int half_levels,
+               std::optional<Layers> bucket_arcs, std::optional<Layers> lex_costs, int half_levels,
                int bucket_cap, int arc_cap, double leniency, int threads, int filter, double tie,
                double work_limit) {
   const size_t size = demands.size();
@@ -59,14 +59,14 @@ void construct(Labelling* self, Matrix<double> costs, Vector<int64_t> demands, i
   require(!load_costs || problem.resources[0].is_load(), "load costs need buckets of load");
   remember_standstills(problem);
   problem.rows = checked_rows(rows, size);
-  if (windows) {
-    const int64_t* begin = checked_layers(*windows, size, problem.resources[0].span());
-    problem.windows.assign(begin, begin + 2 * size * size);
+  if (bucket_arcs) {
+    const int64_t* begin = checked_layers(*bucket_arcs, size, problem.resources[0].span());
+    problem.bucket_arcs.assign(begin, begin + 2 * size * size);
   }
-  if (ranks) {
-    const int64_t* layers = checked_layers(*ranks, size, int64_t{1} << 47);
+  if (lex_costs) {
+    const int64_t* layers = checked_layers(*lex_costs, size, int64_t{1} << 47);
     for (size_t at = 0; at < size * size; ++at)
-      problem.ranks.push_back({layers[at], layers[size * size + at]});
+      problem.lex_costs.push_back({layers[at], layers[size * size + at]});
     problem.memory.assign(size * size, true);
   }
   require(half_levels >= 1 && half_levels <= 4096 && bucket_cap >= 0 && arc_cap >= 0 &&
@@ -110,17 +110,17 @@ void complete(Labelling& self, double threshold, nb::callable poll) {
   without_gil(poll, [&](Watchdog& watchdog) { self.complete(threshold, watchdog); });
 }
 
-Output<Load> windows(const Labelling& self, double threshold, nb::callable poll) {
+Output<Load> bucket_arcs(const Labelling& self, double threshold, nb::callable poll) {
   require(self.completed(), "arc fixing needs a complete labelling");
   const size_t size = self.problem().size;
   return to_numpy(
-      without_gil(poll, [&](Watchdog& watchdog) { return self.windows(threshold, watchdog); }),
+      without_gil(poll, [&](Watchdog& watchdog) { return self.bucket_arcs(threshold, watchdog); }),
       {2, size, size});
 }
 
 auto all_tours(const Labelling& self, double threshold, size_t most, nb::callable poll) {
-  require(self.started() && !self.one_way() && !self.problem().ranks.empty(),
-          "enumeration needs a started two-way labelling with ranks");
+  require(self.started() && !self.one_way() && !self.problem().lex_costs.empty(),
+          "enumeration needs a started two-way labelling with lex_costs");
   TourList tours = without_gil(
       poll, [&](Watchdog& watchdog) { return self.all_tours(threshold, most, watchdog); });
   return std::make_pair(to_numpy(std::move(tours.nodes)), to_numpy(std::move(tours.starts)));
@@ -146,13 +146,13 @@ void bind_labelling(nb::module_& module) {
   module.attr("FILTERS") = nb::tuple(names);
   nb::class_<Labelling>(module, "Labelling")
       .def("__init__", construct, "costs"_a, "demands"_a, "capacity"_a, "resources"_a, "memory"_a,
-           "load_costs"_a.none(), "rows"_a, "windows"_a.none(), "ranks"_a.none(), "half_levels"_a,
-           "bucket_cap"_a, "arc_cap"_a, "leniency"_a, "threads"_a, "filter"_a, "tie"_a,
-           "work_limit"_a)
+           "load_costs"_a.none(), "rows"_a, "bucket_arcs"_a.none(), "lex_costs"_a.none(),
+           "half_levels"_a, "bucket_cap"_a, "arc_cap"_a, "leniency"_a, "threads"_a, "filter"_a,
+           "tie"_a, "work_limit"_a)
       .def("start", start, "threshold"_a, "guide"_a.none(), "poll"_a)
       .def("best_tours", best_tours)
       .def("complete", complete)
-      .def("windows", windows)
+      .def("bucket_arcs", bucket_arcs)
       .def("all_tours", all_tours)
       .def_prop_ro("labels", [](const Labelling& self) { return self.work().labels.load(); })
       .def_prop_ro("steps", [](const Labelling& self) { return self.work().steps.load(); });

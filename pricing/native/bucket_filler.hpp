@@ -123,9 +123,9 @@ class alignas(128) Sweep::BucketFiller {
       if (!guide_->completion(node_, arrived, limit, false, steps_)) return;
     }
     if (sweep_.enumerating()) {
-      Rank rank = sweep_.rank(entry.label);
-      rank += sweep_.rank(arc.tail, node_);
-      state[words_ - 2] = Word(rank.cost), state[words_ - 1] = Word(rank.tie);
+      LexCost lex_cost = sweep_.lex_cost(entry.label);
+      lex_cost += sweep_.lex_cost(arc.tail, node_);
+      state[words_ - 2] = Word(lex_cost.cost), state[words_ - 1] = Word(lex_cost.tie);
     }
     candidates_.push_back(candidate);
     used_ += words_;
@@ -142,7 +142,9 @@ class alignas(128) Sweep::BucketFiller {
     return old.position <= candidate.label.position &&
            sides_.uses_no_more(old.state(), &states_[candidate.state]);
   }
-  Rank rank(const Candidate& candidate) const { return sweep_.rank(&states_[candidate.state]); }
+  LexCost lex_cost(const Candidate& candidate) const {
+    return sweep_.lex_cost(&states_[candidate.state]);
+  }
 
   bool is_dominated(const Candidate& candidate, size_t begin) {
     const LabelIndex& index = sweep_.index_[node_];
@@ -175,7 +177,7 @@ class alignas(128) Sweep::BucketFiller {
       int& slot = slots_[hash & (size - 1)];
       if (slot < 0) {
         candidates_[slot = int(kept++)] = candidate;
-      } else if (rank(candidate) < rank(candidates_[slot])) {
+      } else if (lex_cost(candidate) < lex_cost(candidates_[slot])) {
         candidates_[slot] = candidate;
       }
     }
@@ -187,11 +189,11 @@ class alignas(128) Sweep::BucketFiller {
   void keep_unbeaten_of_each_set() {
     LabelsBySet& labels = sweep_.by_set_[node_];
     std::sort(candidates_.begin(), candidates_.end(),
-              [&](const Candidate& a, const Candidate& b) { return rank(a) < rank(b); });
+              [&](const Candidate& a, const Candidate& b) { return lex_cost(a) < lex_cost(b); });
     for (const Candidate& candidate : candidates_) {
       if ((steps_ += 2) > kStepsPerAccount) account();
       auto beats = [&](const Label& old) {
-        return !(rank(candidate) < sweep_.rank(&old)) && uses_no_more(old, candidate);
+        return !(lex_cost(candidate) < sweep_.lex_cost(&old)) && uses_no_more(old, candidate);
       };
       if (!labels.any_of(&states_[candidate.state], beats)) labels.add(keep(candidate));
     }

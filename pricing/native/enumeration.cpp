@@ -7,12 +7,12 @@ namespace pricing {
 
 namespace {
 
-// The best-ranked tour on each node set, in an open-addressed table.
+// The lexicographically least tour on each node set, in an open-addressed table.
 class TourTable {
  public:
   TourTable(int words, size_t most) : words_(words), most_(most), slots_(1024), set_(words) {}
 
-  void offer(const Label* front, const Label* back, Rank rank) {
+  void offer(const Label* front, const Label* back, LexCost lex_cost) {
     const std::lock_guard<std::mutex> lock(mutex_);
     for (int w = 0; w < words_; ++w) set_[w] = front->state()[w] | (back ? back->state()[w] : 0);
     const uint32_t hash = uint32_t(hash_words(set_.data(), words_));
@@ -21,12 +21,12 @@ class TourTable {
       const size_t tour = slots_[at].tour;
       if (slots_[at].hash != hash || !same_words(set_.data(), &sets_[tour * words_], words_))
         continue;
-      if (rank < tours_[tour].rank) tours_[tour] = {front, back, rank};
+      if (lex_cost < tours_[tour].lex_cost) tours_[tour] = {front, back, lex_cost};
       return;
     }
     if (tours_.size() == most_) throw WorkLimitReached{};
     slots_[at] = {int(tours_.size()), hash};
-    tours_.push_back({front, back, rank});
+    tours_.push_back({front, back, lex_cost});
     sets_.insert(sets_.end(), set_.begin(), set_.end());
     if (2 * tours_.size() >= slots_.size()) grow();
   }
@@ -45,7 +45,7 @@ class TourTable {
  private:
   struct Halves {
     const Label *front, *back;
-    Rank rank;
+    LexCost lex_cost;
   };
 
   struct Slot {
@@ -74,20 +74,20 @@ class TourTable {
 
 TourList Labelling::all_tours(double threshold, size_t most, Watchdog& watchdog) const {
   TourTable table(space_.memory_words(), most);
-  auto rank_to = [&](const Label* front, int head) {
-    Rank rank = first_.rank(front);
-    rank += first_.rank(front->node, head);
-    return rank;
+  auto lex_cost_to = [&](const Label* front, int head) {
+    LexCost lex_cost = first_.lex_cost(front);
+    lex_cost += first_.lex_cost(front->node, head);
+    return lex_cost;
   };
   each_end([=](int) { return threshold; },
-           [&](const Label* front, double) { table.offer(front, nullptr, rank_to(front, 0)); },
+           [&](const Label* front, double) { table.offer(front, nullptr, lex_cost_to(front, 0)); },
            [&](const Label* front, int head, const Sweep::Arrival& arrival, double cost,
                uint64_t& steps) {
              second().each_completion(head, arrival, threshold - cost, steps,
                                       [&](const Label& back, double) {
-                                        Rank rank = rank_to(front, head);
-                                        rank += second().rank(&back);
-                                        table.offer(front, &back, rank);
+                                        LexCost lex_cost = lex_cost_to(front, head);
+                                        lex_cost += second().lex_cost(&back);
+                                        table.offer(front, &back, lex_cost);
                                         steps += 2;
                                       });
            },

@@ -15,7 +15,7 @@ struct Label {
   Load position;
   const Label* parent;
   int node;
-  // The state's words follow it in memory, then its side resources, and in an enumeration its rank.
+  // The state's words follow it in memory, then its side resources, and in enumeration its LexCost.
   const Word* state() const { return reinterpret_cast<const Word*>(this + 1); }
 };
 

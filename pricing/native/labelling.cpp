@@ -13,14 +13,14 @@ bool is_symmetric(const TourProblem& problem) {
   for (size_t i = 0; i < size; ++i) {
     for (size_t j = 0; j < i; ++j) {
       if (problem.costs[i * size + j] != problem.costs[j * size + i]) return false;
-      const std::vector<Load>& windows = problem.windows;
-      if (windows.empty()) continue;
-      if (windows[i * size + j] != windows[(size + j) * size + i]) return false;
-      if (windows[j * size + i] != windows[(size + i) * size + j]) return false;
+      const std::vector<Load>& bucket_arcs = problem.bucket_arcs;
+      if (bucket_arcs.empty()) continue;
+      if (bucket_arcs[i * size + j] != bucket_arcs[(size + j) * size + i]) return false;
+      if (bucket_arcs[j * size + i] != bucket_arcs[(size + i) * size + j]) return false;
     }
   }
-  for (size_t at = 0; at < problem.ranks.size(); ++at) {
-    if (problem.ranks[at] < problem.ranks[at % size * size + at / size]) return false;
+  for (size_t at = 0; at < problem.lex_costs.size(); ++at) {
+    if (problem.lex_costs[at] < problem.lex_costs[at % size * size + at / size]) return false;
   }
   for (const Resource& resource : problem.resources) {
     if (!resource.is_symmetric()) return false;
@@ -80,7 +80,7 @@ void Labelling::start(const Labelling* guide, double threshold, Watchdog& watchd
     return work_.steps - before;
   };
   if (second_ && !problem_.resources[0].is_load()) {
-    // Windows can make one direction much costlier, so the cheaper one goes further.
+    // Time windows and fixing can make one direction much costlier, so the other goes further.
     uint64_t forward = run(first_, 1), backward = run(*second_, 1);
     while (first_.levels_done() + second_->levels_done() < first_.levels()) {
       Sweep& sweep = forward <= backward ? first_ : *second_;
@@ -168,24 +168,24 @@ Load Labelling::first_use(const Sweep& own, const Sweep& other, const Sweep::Arc
   return -1;
 }
 
-std::vector<Load> Labelling::windows(double threshold, Watchdog& watchdog) const {
+std::vector<Load> Labelling::bucket_arcs(double threshold, Watchdog& watchdog) const {
   const size_t size = problem_.size, backward = size * size;
-  std::vector<Load> windows(2 * backward, -1);
+  std::vector<Load> bucket_arcs(2 * backward, -1);
   watchdog.for_each(problem_.size, threads(), [&](int head, int) {
     uint64_t steps = 0;
     for (const Sweep::Arc& arc : first_.arcs_into(head)) {
       const Load use = first_use(first_, second(), arc, head, threshold, steps, watchdog);
-      windows[arc.tail * size + head] = use;
-      if (symmetric_) windows[backward + head * size + arc.tail] = use;
+      bucket_arcs[arc.tail * size + head] = use;
+      if (symmetric_) bucket_arcs[backward + head * size + arc.tail] = use;
     }
     for (size_t k = 0; !symmetric_ && k < second().arcs_into(head).size(); ++k) {
       const Sweep::Arc& arc = second().arcs_into(head)[k];
-      windows[backward + head * size + arc.tail] =
+      bucket_arcs[backward + head * size + arc.tail] =
           first_use(second(), first_, arc, head, threshold, steps, watchdog);
     }
     first_.account(steps, watchdog);
   });
-  return windows;
+  return bucket_arcs;
 }
 
 }  // namespace pricing

@@ -48,11 +48,11 @@ class Labelling {
   // Labels on to the end, keeping what can be part of a tour below `threshold`.
   void complete(double threshold, Watchdog& watchdog);
 
-  // Arc fixing (Irnich et al. 2010), once completed: the windows within which the tours below
+  // Arc fixing (Irnich et al. 2010), once completed: the positions at which the tours below
   // `threshold` use each arc, laid out as in TourProblem, with -1 for an arc that none uses.
-  std::vector<Load> windows(double threshold, Watchdog& watchdog) const;
+  std::vector<Load> bucket_arcs(double threshold, Watchdog& watchdog) const;
 
-  // With full memories and ranks: the best tour on each node set that has one below `threshold`.
+  // With full memories and `lex_costs`: the best tour below `threshold` on each node set.
   // Throws WorkLimitReached if there are more than `most`.
   TourList all_tours(double threshold, size_t most, Watchdog& watchdog) const;
 

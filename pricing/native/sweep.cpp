@@ -48,9 +48,10 @@ void Sweep::add_arcs() {
   const size_t size = problem_.size, cap = settings_.arc_cap;
   const Resource& resource = this->resource();
   const double mean_load = double(problem_.capacity) / 2;
-  const bool has_windows = !problem_.windows.empty(), has_load_costs = !problem_.load_costs.empty();
-  auto window = [&](size_t at, bool at_head) {
-    return has_windows ? problem_.windows[at + (at_head != reversed_ ? size * size : 0)] : 0;
+  const bool is_fixed = !problem_.bucket_arcs.empty(),
+             has_load_costs = !problem_.load_costs.empty();
+  auto least_position = [&](size_t at, bool at_head) {
+    return is_fixed ? problem_.bucket_arcs[at + (at_head != reversed_ ? size * size : 0)] : 0;
   };
   std::vector<std::pair<double, int>> tails;
   for (size_t head = 0; head < size; ++head) {
@@ -60,7 +61,7 @@ void Sweep::add_arcs() {
       if (tail == head || problem_.costs[at] == kInfinity) continue;
       if (!resource.allows(tail, head, reversed_) || !sides_.allow(tail, head)) continue;
       const Load step = resource.step(tail, head, reversed_);
-      if (window(at, false) > span() - step - window(at, true)) continue;
+      if (least_position(at, false) > span() - step - least_position(at, true)) continue;
       const double load_cost = has_load_costs ? problem_.load_costs[at] * mean_load : 0;
       tails.push_back({tail ? problem_.costs[at] + load_cost : -kInfinity, int(tail)});
     }
@@ -74,7 +75,8 @@ void Sweep::add_arcs() {
     for (const auto& [order, tail] : tails) {
       const size_t at = entry_of(tail, head);
       const Load step = resource.step(tail, head, reversed_);
-      const Load earliest = window(at, false), latest = span() - step - window(at, true);
+      const Load earliest = least_position(at, false),
+                 latest = span() - step - least_position(at, true);
       const Load ready = std::max(earliest, resource.opening(head, reversed_) - step);
       if (ready > latest) continue;
       const Arc& arc = arcs_[head].emplace_back(

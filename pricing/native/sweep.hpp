@@ -37,7 +37,7 @@ class Sweep {
     Load step;                    // The gain in position.
     double cost, load_cost;
     // The positions at the tail from which the arc is of use. A label below them may stand for one
-    // that it dominates, so it waits for the window to open, as it would for a time window.
+    // that it dominates, so it waits for the first of them, as it would for a time window.
     Load earliest, latest;
     Load ready;  // The same as `earliest`, or later if the head's time window is not yet open.
     Load position_after(Load position) const { return std::max(position, ready) + step; }
@@ -114,12 +114,14 @@ class Sweep {
   }
 
   // The true cost of a label's path, when enumerating.
-  Rank rank(const Word* state) const {
+  LexCost lex_cost(const Word* state) const {
     const Word* end = state + label_words();
     return {int64_t(end[-2]), int64_t(end[-1])};
   }
-  Rank rank(const Label* label) const { return rank(label->state()); }
-  const Rank& rank(int tail, int head) const { return problem_.ranks[entry_of(tail, head)]; }
+  LexCost lex_cost(const Label* label) const { return lex_cost(label->state()); }
+  const LexCost& lex_cost(int tail, int head) const {
+    return problem_.lex_costs[entry_of(tail, head)];
+  }
 
   // Books a worker's steps, and obeys the limits.
   void account(uint64_t& steps, Watchdog& watchdog) const {
@@ -137,7 +139,7 @@ class Sweep {
   size_t entry_of(size_t tail, size_t head) const {
     return reversed_ ? head * problem_.size + tail : tail * problem_.size + head;
   }
-  bool enumerating() const { return !problem_.ranks.empty(); }
+  bool enumerating() const { return !problem_.lex_costs.empty(); }
 
   template <class Accept>
   void scan(int node, const Arrival& arrival, const double& limit, uint64_t& steps,

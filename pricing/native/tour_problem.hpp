@@ -25,10 +25,10 @@ struct SubsetRow {
   std::vector<Edge> edges;
 };
 
-struct Rank {
+struct LexCost {
   int64_t cost = 0, tie = 0;
-  void operator+=(const Rank& other) { cost += other.cost, tie += other.tie; }
-  bool operator<(const Rank& other) const {
+  void operator+=(const LexCost& other) { cost += other.cost, tie += other.tie; }
+  bool operator<(const LexCost& other) const {
     return cost != other.cost ? cost < other.cost : tie < other.tie;
   }
 };
@@ -44,9 +44,9 @@ struct TourProblem {
   std::vector<SubsetRow> rows;
   // Bucket-level arc fixing; may be empty. For each arc, the least position that a tour can have at
   // its tail, and then for each arc the same at its head, counted from the tour's end.
-  std::vector<Load> windows;
-  // For enumeration only; each arc's true cost and a tie-breaker, which rank paths on one node set.
-  std::vector<Rank> ranks;
+  std::vector<Load> bucket_arcs;
+  // For enumeration only; each arc's true cost and a tie-breaker, compared lexicographically.
+  std::vector<LexCost> lex_costs;
   // Positions and buckets are in the first. With load costs, that is the load.
   std::vector<Resource> resources{};
 };

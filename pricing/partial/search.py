@@ -1,7 +1,5 @@
 """Branch-cut-and-price on partial paths: cuts and branching act on the arcs of the pieces."""
 
-import heapq
-import itertools
 import math
 from dataclasses import dataclass
 
@@ -16,6 +14,7 @@ from pricing.models.cuts.rule import CutRule
 from pricing.models.path_graph import PathGraph
 from pricing.partial.master import Constraint, Piece, PieceMaster
 from pricing.partial.shape import Shape
+from pricing.support.best_first import BestFirst
 from pricing.support.limits import PrecisionLimit
 from pricing.support.scip.rows import Row
 
@@ -76,28 +75,23 @@ class PieceSearch:
         rows += [Row(graph.y[[node]], 1.0, upper=1) for node in range(1, graph.size)]
         self._model = [Constraint.of(graph, row) for row in rows]
         self._near_ties = 0
-        self._open: list[tuple[float, int, _Node]] = [(-math.inf, 0, _Node())]
+        self._open = BestFirst(_Node(), lambda bound: bound > self._cutoff)
 
     @property
     def _cutoff(self) -> float:
         return min(max(self._findings.cutoff, -self._ceiling), self._ceiling)
 
     def run(self, *, root_only: bool) -> None:
-        findings, tickets = self._findings, itertools.count(1)
-        while self._open and self._open[0][0] <= self._cutoff and not findings.finished:
-            bound, _, node = heapq.heappop(self._open)
+        findings = self._findings
+        for inherited, node in self._open:
             findings.statistics["nodes"] += 1
-            bound, children = self._solve(node, bound)
-            for child in children:
-                heapq.heappush(self._open, (bound, -next(tickets), child))
+            bound, children = self._solve(node, inherited)
+            self._open.add(bound, children)
             if findings.statistics["nodes"] == 1:
                 findings.statistics["root_bound"] = min(bound, findings.best)
-            if self._open:
-                findings.prove(self._open[0][0])
-                if root_only:
-                    return
-        if not self._open or self._open[0][0] > self._cutoff:
-            findings.prove(math.inf)
+            findings.prove(math.inf if self._open.is_over else self._open.bound)
+            if root_only or findings.finished:
+                return
 
     def _cuts(self, used: dict[Piece, float], point: Floats) -> list[Constraint]:
         graph, statistics = self._graph, self._findings.statistics
@@ -122,7 +116,7 @@ class PieceSearch:
         while True:
             lagrangian, grown = master.price()
             bound = max(bound, lagrangian)
-            findings.prove(min(bound, self._open[0][0] if self._open else math.inf, self._ceiling))
+            findings.prove(min(bound, self._open.bound, self._ceiling))
             if bound > self._cutoff:
                 return bound, []
             if grown or (used := master.used()) is None:

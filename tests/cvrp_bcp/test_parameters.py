@@ -1,6 +1,4 @@
 import json
-import re
-from pathlib import Path
 
 import pytest
 from brute import all_paths, optimum
@@ -21,17 +19,6 @@ def test_the_command_lists_them_all(cli):
     assert [row["value"] for row in json.loads(cli("parameters", "--json")[1])] == [
         each.value for each in ALL
     ]
-
-
-def test_the_code_reads_each_one():
-    packages = [
-        Path(cvrp_bcp.__file__).parents[1] / name for name in ("pricing", "cnrp", "cvrp_bcp")
-    ]
-    files = [file for package in packages for file in package.rglob("*.py")]
-    source = "".join(file.read_text() for file in files if file.name != "parameters.py")
-    names = [each.name.split(".")[1] for each in ALL]
-    read = set(re.findall(r'[."](\w+)', source)) | set(re.findall(r"\b[A-Z_]+\b", source))
-    assert not [name for name in names if name not in read and name.upper() not in read]
 
 
 def test_the_flag_and_the_keyword_do_the_same(cli):

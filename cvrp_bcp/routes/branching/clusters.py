@@ -2,21 +2,24 @@
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
 from cvrp_bcp.arcs.branching import split
 from cvrp_bcp.engine.data import Branch, Point
-from instances.arrays import Flags, Floats
+from cvrp_bcp.plan import GRAPHS, Part, Plan
+from instances.arrays import Flags
 
 
 class ClusterBranching:
     """A set of all customers branches on the number of routes."""
 
+    needs: ClassVar = Part(GRAPHS)
     counter = "cluster_branches"
 
-    def __init__(self, costs: Floats, count: int) -> None:
-        self._costs, self._count = costs, count
+    def __init__(self, plan: Plan) -> None:
+        self._costs, self._count = plan.model.costs, plan.parameters.branching.clusters
 
     @cached_property
     def _sets(self) -> list[tuple[Flags, float]]:

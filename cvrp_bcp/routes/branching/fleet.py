@@ -1,18 +1,24 @@
 """Branching on the number of routes."""
 
 from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
 
 from cvrp_bcp.arcs.branching import split
 from cvrp_bcp.engine.data import Branch, Point
+from cvrp_bcp.plan import AT_ROOT_ONLY, ROUTES, Part, Plan
+from instances.model.traits import Trait
 
 
 class FleetBranching:
+    """Where a duration limits the routes, cuts are slow to round their number up."""
+
+    needs: ClassVar = Part(ROUTES, serves={Trait.DURATION}, unless=(AT_ROOT_ONLY,))
     counter = "fleet_branches"
 
-    def __init__(self, least_fraction: float) -> None:
-        self._least_fraction = least_fraction
+    def __init__(self, plan: Plan) -> None:
+        self._least_fraction = plan.parameters.branching.fleet_fraction
 
     def candidates(self, point: Point, domain: object) -> Sequence[Branch]:
         customers, inside = np.arange(len(point.flows)) > 0, float(point.flows[1:, 1:].sum())

@@ -1,25 +1,27 @@
 """Branching on whether two customers share a route (Ryan and Foster 1981), on enumerated pools."""
 
 from collections.abc import Sequence
+from typing import ClassVar
 
 import numpy as np
 
 from cvrp_bcp.engine.data import Branch, Point
+from cvrp_bcp.plan import GRAPHS, Part, Plan
 from cvrp_bcp.routes.domain import RouteDomain
-from cvrp_bcp.routes.pair_rows import PairRow
-from instances.arrays import Floats
+from cvrp_bcp.routes.rows.pairs import PairRow
 
 LEAST_FRACTION = 0.05
 
 
 class SameRouteBranching:
+    needs: ClassVar = Part(GRAPHS, builds_on="enumeration")
     counter = "same_route_branches"
 
-    def __init__(self, costs: Floats, count: int) -> None:
-        self._costs, self._count = costs, count
+    def __init__(self, plan: Plan) -> None:
+        self._costs, self._count = plan.model.costs, plan.parameters.branching.pairs
 
     def candidates(self, point: Point, domain: RouteDomain) -> Sequence[Branch]:
-        if domain.enumerated is None:
+        if not domain.is_enumerated:
             return []
         visits = np.zeros((len(point.columns), len(self._costs)))
         for row, column in zip(visits, point.columns, strict=True):

@@ -4,17 +4,20 @@ S, then S needs |S| / m vehicles. They widen the 2-path cuts of Kohl et al. (199
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 
 from cnrp import _native
 from cvrp_bcp.arcs.rows import ArcRow, node_set
-from cvrp_bcp.engine.data import CutRound, Row
+from cvrp_bcp.engine.data import CutRound
 from cvrp_bcp.engine.resources import Resources
-from cvrp_bcp.parameters import DurationCutParameters
+from cvrp_bcp.engine.rows import Role, Row
+from cvrp_bcp.plan import ROUTES, Part, Plan
 from instances.arrays import Flags, Floats, Ints
 from instances.model.pricing_problem import PricingProblem
-from pricing.clocks import Clock
+from instances.model.traits import Trait
+from pricing.clocks import clocks_of
 from pricing.labelling.elementary import LabelPricer
 from pricing.protocol import Effort
 from pricing.support.limits import Status
@@ -24,16 +27,22 @@ MARGIN = 1e-5
 
 
 class DurationCuts:
+    needs: ClassVar = Part(ROUTES, serves={Trait.DURATION}, builds_on="capacity_cuts")
     robust = True
 
-    def __init__(self, clock: Clock, resources: Resources, tuning: DurationCutParameters) -> None:
-        self._clock, self._resources, self._tuning = clock, resources, tuning
+    def __init__(self, plan: Plan, resources: Resources, pricing: object) -> None:
+        (graph,) = plan.model.graphs
+        self._clocks = [clock for clock in clocks_of(graph.timing) if clock.is_duration]
+        """One, unless the limit is too long to matter."""
+        self._resources, self._tuning = resources, plan.parameters.duration
         self._most: dict[bytes, int] = {}
         self._tried: set[tuple[bytes, int]] = set()
-        self._routes = np.zeros((0, len(clock.steps)), dtype=np.int64)
+        self._routes = np.zeros((0, plan.model.size), dtype=np.int64)
         """How often each route that was met so far visits each customer."""
 
     def separate(self, round_: CutRound) -> Sequence[Row]:
+        if not self._clocks:
+            return []
         point, tuning, cuts = round_.point, self._tuning, []
         tries = self._resources.statistics["duration_checks"] + tuning.checks
         with self._resources.statistics.timing("separation"):
@@ -44,7 +53,7 @@ class DurationCuts:
                     break
                 if self._serves_at_most(inside, most):
                     upper = len(customers) - vehicles
-                    cuts.append(ArcRow(inside, inside, upper=upper, removable=True))
+                    cuts.append(ArcRow(Role.CUT, inside, inside, upper=upper))
         self._resources.statistics["duration_cuts"] += len(cuts)
         return cuts
 
@@ -67,11 +76,11 @@ class DurationCuts:
     @cached_property
     def _quickest(self) -> Floats:
         """From each node to each, past any customers, in longest durations."""
-        steps = self._clock.steps.copy()
+        steps = self._clocks[0].steps.copy()
         for node in range(1, len(steps)):
             self._resources.budget.check()
             np.minimum(steps, steps[:, node, None] + steps[node], out=steps)
-        return steps / max(1, self._clock.span)
+        return steps / max(1, self._clocks[0].span)
 
     def _serves_at_most(self, inside: Flags, most: int) -> bool:
         """Whether that is proven of every route. A proof for all customers serves every set."""

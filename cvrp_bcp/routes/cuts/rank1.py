@@ -2,45 +2,42 @@
 
 import math
 from collections.abc import Sequence
+from typing import ClassVar
 
 from cvrp_bcp import _native
-from cvrp_bcp.engine.data import CutRound, Row
+from cvrp_bcp.engine.data import CutRound
 from cvrp_bcp.engine.resources import Resources
-from cvrp_bcp.parameters import Rank1Parameters
+from cvrp_bcp.engine.rows import Row
+from cvrp_bcp.plan import GRAPHS, Part, Plan
+from cvrp_bcp.routes.columns import paths_of
 from cvrp_bcp.routes.pricing import RoutePricing
-from cvrp_bcp.routes.rank1_rows import Rank1Row
+from cvrp_bcp.routes.rows.rank1 import Rank1Row
+from pricing.protocol import Feature
 
 
 class Rank1Cuts:
-    """On three customers, and with `larger` on four and five once those run out."""
+    """On three customers, and with `large_rank1_cuts` on four and five once those run out."""
 
+    needs: ClassVar = Part(GRAPHS, feature=Feature.SUBSET_ROWS)
     robust = False
 
-    def __init__(
-        self,
-        pricing: RoutePricing,
-        resources: Resources,
-        tuning: Rank1Parameters,
-        *,
-        larger: bool,
-        arc_memory: bool,
-    ) -> None:
-        self._pricing, self._resources, self._tuning = pricing, resources, tuning
-        self._larger, self._arc_memory = larger, arc_memory
+    def __init__(self, plan: Plan, resources: Resources, pricing: RoutePricing) -> None:
+        self._pricing, self._resources, self._tuning = pricing, resources, plan.parameters.rank1
+        self._larger, self._arc_memory = plan.has("large_rank1_cuts"), plan.has("arc_memory")
         self._triples_found = math.inf
 
     def separate(self, round_: CutRound) -> Sequence[Row]:
         point, tuning, resources = round_.point, self._tuning, self._resources
         if not self._pricing.is_affordable(round_.domain):
             return []
-        size, enumerated = len(point.flows), round_.domain.enumerated is not None
+        size, enumerated = len(point.flows), round_.domain.is_enumerated
         present = [row for row in point.rows if isinstance(row, Rank1Row)]
         larger = (
             enumerated or self._triples_found < tuning.larger_from * size or len(present) > size / 2
         )
         with resources.statistics.timing("rank1"):
             found = _native.rank1_cuts(
-                point.columns,
+                paths_of(point.columns),
                 point.values,
                 size,
                 self._larger and larger,

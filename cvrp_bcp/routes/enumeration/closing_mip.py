@@ -8,6 +8,9 @@ import numpy as np
 from cnrp.context import Context
 from cnrp.models.rules import IncumbentRules
 from cvrp_bcp.engine.data import Column, Snapshot
+from cvrp_bcp.engine.rows import Role
+from cvrp_bcp.parameters import EnumerationParameters
+from cvrp_bcp.routes.columns import columns_of
 from cvrp_bcp.routes.formulation import SetPartitioning
 from instances.arrays import Floats
 from instances.model.solution import Solution
@@ -33,20 +36,24 @@ class _Partition(IncumbentRules):
 
 
 class ClosingMip:
-    def __init__(self, formulation: SetPartitioning, context: Context, most_routes: int) -> None:
-        self._formulation, self._context, self._most_routes = formulation, context, most_routes
+    def __init__(
+        self, formulation: SetPartitioning, context: Context, tuning: EnumerationParameters
+    ) -> None:
+        self._formulation, self._context, self._tuning = formulation, context, tuning
 
     def bound(self, node: Snapshot) -> float:
-        context, enumerated = self._context, node.domain.enumerated
-        if enumerated is None or len(enumerated.pool) > self._most_routes:
+        context = self._context
+        pools = [own.enumerated.pool for own in node.domain.graphs if own.enumerated is not None]
+        if not node.domain.is_enumerated or sum(map(len, pools)) > self._tuning.mip_routes:
             return -math.inf
         context.statistics["closing_mips"] += 1
-        if not (columns := enumerated.pool.paths(np.arange(len(enumerated.pool)))):
+        paths = (pool.paths(np.arange(len(pool))) for pool in pools)
+        if not (columns := [c for graph, own in enumerate(paths) for c in columns_of(graph, own)]):
             return math.inf
         rules, entries = _Partition(context, columns), self._formulation.entries(node.rows, columns)
         rules.model.add(self._formulation.costs(columns), integer=True)
         for row, own in zip(node.rows, grouped(entries.rows, len(node.rows)), strict=True):
             made = Row(entries.columns[own], entries.values[own], row.lower, row.upper)
-            (rules.model.cuts if row.removable else rules.model.rows).append(made)
+            (rules.model.cuts if row.role is Role.CUT else rules.model.rows).append(made)
         branch_and_cut(rules.model, rules, context.budget, context.statistics)
         return rules.bound

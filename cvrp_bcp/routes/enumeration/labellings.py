@@ -1,67 +1,74 @@
-"""Complete labellings up to a reduced cost. The last is kept, as several phases need the same."""
+"""Complete labellings up to a reduced cost. Each graph's last is kept for the next phase."""
 
 import math
 
 from cvrp_bcp.engine.data import Duals
 from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.parameters import Parameters
-from cvrp_bcp.routes.domain import Enumerated, RouteDomain
-from cvrp_bcp.routes.enumeration.ranks import Ranks
+from cvrp_bcp.routes.domain import Enumerated, GraphDomain
+from cvrp_bcp.routes.enumeration.lexicographic_costs import LexicographicCosts
 from cvrp_bcp.routes.formulation import SetPartitioning
 from pricing._native import WorkLimitReached
 from pricing.labelling.reduction import Pool, Reduction
+
+STEPS_PER_ROUTE = 15.0
+"""The labelling steps that are allowed for each route of a pool."""
 
 
 class Labellings:
     def __init__(
         self,
         formulation: SetPartitioning,
-        ranks: Ranks,
+        order: LexicographicCosts,
         resources: Resources,
         parameters: Parameters,
     ) -> None:
-        self._formulation, self._ranks, self._resources = formulation, ranks, resources
-        self._tuning, self._most_steps = (
-            parameters.enumeration,
-            3 * parameters.pricing.roll_back_steps,
-        )
-        self._last: tuple[Duals, Reduction] | None = None
-        self._failed: Duals | None = None
+        self._formulation, self._order, self._resources = formulation, order, resources
+        self._most_routes = parameters.enumeration.most_routes
+        self._most_steps = 3 * parameters.pricing.roll_back_steps
+        self._last: dict[int, tuple[Duals, Reduction]] = {}
+        self._failed: dict[int, Duals | None] = {}
 
     def reaching(
-        self, duals: Duals, domain: RouteDomain, needed: float, wanted: float, steps: float
+        self, duals: Duals, domain: GraphDomain, needed: float, wanted: float, steps: float
     ) -> Reduction | None:
         """One up to the reduced cost `needed`, or a new one up to `wanted` within these steps."""
-        problem = self._formulation.pricing_problem(duals, domain)
-        needed, wanted = (self._formulation.reach(duals, problem, gap) for gap in (needed, wanted))
-        if self._last is None or self._last[0] is not duals or self._last[1].threshold < needed:
-            self._last = None  # Its labels go before the new ones come.
-            assert domain.memory is not None
-            request = self._resources.request(
-                wanted, windows=domain.windows, relaxes_sides=domain.relaxes_sides, work_limit=steps
+        reduced, graph = self._formulation.reduced_costs(duals, domain), domain.graph
+        last = self._last.get(graph)
+        if last is not None and last[0] is duals and last[1].threshold >= reduced.reach(needed):
+            return last[1]
+        del last
+        self._last.pop(graph, None)  # Its labels go before the new ones come.
+        if domain.memory is None:  # The node was saved by a run with no ng-sets.
+            return None
+        request = self._resources.request(
+            reduced.reach(wanted),
+            windows=domain.bucket_arcs,
+            relaxes_sides=domain.lazy_resources,
+            work_limit=steps,
+        )
+        try:
+            reduction = Reduction(
+                reduced.problem, request, domain.memory, self._resources.statistics
             )
-            try:
-                self._last = (
-                    duals,
-                    Reduction(problem, request, domain.memory, self._resources.statistics),
-                )
-            except WorkLimitReached:
-                return None
-        return self._last[1]
+        except WorkLimitReached:
+            return None
+        self._last[graph] = duals, reduction
+        return reduction
 
-    def within_gap(self, duals: Duals, domain: RouteDomain, gap: float) -> Reduction | None:
-        if self._failed is duals:
+    def within_gap(self, duals: Duals, domain: GraphDomain, gap: float) -> Reduction | None:
+        if self._failed.get(domain.graph) is duals:
             return None
         with self._resources.statistics.timing("arc_fixing"):
             reduction = self.reaching(duals, domain, gap, gap, self._most_steps)
-        self._failed = duals if reduction is None else None
+        self._failed[domain.graph] = duals if reduction is None else None
         return reduction
 
-    def pool(self, reduction: Reduction, threshold: float, steps: float) -> Pool | None:
-        if (ranks := self._ranks.layers()) is None:
+    def pool(self, graph: int, reduction: Reduction, threshold: float, steps: float) -> Pool | None:
+        if (order := self._order.of(graph)) is None:
             return None
-        most = int(min(self._tuning.most_routes, steps / self._tuning.steps_per_route))
-        return reduction.enumerate(ranks, threshold, most, min(steps, 2e8))
+        most = int(min(self._most_routes, steps / STEPS_PER_ROUTE))
+        return reduction.enumerate(order, threshold, most, min(steps, 2e8))
 
     def indexed(self, pool: Pool) -> Enumerated:
-        return Enumerated.of(pool, self._ranks.weights, self._resources.request(math.inf))
+        return Enumerated.of(pool, self._order.ties, self._resources.request(math.inf))

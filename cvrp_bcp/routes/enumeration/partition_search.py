@@ -14,14 +14,14 @@ from cvrp_bcp import _native
 from cvrp_bcp.arcs.rows import ArcRow
 from cvrp_bcp.engine.data import Certificate, Duals, Snapshot
 from cvrp_bcp.engine.resources import Resources
+from cvrp_bcp.engine.rows import Role
 from cvrp_bcp.parameters import PartitionParameters
-from cvrp_bcp.routes.domain import RouteDomain
-from cvrp_bcp.routes.enumeration.deepening import Deepening
+from cvrp_bcp.routes.enumeration.iterative_deepening import IterativeDeepening
 from cvrp_bcp.routes.enumeration.labellings import Labellings
 from cvrp_bcp.routes.formulation import SetPartitioning
+from cvrp_bcp.routes.rows.reduced_costs import ReducedCosts
 from instances import tolerances
 from instances.arrays import Flags, Floats
-from instances.model.pricing_problem import PricingProblem
 from instances.model.solution import Solution
 from pricing.labelling.reduction import Pool
 from pricing.tours import Tours
@@ -33,14 +33,14 @@ DIVES = ((3.0, 0.05), (2.2, 0.25))
 
 
 def _entry_rows(duals: Duals, size: int, count: int) -> tuple[Flags, Floats, Floats]:
-    """The fleet's limits and the costliest capacity cuts: their customers, entries and prices."""
-    cuts = [
-        (row.heads, row.heads.sum() - row.upper, -dual)
-        for row, dual in zip(duals.rows, duals.values.tolist(), strict=True)
-        if isinstance(row, ArcRow) and row.removable and dual < 0
-    ]
-    customers, fleet = np.arange(size) > 0, duals.rows[0]
-    rows = [(customers, fleet.upper, math.inf), (customers, fleet.lower, max(0.0, duals.values[0]))]
+    """The fleet's limits and the costliest capacity cuts: their customers, entries and prices.
+    The slack of any other row goes uncharged, which only weakens the search."""
+    customers, rows, cuts = np.arange(size) > 0, [], []
+    for row, dual in zip(duals.rows, duals.values.tolist(), strict=True):
+        if row.role is Role.FLEET:
+            rows += [(customers, row.upper, math.inf), (customers, row.lower, max(0.0, dual))]
+        elif isinstance(row, ArcRow) and dual < 0 and row.vehicles is not None:
+            cuts.append((row.heads, row.vehicles, -dual))
     rows += sorted(cuts, key=lambda cut: -cut[2])[:count]
     members, entries, prices = zip(*rows, strict=True)
     return np.array(members).T.copy(), np.array(entries, dtype=np.float64), np.array(prices)
@@ -51,10 +51,10 @@ class PartitionSearch:
         self,
         formulation: SetPartitioning,
         labellings: Labellings,
-        deepening: Deepening,
         incumbent: Incumbent,
         resources: Resources,
         tuning: PartitionParameters,
+        deepening: IterativeDeepening,
     ) -> None:
         self._formulation, self._labellings, self._deepening = formulation, labellings, deepening
         self._incumbent, self._resources, self._tuning = incumbent, resources, tuning
@@ -62,7 +62,7 @@ class PartitionSearch:
     def bound(self, node: Snapshot) -> float:
         if (certificate := node.certificate) is None:
             return -math.inf
-        with self._resources.statistics.timing("partition"), self._deepening.turn(node.moment):
+        with self._resources.statistics.timing("partition"), self._deepening.turn(node.phase):
             done = self._passes(node, certificate)
         return math.inf if done >= self._gap(certificate) else certificate.bound + done
 
@@ -72,16 +72,17 @@ class PartitionSearch:
     def _passes(self, node: Snapshot, certificate: Certificate) -> float:
         """Returns the largest budget within which all partitions were tried."""
         tuning, resources, done, last = self._tuning, self._resources, 0.0, None
-        problem = self._formulation.pricing_problem(certificate.duals, node.domain)
-        extra = node.work * getattr(tuning, node.moment.name.lower())
+        (domain,) = node.domain.graphs
+        reduced = self._formulation.reduced_costs(certificate.duals, domain)
+        extra = node.work * getattr(tuning, node.phase.name.lower())
         while done < (gap := self._gap(certificate)):
             budget, seconds = self._deepening.plan(gap, certificate.bound, extra)
             if budget < gap and (seconds < tuning.least_seconds or budget <= 1.15 * done):
                 break
             before, limit = resources.work, tuning.overrun * max(seconds, tuning.least_seconds)
-            pool = self._routes(node.domain, certificate, problem, budget, limit)
+            pool = self._routes(certificate, reduced, budget, limit)
             left = max(tuning.least_seconds, limit - resources.work + before)
-            complete = pool is not None and self._search(certificate, problem, pool, budget, left)
+            complete = pool is not None and self._search(certificate, reduced, pool, budget, left)
             spent = resources.work - before + 1e-3
             log.debug(
                 "partitions within %.2f of %.2f: %s routes, %.2f s, complete: %s",
@@ -97,31 +98,24 @@ class PartitionSearch:
                 break
             done = budget
         if last is not None and done < gap:
-            self._dive(certificate, problem, *last)
+            self._dive(certificate, reduced, *last)
         return done
 
     def _routes(
-        self,
-        domain: RouteDomain,
-        certificate: Certificate,
-        problem: PricingProblem,
-        budget: float,
-        seconds: float,
+        self, certificate: Certificate, reduced: ReducedCosts, budget: float, seconds: float
     ) -> Pool | None:
         """Those within the budget, unless enumerating them takes more than these seconds."""
-        if domain.enumerated is not None:
+        if (domain := reduced.domain).enumerated is not None:
             return domain.enumerated.pool
-        duals, steps = certificate.duals, seconds / self._resources.rates.label_steps
+        duals, steps = certificate.duals, seconds / self._resources.rates["label_steps"]
         # The labelling reaches further than this pass needs, so that it serves the next too.
         wanted = max(budget, min(1.5 * budget, self._gap(certificate)))
         if (reduction := self._labellings.reaching(duals, domain, budget, wanted, steps)) is None:
             return None
-        return self._labellings.pool(
-            reduction, self._formulation.reach(duals, problem, budget), steps
-        )
+        return self._labellings.pool(domain.graph, reduction, reduced.reach(budget), steps)
 
     def _dive(
-        self, certificate: Certificate, problem: PricingProblem, pool: Pool, budget: float
+        self, certificate: Certificate, reduced: ReducedCosts, pool: Pool, budget: float
     ) -> None:
         """A heuristic pass, with several times the budget that a full pass can afford."""
         tuning, resources, gap = self._tuning, self._resources, self._gap(certificate)
@@ -130,14 +124,14 @@ class PartitionSearch:
             multiple, head_start = DIVES[int(resources.statistics["partition_dives"]) % len(DIVES)]
             resources.statistics["partition_dives"] += 1
             self._search(
-                certificate, problem, pool, min(gap, multiple * budget), seconds, head_start
+                certificate, reduced, pool, min(gap, multiple * budget), seconds, head_start
             )
             self._deepening.dived += resources.work - before
 
     def _search(
         self,
         certificate: Certificate,
-        problem: PricingProblem,
+        reduced: ReducedCosts,
         pool: Pool,
         budget: float,
         seconds: float,
@@ -146,8 +140,8 @@ class PartitionSearch:
         """Offers the incumbent each partition that may cost no more than the certificate's bound
         plus `budget`. Returns whether it got through them all. A `head_start` below 1 is the share
         of the budget that the first route may use, which makes this a heuristic."""
-        instance, duals = self._formulation.instance, certificate.duals
-        members, entries, prices = _entry_rows(duals, instance.size, self._tuning.entry_rows)
+        model, duals = self._formulation.model, certificate.duals
+        members, entries, prices = _entry_rows(duals, model.size, self._tuning.entry_rows)
 
         def offer(routes: list[int]) -> float:
             self._incumbent.offer(Solution([path[1:-1] for path in pool.paths(np.array(routes))]))
@@ -156,17 +150,17 @@ class PartitionSearch:
         complete, steps = _native.search_partitions(
             pool.nodes,
             pool.starts,
-            instance.costs,
-            Tours(problem).costs,
-            problem.subset_rows,
+            model.costs,
+            Tours(reduced.problem).costs,
+            reduced.subset_rows,
             members,
-            instance.demands / instance.load_limit,
+            model.demands / model.load_limit,
             entries,
             prices,
             budget,
             head_start,
-            tolerances.ROUNDINGS_PER_ARC * tolerances.ROUNDOFF * (instance.size + len(duals.rows)),
-            seconds / self._resources.rates.partition_steps,
+            tolerances.ROUNDINGS_PER_ARC * tolerances.ROUNDOFF * (model.size + len(duals.rows)),
+            seconds / self._resources.rates["partition_steps"],
             offer,
             self._resources.budget.check,
         )

@@ -1,5 +1,6 @@
 """Dual ascent on set partitioning with capacity cuts, by a proximal bundle method, with no LP."""
 
+import dataclasses
 import logging
 import math
 from collections.abc import Iterator
@@ -13,6 +14,7 @@ from cnrp.heuristics.routes import Routes
 from cvrp_bcp import _native
 from cvrp_bcp.engine.packing import Plain
 from cvrp_bcp.engine.resources import Resources
+from cvrp_bcp.model import Graph
 from cvrp_bcp.parameters import AscentParameters
 from cvrp_bcp.routes.dual_estimates import dual_estimates, round_trips
 from cvrp_bcp.routes.large.bundle import Bundle
@@ -29,7 +31,7 @@ log = logging.getLogger(__name__)
 
 
 class DualAscent:
-    LEARNS: ClassVar[tuple[str, ...]] = ("_iterations", "_standing")
+    HISTORY: ClassVar[tuple[str, ...]] = ("_iterations", "_standing")
 
     def __init__(
         self,
@@ -48,11 +50,12 @@ class DualAscent:
         self._unit = power_of_two(longest / tolerances.ASCENT_UNITS_PER_ROUTE)
         between = np.concatenate([route[1:-1] if len(route) > 2 else route for route in arcs])
         self._mean_arc = max(1.0, float(between.mean()) / self._unit)
-        self._round_trips = round_trips(instance, routes) / self._unit
+        lengths = dataclasses.replace(Graph.of(instance), tau=1, load_rate=0)
+        self._round_trips = round_trips(lengths, routes) / self._unit
         self._shares = instance.demands / instance.load_limit
         """Of a vehicle, as the duals see them."""
         radial = self._round_trips * self._shares
-        rest = dual_estimates(instance, routes, 1, 0) / self._unit - radial
+        rest = dual_estimates(lengths, routes) / self._unit - radial
         self._best = self._duals = self._centre = self._prizes = radial + tuning.first_share * rest
         self._sets: Flags = np.zeros((0, instance.size), dtype=np.bool_)
         """Those of the capacity cuts."""
@@ -69,8 +72,8 @@ class DualAscent:
     def least_seconds(self, loads: CoarseLoads) -> float:
         """What it takes until these loads give a better bound."""
         size, rates = self._instance.size, self._resources.rates
-        per_state = rates.ascent_states + size * rates.ascent_arcs / self._period
-        bypassing = float((loads.weights == 0).sum()) * size**2 * rates.ascent_arcs
+        per_state = rates["ascent_states"] + size * rates["ascent_arcs"] / self._period
+        bypassing = float((loads.weights == 0).sum()) * size**2 * rates["ascent_arcs"]
         return bypassing + self._tuning.least_iterations * self._states(loads) * per_state
 
     def has_room_for(self, loads: CoarseLoads) -> bool:

@@ -3,100 +3,109 @@
 import contextlib
 import functools
 import math
+from collections.abc import Callable
 
 from cnrp.capacity_cuts import route_length
 from cnrp.heuristics.long_annealing import LongAnnealing
 from cnrp.heuristics.schedule import Schedule
 from cnrp.incumbent import expected_routes
+from cvrp_bcp.arcs.edge_root import EdgeTry
+from cvrp_bcp.arcs.heuristic import tracked_schedule
+from cvrp_bcp.bounds import Bounds
+from cvrp_bcp.engine.resources import Resources
+from cvrp_bcp.plan import Plan
 from cvrp_bcp.routes.large.ascent import DualAscent
 from cvrp_bcp.routes.large.coarse_loads import CoarseLoads
 from cvrp_bcp.routes.large.turns import Turns
-from cvrp_bcp.routes.solver import search_master, suits_edge_model, try_edge_model
 from cvrp_bcp.routes.warm_start import WarmStart
-from cvrp_bcp.run import Run
 from instances.arrays import Flags
 
-
-def solve_large(run: Run) -> None:
-    annealing, tuning = LongAnnealing(run.context, run.options.seed), run.parameters.turns
-    run.resources.experience.track("annealing", annealing)
-    turns = Turns(annealing, run.bounds, run.resources, tuning)
-    annealing.first_run(tuning.first_share)
-    with turns.on_own_thread() if run.options.threads > 1 else contextlib.nullcontext():
-        if run.is_resumed:
-            _search(run, turns, run.schedule())
-        else:
-            _prove(run, annealing, turns)
-        if run.options.threads > 1 and not run.bounds.closed:
-            annealing = LongAnnealing(run.context, run.options.seed + 1)
-        while not run.bounds.closed:
-            annealing.advance(run.resources.budget.remaining)
-            run.bounds.prove(0)  # Progress is shown even while nothing improves.
+SearchMaster = Callable[[Schedule, Flags | None, WarmStart | None, Callable[[], None]], None]
 
 
-def _prove(run: Run, annealing: LongAnnealing, turns: Turns) -> None:
-    """The dual ascent and then the master, where time allows. If routes are very long, the edge
-    model comes before the ascent's costly stages."""
-    size, tuning, length = run.instance.size, run.parameters.turns, route_length(run.instance)
-    schedule = functools.cache(lambda: run.schedule(first_run=False))
-    ascent, start, arcs = _ascent(run, annealing), None, None
-    stages = CoarseLoads.stages(run.instance, length, run.parameters.ascent)
-    if suits_edge_model(run) and turns.fits(seconds := (size / tuning.edge_nodes) ** 2):
-        while ascent and stages and tuning.edge_ratio * ascent.least_seconds(stages[0]) < seconds:
-            start = _ascend(run, ascent, stages, turns) or start
-        if not run.bounds.closed:
-            arcs = try_edge_model(run, schedule(), turns.give_way)
-    seconds = (size / tuning.master_nodes) ** tuning.master_power
-    on_a_route = (size - 1) / expected_routes(run.incumbent) if run.instance.timed else length
-    seconds *= max(1.0, on_a_route / tuning.master_length) ** 2
-    seconds *= tuning.timed_master if run.instance.timed else 1
-    # The ascent knows nothing of time, so then it only bridges the wait for the master.
-    is_bridge = run.instance.timed and turns.fits(seconds)
-    while ascent and stages:
-        if is_bridge and tuning.timed_ratio * ascent.least_seconds(stages[0]) > seconds:
-            break
-        start = _ascend(run, ascent, stages, turns) or start
-    start = None if run.instance.timed else start
-    if turns.fits(seconds):
-        turns.wait_for(seconds)
-        if not run.bounds.closed:
-            _search(run, turns, schedule(), arcs, start)
+class LargeSolver:
+    def __init__(
+        self, plan: Plan, bounds: Bounds, resources: Resources, search: SearchMaster
+    ) -> None:
+        self._plan, self._bounds, self._resources, self._search = plan, bounds, resources, search
+        self._context, self._instance = plan.context(bounds, resources), bounds.incumbent.instance
+        self._annealing = LongAnnealing(self._context, plan.switches.seed)
+        resources.history.track("annealing", self._annealing)
+        self._turns = Turns(self._annealing, bounds, resources, plan.parameters.turns)
 
+    @functools.cached_property
+    def _schedule(self) -> Schedule:
+        return tracked_schedule(self._plan, self._bounds, self._resources, first_run=False)
 
-def _search(
-    run: Run,
-    turns: Turns,
-    schedule: Schedule,
-    arcs: Flags | None = None,
-    start: WarmStart | None = None,
-) -> None:
-    run.resources.threads = max(1, run.options.threads - 1)
-    with turns.in_background() if run.share else contextlib.nullcontext():
-        search_master(run, schedule, arcs, start, turns.give_way)
+    def solve(self, *, is_resumed: bool) -> None:
+        annealing, bounds, has_threads = self._annealing, self._bounds, self._resources.threads > 1
+        annealing.first_run(self._plan.parameters.turns.first_share)
+        with self._turns.on_own_thread() if has_threads else contextlib.nullcontext():
+            if is_resumed:
+                self._search_master(None, None)
+            else:
+                self._prove()
+            if has_threads and not bounds.closed:
+                annealing = LongAnnealing(self._context, self._plan.switches.seed + 1)
+            while not bounds.closed:
+                annealing.advance(self._resources.budget.remaining)
+                bounds.prove(0)  # Progress is shown even while nothing improves.
 
+    def _prove(self) -> None:
+        """The dual ascent and then the master, where time allows. If routes are very long, the edge
+        model comes before the ascent's costly stages."""
+        instance, bounds, turns = self._instance, self._bounds, self._turns
+        size, tuning, length = instance.size, self._plan.parameters.turns, route_length(instance)
+        ascent, start, arcs = self._ascent(), None, None
+        stages = CoarseLoads.stages(instance, length, self._plan.parameters.ascent)
+        edge_try = EdgeTry(self._plan, bounds, self._resources, is_resumed=False)
+        if edge_try.is_due and turns.fits(seconds := (size / tuning.edge_nodes) ** 2):
+            while (
+                ascent and stages and tuning.edge_ratio * ascent.least_seconds(stages[0]) < seconds
+            ):
+                start = self._ascend(ascent, stages) or start
+            if not bounds.closed:
+                arcs = edge_try.arcs_left(self._schedule, turns.give_way)
+        seconds = (size / tuning.master_nodes) ** tuning.master_power
+        on_a_route = (size - 1) / expected_routes(bounds.incumbent) if instance.timed else length
+        seconds *= max(1.0, on_a_route / tuning.master_length) ** 2
+        seconds *= tuning.timed_master if instance.timed else 1
+        # The ascent knows nothing of time, so then it only bridges the wait for the master.
+        is_bridge = instance.timed and turns.fits(seconds)
+        while ascent and stages:
+            if is_bridge and tuning.timed_ratio * ascent.least_seconds(stages[0]) > seconds:
+                break
+            start = self._ascend(ascent, stages) or start
+        if turns.fits(seconds):
+            turns.wait_for(seconds)
+            if not bounds.closed:
+                self._search_master(arcs, None if instance.timed else start)
 
-def _ascent(run: Run, annealing: LongAnnealing) -> DualAscent | None:
-    instance, options = run.instance, run.options
-    lengths = {tuple(r): instance.costs[(0, *r), (*r, 0)].sum() for r in annealing.best_routes()}
-    routes = [route for route, length in lengths.items() if length < math.inf]
-    if not (options.dual_ascent and instance.tau and any(lengths[route] for route in routes)):
-        return None
-    tuning = run.parameters.ascent
-    ascent = DualAscent(instance, routes, run.resources, tuning, cuts=options.capacity_cuts)
-    return run.resources.experience.track("ascent", ascent)
+    def _search_master(self, arcs: Flags | None, start: WarmStart | None) -> None:
+        schedule, resources = self._schedule, self._resources
+        resources.threads = max(1, resources.threads - 1)
+        with self._turns.in_background() if self._plan.has_workers else contextlib.nullcontext():
+            self._search(schedule, arcs, start, self._turns.give_way)
 
-
-def _ascend(
-    run: Run, ascent: DualAscent, stages: list[CoarseLoads], turns: Turns
-) -> WarmStart | None:
-    """Takes the first of the stages, and runs it if it fits."""
-    loads = stages.pop(0)
-    fits = turns.fits(ascent.least_seconds(loads)) and ascent.has_room_for(loads)
-    if run.bounds.closed or not fits or ascent.is_past(loads):
-        return None
-    for bound in ascent.bounds(loads, is_last=not stages):
-        run.bounds.prove(bound)
-        if run.bounds.closed:
+    def _ascent(self) -> DualAscent | None:
+        costs, plan = self._instance.costs, self._plan
+        lengths = {tuple(r): costs[(0, *r), (*r, 0)].sum() for r in self._annealing.best_routes()}
+        routes = [route for route, length in lengths.items() if length < math.inf]
+        if not (plan.has("dual_ascent") and any(lengths[route] for route in routes)):
             return None
-        turns.give_way()
-    return ascent.warm_start()
+        tuning, cuts = plan.parameters.ascent, plan.has("capacity_cuts")
+        ascent = DualAscent(self._instance, routes, self._resources, tuning, cuts=cuts)
+        return self._resources.history.track("ascent", ascent)
+
+    def _ascend(self, ascent: DualAscent, stages: list[CoarseLoads]) -> WarmStart | None:
+        """Takes the first of the stages, and runs it if it fits."""
+        loads = stages.pop(0)
+        fits = self._turns.fits(ascent.least_seconds(loads)) and ascent.has_room_for(loads)
+        if self._bounds.closed or not fits or ascent.is_past(loads):
+            return None
+        for bound in ascent.bounds(loads, is_last=not stages):
+            self._bounds.prove(bound)
+            if self._bounds.closed:
+                return None
+            self._turns.give_way()
+        return ascent.warm_start()

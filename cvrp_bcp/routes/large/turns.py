@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 
 from cnrp.heuristics.long_annealing import LongAnnealing
-from cvrp_bcp.engine.bounds import Bounds
+from cvrp_bcp.bounds import Bounds
 from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.parameters import TurnParameters
 from pricing.support.limits import LimitReached

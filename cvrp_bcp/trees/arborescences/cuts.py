@@ -9,8 +9,9 @@ import numpy as np
 from cnrp.loads import Loads
 from cvrp_bcp import _native
 from cvrp_bcp.arcs.rows import node_set
-from cvrp_bcp.engine.data import Column, CutRound, Row
+from cvrp_bcp.engine.data import Column, CutRound
 from cvrp_bcp.engine.resources import Resources
+from cvrp_bcp.engine.rows import Row
 from cvrp_bcp.parameters import TreeParameters
 from cvrp_bcp.trees.arborescences.pricing import ArborescencePricing
 from cvrp_bcp.trees.arborescences.subset_rows import SubsetRowCut

@@ -12,8 +12,10 @@ import numpy as np
 from cnrp.capacity_cuts import vehicles_needed
 from cnrp.loads import Loads
 from cvrp_bcp import _native
-from cvrp_bcp.engine.data import Column, Node, Row
-from cvrp_bcp.trees.arborescences.subset_rows import SubsetRows
+from cvrp_bcp.arcs.rows import ArcRow
+from cvrp_bcp.engine.data import Column, Node
+from cvrp_bcp.engine.rows import Row
+from cvrp_bcp.trees.arborescences.subset_rows import SubsetRowCut, SubsetRows
 from cvrp_bcp.trees.columns import arc_costs, root_paths, subtrees
 from cvrp_bcp.trees.formulation import TreeFormulation
 from cvrp_bcp.trees.load_rows import LoadRows
@@ -29,7 +31,7 @@ class RowTables(NamedTuple):
 
 
 class ArborescenceFormulation(TreeFormulation[RowTables]):
-    suits_dense_lp = True
+    row_kinds = ArcRow, SubsetRowCut
 
     def __init__(self, instance: Instance, loads: Loads, memory: Flags) -> None:
         super().__init__(instance)

@@ -1,35 +1,54 @@
 """Wires the arborescence master's parts together."""
 
-import dataclasses
-from functools import partial
-from typing import ClassVar
-
 from cnrp.arcs import usable_arcs
 from cnrp.capacity_cuts import subtree_size
 from cnrp.heuristics.schedule import Schedule
 from cnrp.loads import Loads
-from cnrp.models.base import MAX_VARIABLES
 from cnrp.models.multicommodity import relax_tree
 from cvrp_bcp.arcs.branching import EdgeBranching, SolutionBranching
 from cvrp_bcp.arcs.capacity_cuts import CapacityCuts
-from cvrp_bcp.arcs.edge_root import EdgeRoot
-from cvrp_bcp.arcs.heuristic import GuidedSearch
-from cvrp_bcp.arcs.rows import ArcRow
+from cvrp_bcp.arcs.edge_root import NAMED, TOO_LARGE, EdgeTry
+from cvrp_bcp.arcs.heuristic import GuidedSearch, tracked_schedule
+from cvrp_bcp.bounds import Bounds
 from cvrp_bcp.engine.packing import unpack
 from cvrp_bcp.engine.protocols import CutFamily, Parts
-from cvrp_bcp.engine.stabilization import NoStabilization, Smoothing
-from cvrp_bcp.run import Run
+from cvrp_bcp.engine.resources import Resources
+from cvrp_bcp.oracle import Oracle
+from cvrp_bcp.plan import AT_ROOT_ONLY, UNTIMED, Facts, Part, Plan
+from cvrp_bcp.search_tree import ENGINE_PARTS, SearchTree, Solver
 from cvrp_bcp.trees.arborescences.cuts import NgGrowth, SubsetRowCuts, first_ng_sets
 from cvrp_bcp.trees.arborescences.formulation import ArborescenceFormulation
 from cvrp_bcp.trees.arborescences.pricing import ArborescencePricing
-from cvrp_bcp.trees.arborescences.subset_rows import SubsetRowCut
 from cvrp_bcp.trees.master import TreeMaster
 from instances.arrays import Flags
 from instances.errors import InputError
+from instances.model.traits import Trait
 
 
-def solve_arborescences(run: Run) -> None:
-    instance, tuning = run.instance, run.parameters.trees
+def _has_short_subtrees(facts: Facts) -> bool:
+    shortest = facts.parameters.trees.shortest_subtrees
+    return not facts.is_large and subtree_size(facts.instance) < shortest
+
+
+PARTS = {
+    **dict.fromkeys(("heuristic", "arc_fixing", "capacity_cuts"), Part(UNTIMED)),
+    "tree_relaxation": Part(
+        UNTIMED, serves={Trait.LOAD_COSTS}, builds_on="arc_fixing", unless=(NAMED, AT_ROOT_ONLY)
+    ),
+    "edge_root": Part(
+        {Trait.DIRECTED, Trait.TREE},
+        builds_on="capacity_cuts",
+        unless=(NAMED, AT_ROOT_ONLY, TOO_LARGE, ("subtrees are short", _has_short_subtrees)),
+    ),
+    **dict.fromkeys(("ng_growth", "rank1_cuts", "smoothing"), Part(UNTIMED)),
+    **ENGINE_PARTS,
+}
+
+
+def solve(
+    plan: Plan, bounds: Bounds, resources: Resources, oracle: Oracle, tree: SearchTree
+) -> None:
+    instance, tuning = bounds.incumbent.instance, plan.parameters.trees
     if not instance.problem.is_tree:
         raise InputError("the arborescence master is one of trees; use bcp for routes")
     loads = Loads.positive(instance, tuning.most_loads)
@@ -38,72 +57,58 @@ def solve_arborescences(run: Run) -> None:
             "with gamma > 0, the arborescence master needs positive demands and a capacity of at "
             f"most {tuning.most_loads} times their common divisor; use bcp or flow"
         )
-    schedule = run.schedule()
-    if (arcs := _arcs_left(run, schedule)) is not None:
-        run.method = "arborescence"
-        common = unpack(run.inherited) if run.inherited else {"arcs": arcs, "loads": vars(loads)}
-        run.search(ArborescenceMaster(run, schedule, common))
+    schedule = tracked_schedule(plan, bounds, resources, first_run=not tree.is_resumed)
+    if (arcs := _arcs_left(plan, bounds, resources, schedule, tree.is_resumed)) is not None:
+        steps = {"demands": loads.demands, "capacity": loads.capacity, "step": loads.step}
+        common = unpack(tree.inherited) if tree.inherited else {"arcs": arcs, "loads": steps}
+        tree.explore(ArborescenceMaster(plan, bounds, resources, oracle, schedule, common), plan)
 
 
-def _arcs_left(run: Run, schedule: Schedule) -> Flags | None:
-    """Under `auto`, a cheaper relaxation goes first. None if that has ended the search."""
-    instance, options, tuning = run.instance, run.options, run.parameters.trees
-    may_try = options.method == "auto" and not options.root_only
-    if may_try and instance.gamma and options.arc_fixing and not run.is_resumed:
-        run.method = "multicommodity"
-        if (survivors := relax_tree(run.context, schedule, 0)) is None:
+SOLVER = Solver(UNTIMED, "dense", PARTS.copy, solve)
+
+
+def _arcs_left(
+    plan: Plan, bounds: Bounds, resources: Resources, schedule: Schedule, is_resumed: bool
+) -> Flags | None:
+    """A cheaper relaxation may go first. None if that has ended the search."""
+    instance, tuning = bounds.incumbent.instance, plan.parameters.trees
+    if plan.has("tree_relaxation") and not is_resumed:
+        bounds.source = "multicommodity"
+        if (survivors := relax_tree(plan.context(bounds, resources), schedule, 0)) is None:
             return None
-        run.bounds.nodes = 0
+        bounds.nodes, bounds.source = 0, None
         return survivors[0]
-    if may_try and _suits_edge_model(run) and run.may_try_edge_model:
-        run.method = "edge"
-        edge_root = EdgeRoot(
-            run.context,
+    if (edge_try := EdgeTry(plan, bounds, resources, is_resumed=is_resumed)).is_due:
+        return edge_try.arcs_left(
             schedule,
-            run.bounds,
-            dataclasses.replace(run.parameters.edge_root, par_length=tuning.par_length),
             length=subtree_size(instance),
+            par_length=tuning.par_length,
             root_seconds=tuning.root_seconds * instance.size**2,
             search_seconds=tuning.search_seconds,
         )
-        is_over, run.edge_seconds = edge_root.attempt(), edge_root.tried_with
-        return None if is_over else edge_root.arcs
-    return usable_arcs(instance, dominance=options.arc_fixing)
-
-
-def _suits_edge_model(run: Run) -> bool:
-    options, instance = run.options, run.instance
-    allowed = options.edge_root and options.capacity_cuts and not instance.gamma
-    is_long = subtree_size(instance) >= run.parameters.trees.shortest_subtrees
-    fits = instance.size**2 <= MAX_VARIABLES
-    return allowed and fits and (is_long or run.context.is_large)
+    return usable_arcs(instance, dominance=plan.has("arc_fixing"))
 
 
 class ArborescenceMaster(TreeMaster):
-    row_kinds: ClassVar = {"arcs": ArcRow, "subset": SubsetRowCut}
+    row_kinds = ArborescenceFormulation.row_kinds
 
     def parts(self) -> Parts:
-        run, schedule = self._run, self._schedule
-        loads, arcs = Loads(**self._common["loads"]), self._common["arcs"]
-        instance, resources, options = run.instance, run.resources, run.options
-        parameters, tuning = run.parameters, run.parameters.trees
-        memory = first_ng_sets(instance.costs, loads, tuning)
-        formulation = ArborescenceFormulation(instance, loads, memory)
-        pricing = ArborescencePricing(formulation, arcs, resources, tuning)
-        families: list[CutFamily] = [CapacityCuts(instance, resources, options)]
-        if options.ng_growth:
+        plan, resources, steps = self._plan, self._resources, self._common["loads"]
+        loads = Loads(steps["demands"], steps["capacity"], steps["step"])
+        memory = first_ng_sets(self._instance.costs, loads, tuning := plan.parameters.trees)
+        formulation = ArborescenceFormulation(self._instance, loads, memory)
+        pricing = ArborescencePricing(formulation, self._common["arcs"], resources, tuning)
+        families: list[CutFamily] = [CapacityCuts(plan, resources)]
+        if plan.has("ng_growth"):
             families.append(NgGrowth(pricing, resources, tuning))
-        if options.rank1_cuts:
+        if plan.has("rank1_cuts"):
             families.append(SubsetRowCuts(pricing, resources, tuning))
         return Parts(
             formulation=formulation,
             pricing=pricing,
-            stabilization=partial(Smoothing, parameters.smoothing)
-            if options.smoothing
-            else NoStabilization,
             cut_families=families,
-            branching_rules=[EdgeBranching(instance, parameters.branching.edges)],
-            solution_branching=SolutionBranching(instance),
+            branching_rules=[EdgeBranching(plan)],
+            solution_branching=SolutionBranching(plan),
             stops_early=True,
-            heuristics=[GuidedSearch(schedule, resources, from_routes=False)],
+            heuristics=[GuidedSearch(self._schedule, resources, from_routes=False)],
         )

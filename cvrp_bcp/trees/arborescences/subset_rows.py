@@ -3,11 +3,14 @@
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar, Self
 
 import numpy as np
 
 from cvrp_bcp import _native
-from cvrp_bcp.engine.data import Column, Row
+from cvrp_bcp.engine.data import Column
+from cvrp_bcp.engine.packing import Plain
+from cvrp_bcp.engine.rows import Role, Row
 from instances.arrays import Flags, Floats, Ints
 from pricing.support.matrix import Entries
 
@@ -20,8 +23,16 @@ class SubsetRowCut:
     members: Flags
     memory: Flags
     upper: float
-    lower: float = -math.inf
-    removable: bool = True
+
+    lower, role = -math.inf, Role.CUT
+    saved_as: ClassVar = "subset"
+
+    def saved(self) -> Plain:
+        return {"members": self.members, "memory": self.memory, "upper": self.upper}
+
+    @classmethod
+    def restored(cls, saved: Plain) -> Self:
+        return cls(saved["members"], saved["memory"], saved["upper"])
 
 
 class SubsetRows:

@@ -8,8 +8,9 @@ from cnrp.extended_cuts import ExtendedCut, LoadedArcs, violated_cuts
 from cnrp.loads import Loads
 from cnrp.parameters import ExtendedCutParameters
 from cvrp_bcp.arcs.rows import node_set
-from cvrp_bcp.engine.data import CutRound, Row
+from cvrp_bcp.engine.data import CutRound
 from cvrp_bcp.engine.resources import Resources
+from cvrp_bcp.engine.rows import Role, Row
 from cvrp_bcp.trees.columns import arcs_of, codes
 from cvrp_bcp.trees.load_rows import BorderRow
 from pricing.support.scale import power_of_two
@@ -19,7 +20,7 @@ def extended_row(cut: ExtendedCut, loads: Loads) -> BorderRow:
     every, scale = np.arange(loads.capacity + 1), 1 / power_of_two(cut.unit)
     members = node_set(len(loads.demands), cut.customers)
     entering, leaving = cut.coefficients(every), cut.coefficients(-every)
-    return BorderRow(members, entering, leaving, scale, scale * cut.lower, removable=True)
+    return BorderRow(Role.CUT, members, entering, leaving, scale, scale * cut.lower)
 
 
 class ExtendedCuts:

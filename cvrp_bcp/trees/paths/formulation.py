@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from cnrp.extended_cuts import LoadedArcs
-from cvrp_bcp.arcs.rows import node_set
-from cvrp_bcp.engine.data import Column, Node, Row
+from cvrp_bcp.arcs.rows import ArcRow, node_set
+from cvrp_bcp.engine.data import Column, Node
+from cvrp_bcp.engine.rows import Role, Row
 from cvrp_bcp.trees.columns import arc_costs, arcs_of, codes, root_paths, subtrees
 from cvrp_bcp.trees.formulation import TreeFormulation
 from cvrp_bcp.trees.load_rows import BorderRow, LoadRows
@@ -31,7 +32,7 @@ class RowTables(NamedTuple):
 
 class PathFormulation(TreeFormulation[RowTables]):
     multiplicity = 1.0
-    suits_dense_lp = False
+    row_kinds = ArcRow, BorderRow, OnePath, Link
 
     def __init__(self, instance: Instance, layers: Layers, arcs: Flags) -> None:
         super().__init__(instance)
@@ -59,7 +60,7 @@ class PathFormulation(TreeFormulation[RowTables]):
         loads = self.layers.loads
         every, members = np.arange(loads.capacity + 1), node_set(self.instance.size, [customer])
         scale = 1 / power_of_two(loads.capacity / 4)
-        return BorderRow(members, every - loads.demands[customer], -every, scale, 0, 0)
+        return BorderRow(Role.LINK, members, every - loads.demands[customer], -every, scale, 0, 0)
 
     def links_of(self, paths: Sequence[Column], rows: tuple[Row, ...]) -> list[Row]:
         """The rows that are still missing for these paths to pay for their arcs: bundles if there

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cvrp_bcp.engine.data import CutRound, Row
+from cvrp_bcp.engine.data import CutRound
+from cvrp_bcp.engine.rows import Row
 from cvrp_bcp.trees.paths.formulation import PathFormulation
 from cvrp_bcp.trees.paths.rows import Link, link_keys, path_arcs
 from instances import tolerances

@@ -7,10 +7,13 @@ import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar, Self
 
 import numpy as np
 
-from cvrp_bcp.engine.data import Column, Row
+from cvrp_bcp.engine.data import Column
+from cvrp_bcp.engine.packing import Plain
+from cvrp_bcp.engine.rows import Role, Row
 from cvrp_bcp.trees.columns import arcs_of
 from cvrp_bcp.trees.paths.layers import Layers
 from instances.arrays import Ints
@@ -20,9 +23,16 @@ from pricing.support.matrix import Entries
 @dataclass(frozen=True, eq=False)
 class OnePath:
     customer: int
-    lower: float = 1
-    upper: float = 1
-    removable: bool = False
+
+    lower, upper, role = 1, 1, Role.CUSTOMER
+    saved_as: ClassVar = "one_path"
+
+    def saved(self) -> Plain:
+        return {"customer": self.customer}
+
+    @classmethod
+    def restored(cls, saved: Plain) -> Self:
+        return cls(saved["customer"])
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +42,16 @@ class Link:
 
     key: int
     """See `link_keys`."""
-    lower: float = -math.inf
-    upper: float = 0
-    removable: bool = False
+
+    lower, upper, role = -math.inf, 0, Role.LINK
+    saved_as: ClassVar = "link"
+
+    def saved(self) -> Plain:
+        return {"key": self.key}
+
+    @classmethod
+    def restored(cls, saved: Plain) -> Self:
+        return cls(saved["key"])
 
 
 def link_keys(customers: Ints | int, arcs: Ints, size: int) -> Ints:

@@ -1,64 +1,76 @@
 """Wires the path master's parts together."""
 
-from typing import ClassVar
-
 from cnrp.arcs import usable_arcs
 from cvrp_bcp.arcs.branching import EdgeBranching, SolutionBranching
 from cvrp_bcp.arcs.capacity_cuts import CapacityCuts
-from cvrp_bcp.arcs.heuristic import GuidedSearch
-from cvrp_bcp.arcs.rows import ArcRow
+from cvrp_bcp.arcs.heuristic import GuidedSearch, tracked_schedule
+from cvrp_bcp.bounds import Bounds
 from cvrp_bcp.engine.packing import unpack
 from cvrp_bcp.engine.protocols import CutFamily, Parts
-from cvrp_bcp.engine.stabilization import NoStabilization
-from cvrp_bcp.run import Run
-from cvrp_bcp.trees.load_rows import BorderRow
+from cvrp_bcp.engine.resources import Resources
+from cvrp_bcp.oracle import Oracle
+from cvrp_bcp.plan import STUDIED, UNTIMED, Part, Plan
+from cvrp_bcp.search_tree import ENGINE_PARTS, SearchTree, Solver
 from cvrp_bcp.trees.master import TreeMaster
 from cvrp_bcp.trees.paths.extended_cuts import ExtendedCuts
 from cvrp_bcp.trees.paths.formulation import PathFormulation
 from cvrp_bcp.trees.paths.layers import Layers
 from cvrp_bcp.trees.paths.linking import LinkingRows
 from cvrp_bcp.trees.paths.pricing import PathPricing
-from cvrp_bcp.trees.paths.rows import Link, OnePath
 from cvrp_bcp.trees.paths.start import surviving_arcs
 from cvrp_bcp.trees.paths.targets import AllTargets, EachTarget
+from instances.model.traits import Trait
+
+PARTS = {
+    **dict.fromkeys(("heuristic", "arc_fixing", "capacity_cuts"), Part(UNTIMED)),
+    "tree_relaxation": Part(UNTIMED, serves={Trait.LOAD_COSTS}, builds_on="arc_fixing"),
+    "extended_cuts": Part(UNTIMED, builds_on="capacity_cuts"),
+    "joint_pricing": Part(UNTIMED, unless=(STUDIED,)),
+    **ENGINE_PARTS,
+}
 
 
-def solve_tree(run: Run) -> None:
-    instance, options, schedule = run.instance, run.options, run.schedule()
-    if run.inherited is not None:
-        return run.search(PathMaster(run, schedule, unpack(run.inherited)))
-    arcs, tuning = usable_arcs(instance, dominance=options.arc_fixing), run.parameters.paths
-    if instance.gamma and options.arc_fixing:
-        arcs = surviving_arcs(run.context, schedule, arcs, tuning)
-    return run.search(PathMaster(run, schedule, {"arcs": arcs, "most_loads": tuning.most_loads}))
+def solve(
+    plan: Plan, bounds: Bounds, resources: Resources, oracle: Oracle, tree: SearchTree
+) -> None:
+    schedule = tracked_schedule(plan, bounds, resources, first_run=not tree.is_resumed)
+    if tree.inherited is not None:
+        common = unpack(tree.inherited)
+    else:
+        context, tuning = plan.context(bounds, resources), plan.parameters.paths
+        arcs = usable_arcs(context.instance, dominance=plan.has("arc_fixing"))
+        if plan.has("tree_relaxation"):
+            arcs = surviving_arcs(context, schedule, arcs, tuning)
+        common = {"arcs": arcs, "most_loads": tuning.most_loads}
+    tree.explore(PathMaster(plan, bounds, resources, oracle, schedule, common), plan)
+
+
+SOLVER = Solver(UNTIMED, "scip", PARTS.copy, solve)
 
 
 class PathMaster(TreeMaster):
-    row_kinds: ClassVar = {"arcs": ArcRow, "border": BorderRow, "one_path": OnePath, "link": Link}
+    row_kinds = PathFormulation.row_kinds
 
     def parts(self) -> Parts:
-        run, schedule, arcs = self._run, self._schedule, self._common["arcs"]
-        instance, resources = run.instance, run.resources
-        options, parameters = run.options, run.parameters
+        plan, instance, resources = self._plan, self._instance, self._resources
         layers = Layers(instance, self._common["most_loads"])
-        formulation = PathFormulation(instance, layers, arcs)
+        formulation = PathFormulation(instance, layers, self._common["arcs"])
         pricer = (
-            EachTarget(instance, run.oracle, resources)
-            if run.studies_pricing
-            else AllTargets(instance, resources)
+            AllTargets(instance, resources)
+            if plan.has("joint_pricing")
+            else EachTarget(instance, self._oracle, resources)
         )
         families: list[CutFamily] = [
             LinkingRows(formulation, resources.statistics),
-            CapacityCuts(instance, resources, options),
+            CapacityCuts(plan, resources),
         ]
-        if layers.is_indexed and options.extended_cuts and options.capacity_cuts:
-            families.append(ExtendedCuts(layers.loads, resources, parameters.extended))
+        if layers.is_indexed and plan.has("extended_cuts"):
+            families.append(ExtendedCuts(layers.loads, resources, plan.parameters.extended))
         return Parts(
             formulation=formulation,
-            pricing=PathPricing(formulation, pricer, resources.budget, parameters.paths),
-            stabilization=NoStabilization,
+            pricing=PathPricing(formulation, pricer, resources.budget, plan.parameters.paths),
             cut_families=families,
-            branching_rules=[EdgeBranching(instance, parameters.branching.edges)],
-            solution_branching=SolutionBranching(instance),
-            heuristics=[GuidedSearch(schedule, resources, from_routes=False)],
+            branching_rules=[EdgeBranching(plan)],
+            solution_branching=SolutionBranching(plan),
+            heuristics=[GuidedSearch(self._schedule, resources, from_routes=False)],
         )

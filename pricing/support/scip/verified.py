@@ -5,7 +5,6 @@ search goes on. So a lack of precision costs time, and never the optimum.
 """
 
 import dataclasses
-import heapq
 import itertools
 import math
 
@@ -13,6 +12,7 @@ import numpy as np
 
 from instances.arrays import Floats
 from instances.tolerances import INTEGRALITY
+from pricing.support.best_first import BestFirst
 from pricing.support.limits import Budget
 from pricing.support.scip.core import Core, CoreLP
 from pricing.support.scip.model import Model, Rules, Stage
@@ -27,8 +27,9 @@ class VerifiedSearch:
     def __init__(self, model: Model, rules: Rules, budget: Budget, statistics: Statistics) -> None:
         self._model, self._rules, self._statistics = model, rules, statistics
         self._lp = CoreLP(model, rules, budget, statistics)
-        self._open: list[tuple[float, int, int, Core]] = []
-        """Bound, ticket, depth and LP. A node's branching decisions are its first rows."""
+        root = Core(np.zeros(0, dtype=np.int64), tuple(model.cuts))
+        self._open = BestFirst((0, root), self._closes)
+        """Each node's depth and LP. A node's branching decisions are its first rows."""
         self._nodes, self._bound, self._stopped = 0, -math.inf, False
 
     def _closes(self, bound: float) -> bool:
@@ -37,7 +38,7 @@ class VerifiedSearch:
     def _report(self, bound: float) -> bool:
         """Returns whether the node in hand needs no more work."""
         self._bound = max(self._bound, bound)
-        least = min(self._bound, self._open[0][0] if self._open else math.inf)
+        least = min(self._bound, self._open.bound)
         self._stopped = self._rules.report(math.inf if self._closes(least) else least, self._nodes)
         return self._stopped or self._closes(self._bound)
 
@@ -90,16 +91,14 @@ class VerifiedSearch:
         ]
 
     def run(self, *, root_only: bool) -> None:
-        model, tickets = self._model, itertools.count(1)
-        self._open = [(-math.inf, 0, 0, Core(np.zeros(0, dtype=np.int64), tuple(model.cuts)))]
-        while self._open and not self._closes(self._open[0][0]):
-            self._bound, _, depth, core = heapq.heappop(self._open)
+        for bound, (depth, core) in self._open:
+            self._bound = bound
             self._nodes += 1
             self._statistics["verified_nodes"] += 1
             self._lp.load(core)
             values = self._fractional_point(depth)
             if self._stopped or (root_only and values is not None):
                 return
-            for child in [] if values is None else self._children(values, depth):
-                heapq.heappush(self._open, (self._bound, -next(tickets), depth + 1, child))
+            children = [] if values is None else self._children(values, depth)
+            self._open.add(self._bound, ((depth + 1, child) for child in children))
         self._rules.report(math.inf, self._nodes)

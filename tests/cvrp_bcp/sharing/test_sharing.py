@@ -18,15 +18,14 @@ import cvrp_bcp
 from cvrp_bcp import Hooks
 from cvrp_bcp.checkpoints import format
 from cvrp_bcp.sharing import coordinator
-from cvrp_bcp.sharing.errands import IdleWorkers
-from cvrp_bcp.sharing.messages import Help
+from cvrp_bcp.sharing.messages import Job
+from cvrp_bcp.sharing.subtasks import IdleWorkers
 from cvrp_bcp.workers.link import Link, run_job
 from cvrp_bcp.workers.pool import Workers
 from instances import write_instance
 from pricing.support.host import Host
 
 EAGER = {"saving.report_seconds": 0, "saving.share": 1, "sharing.losses": 10**6}
-EAGER |= {"sharing.request_share": 1, "sharing.spare_seconds": 0.01}
 
 
 class Threads(Workers):
@@ -76,6 +75,9 @@ class Threads(Workers):
 
 @pytest.fixture
 def on_threads(monkeypatch):
+    monkeypatch.setattr("cvrp_bcp.sharing.subtasks.REQUEST_SHARE", 1)
+    monkeypatch.setattr("cvrp_bcp.sharing.subtasks.SPARE_SECONDS", 0.01)
+
     def solve(instance, options, *arguments, **others):
         monkeypatch.setattr(coordinator, "open_workers", lambda *_: Threads(*arguments))
         tuning = EAGER | options.get("set", {})
@@ -110,12 +112,16 @@ def test_ctrl_c_that_swallows_any_message_loses_no_node(on_threads, tmp_path):
     assert count > 8
 
 
-def test_all_workers_rank_routes_alike(on_threads, monkeypatch):
+def test_all_workers_break_ties_alike(on_threads, monkeypatch):
     """Or each of two subtrees could drop an optimum in favour of one in the other."""
-    from cvrp_bcp.routes.enumeration.ranks import Ranks
+    from cvrp_bcp.routes.enumeration.lexicographic_costs import LexicographicCosts
 
-    make, makers = Ranks._make, []
-    monkeypatch.setattr(Ranks, "_make", lambda r: makers.append(threading.get_ident()) or make(r))
+    settle, makers = LexicographicCosts.settle, []
+    monkeypatch.setattr(
+        LexicographicCosts,
+        "settle",
+        lambda own: makers.append(threading.get_ident()) or settle(own),
+    )
     instance, options, _ = search("pools", 0)
     assert on_threads(instance, options, 3, 0).statistics["enumerations"]
     assert set(makers) == {threading.get_ident()}
@@ -210,24 +216,25 @@ def test_local_workers_with_a_death_a_stop_and_a_kill(tmp_path):
 
 def test_idle_workers_help_with_the_root(on_threads, monkeypatch):
     """The root waits for each answer here, so that all of them count."""
-    ask, answered = IdleWorkers._ask, Counter()
+    offer, accept, answers = IdleWorkers._offer, IdleWorkers.accept, []
 
-    def ask_and_wait(self, kind, payload, taker, pieces=1):
-        before = answered[kind]
-        ask(self, kind, payload, lambda value: (taker(value), answered.update([kind])), pieces)
-        wait_for(lambda: kind is Help.HEURISTICS or answered[kind] > before or has_branched)
+    def offer_and_wait(self, job, *others):
+        before = len(answers)
+        offer(self, job, *others)
+        wait_for(lambda: job is Job.HEURISTICS or len(answers) > before or has_branched)
 
-    def may_ask(self, kind):
+    def may_offer(self, job):
         return not has_branched and wait_for(lambda: self.exist)
 
-    monkeypatch.setattr(IdleWorkers, "_ask", ask_and_wait)
-    monkeypatch.setattr(IdleWorkers, "_may_ask", may_ask)
+    monkeypatch.setattr(IdleWorkers, "_offer", offer_and_wait)
+    monkeypatch.setattr(IdleWorkers, "_may_offer", may_offer)
+    monkeypatch.setattr(IdleWorkers, "accept", lambda *call: answers.append(accept(*call)))
     instance, options, best = search("branching")
     has_branched, shy = [], {"partition.before_branching": 0, "partition.on_idle_thread": 0}
     options = options | {"enumeration": True, "heuristic": True, "closing_mip": False, "set": shy}
     result = on_threads(instance, options, 3, 0, hooks=Hooks(on_node=has_branched.append))
-    assert result.bound == result.objective == best and answered[Help.SEARCHES]
-    assert result.statistics["heuristics_errands"] and result.statistics["shared_trials"]
+    assert result.bound == result.objective == best and answers
+    assert result.statistics["heuristics_errands"] and result.statistics["searches_errands"]
 
 
 def test_dask_workers_join_and_one_is_killed(tmp_path):

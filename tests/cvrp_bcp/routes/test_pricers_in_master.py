@@ -12,7 +12,7 @@ import cvrp_bcp
 from cvrp_bcp import Fleet, InputError, Instance, SolverError
 from pricing import PricingResult, Status
 
-EXAMPLES = Path(__file__).parents[2] / "docs/examples"
+EXAMPLES = Path(__file__).parents[3] / "docs/examples"
 
 
 @pytest.mark.parametrize(

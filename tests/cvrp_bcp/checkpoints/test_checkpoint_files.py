@@ -22,7 +22,7 @@ from cvrp_bcp.engine.packing import pack, unpack
 from cvrp_bcp.store import reserved
 
 pytestmark = pytest.mark.filterwarnings("ignore:the master has not begun")
-STORED = Path(__file__).parents[1] / "checkpoints"
+STORED = Path(__file__).with_name("stored")
 
 
 def refused(cause, instance, file, **options):

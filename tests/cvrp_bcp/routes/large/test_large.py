@@ -20,6 +20,7 @@ from cvrp_bcp.parameters import AscentParameters, Parameters
 from cvrp_bcp.routes.large.ascent import DualAscent
 from cvrp_bcp.routes.large.coarse_loads import CoarseLoads
 from cvrp_bcp.routes.large.lagrangian import Lagrangian
+from cvrp_bcp.work import SECONDS_PER
 from instances import generate_cvrp
 from pricing import Budget
 
@@ -71,7 +72,7 @@ def test_any_duals_and_cuts_give_a_bound():
         rng, size = np.random.default_rng(seed), instance.size
         loads = CoarseLoads.of(instance, int(rng.choice([1, 4, 30])))
         unit = 2.0 ** (math.frexp(best)[1] - 16)
-        resources = Resources(Budget(), Parameters())
+        resources = Resources(Budget(), SECONDS_PER, Parameters())
         lagrangian = Lagrangian(instance, loads, unit, resources, drawn_tuning(rng))
         for scale in (1e3, 1e4, 1e5, 1e12):
             sets = (rng.random((3, size)) < 0.5) & lagrangian.customers
@@ -87,7 +88,10 @@ def test_the_ascent_comes_close_to_the_optimum_and_never_passes_it():
         best, rng = optimum(instance, Fraction), np.random.default_rng(seed)
         if not 0 < best < math.inf:
             continue
-        routes, resources = cvrp_bcp.solve(instance).routes, Resources(Budget(), Parameters())
+        routes, resources = (
+            cvrp_bcp.solve(instance).routes,
+            Resources(Budget(), SECONDS_PER, Parameters()),
+        )
         ascent = DualAscent(instance, routes, resources, drawn_tuning(rng), cuts=True)
         stages = [CoarseLoads.of(instance, most) for most in (3, 60)]
         bound = max(max(ascent.bounds(loads, is_last=True)) for loads in stages)
@@ -101,7 +105,10 @@ def test_the_ascent_reaches_the_bound_of_the_lp_with_capacity_cuts(seed):
     instance = generate_cvrp(30, route_size=6, seed=seed)
     off = dict.fromkeys(("rank1_cuts", "ng_growth", "arc_fixing", "enumeration"), False)
     root = cvrp_bcp.solve(instance, root_only=True, **off)
-    resources, loads = Resources(Budget(), Parameters()), CoarseLoads.of(instance, 1000)
+    resources, loads = (
+        Resources(Budget(), SECONDS_PER, Parameters()),
+        CoarseLoads.of(instance, 1000),
+    )
     ascent = DualAscent(
         instance,
         root.routes,

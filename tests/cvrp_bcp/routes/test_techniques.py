@@ -15,7 +15,8 @@ from cvrp_bcp.arcs import capacity_cuts
 from cvrp_bcp.routes.enumeration.arc_fixing import ArcFixing
 from cvrp_bcp.routes.enumeration.partition_search import PartitionSearch
 from cvrp_bcp.routes.pricing import RoutePricing
-from cvrp_bcp.routes.rank1_rows import Rank1Row
+from cvrp_bcp.routes.rows.rank1 import Rank1Row
+from cvrp_bcp.work import SECONDS_PER
 from instances import generate_cvrp
 
 POOLS = {"partition_search": False, "closing_mip": False}
@@ -85,10 +86,11 @@ def test_column_generation_ends_however_hard_it_cleans_up():
     assert counts["stalled_clean_ups"]
 
 
-def test_failed_enumerations_and_searches_prove_nothing():
+def test_failed_enumerations_and_searches_prove_nothing(monkeypatch):
     counts = counters(tuning={"enumeration.most_routes": 15}, partition_search=False)
     assert counts["failed_enumerations"]
-    assert counters(tuning={"work.partition_steps": 1e-4})["partition_searches"]
+    monkeypatch.setitem(SECONDS_PER, "partition_steps", 1e-4)
+    assert counters()["partition_searches"]
 
 
 @pytest.mark.parametrize("first_budget", [1e-3, 1])

@@ -4,9 +4,14 @@ import dataclasses
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import ClassVar, Self
 
 from cvrp_bcp import _native
 from cvrp_bcp.engine.data import Column
+from cvrp_bcp.engine.packing import Plain
+from cvrp_bcp.engine.rows import Role
+from cvrp_bcp.routes.columns import paths_of
+from cvrp_bcp.routes.rows.reduced_costs import ReducedCosts
 from instances.arrays import Floats
 from instances.model.pricing_problem import SubsetRow
 from pricing.support.matrix import Entries
@@ -19,8 +24,9 @@ class Rank1Row:
     denominator: int
     memory: tuple[int, ...]
     edges: tuple[tuple[int, int], ...] = ()
-    lower: float = -math.inf
-    removable: bool = True
+
+    lower, role, is_undirected = -math.inf, Role.CUT, True
+    saved_as: ClassVar = "rank1"
 
     @property
     def upper(self) -> float:
@@ -29,6 +35,15 @@ class Rank1Row:
     @property
     def key(self) -> tuple[int, frozenset[tuple[int, int]]]:
         return self.denominator, frozenset(zip(self.nodes, self.numerators, strict=True))
+
+    def saved(self) -> Plain:
+        shares = {"numerators": self.numerators, "denominator": self.denominator}
+        return {"nodes": self.nodes, **shares, "memory": self.memory, "edges": self.edges}
+
+    @classmethod
+    def restored(cls, saved: Plain) -> Self:
+        shares = saved["numerators"], saved["denominator"]
+        return cls(saved["nodes"], *shares, saved["memory"], saved["edges"])
 
     def at_penalty(self, penalty: float) -> SubsetRow:
         return SubsetRow(
@@ -48,16 +63,14 @@ class Rank1Row:
         )
 
 
-class Rank1Rows:
-    """Several cuts, laid out for the native loops."""
-
+class Rank1Block:
     def __init__(self, rows: Sequence[Rank1Row], size: int) -> None:
         self._rows = rows
         self._counter = _native.Rank1Counter([row.at_penalty(0) for row in rows], size)
 
     def entries(self, columns: Sequence[Column]) -> Entries:
-        return Entries(*self._counter.entries(columns))
+        return Entries(*self._counter.entries(paths_of(columns)))
 
-    def penalties(self, duals: Floats) -> list[SubsetRow]:
+    def charge(self, reduced: ReducedCosts, duals: Floats) -> None:
         priced = zip(self._rows, duals.tolist(), strict=True)
-        return [row.at_penalty(-dual) for row, dual in priced if dual < 0]
+        reduced.subset_rows += [row.at_penalty(-dual) for row, dual in priced if dual < 0]

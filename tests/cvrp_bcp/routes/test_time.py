@@ -120,16 +120,22 @@ def test_cuts_and_branches_for_a_duration_keep_the_optimum():
 
 
 def test_the_heuristics_alone_find_routes_that_are_on_time():
+    from cnrp.context import Context, Switches
     from cnrp.heuristics.pyvrp_search import PyvrpSearch
     from cnrp.heuristics.routes import RouteHeuristic
-    from cvrp_bcp.run import Run
+    from cnrp.incumbent import Incumbent
+    from cnrp.parameters import CnrpParameters
     from pricing import Budget
+    from pricing.support.statistics import Statistics
 
     for make in (RouteHeuristic, PyvrpSearch):
         for instance, best in map(case, (0, 1, 3, 5)):
-            run = Run(instance, cvrp_bcp.Options(), cvrp_bcp.Hooks(), Budget())
-            make(run.context).search(0.1)
-            assert run.incumbent.to_beat <= 1.02 * best < math.inf
+            incumbent = Incumbent(instance)
+            context = Context(
+                incumbent, Budget(), Statistics(), Switches(), CnrpParameters(), print
+            )
+            make(context).search(0.1)
+            assert incumbent.to_beat <= 1.02 * best < math.inf
 
 
 @given(seeds)

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import ClassVar
 
-from cvrp_bcp.engine.data import Moment
+from cvrp_bcp.engine.data import Phase
 from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.parameters import PartitionParameters
 
 
-class Deepening:
+class IterativeDeepening:
     """Threads share one of these. A race can only spoil a plan, never a bound."""
 
-    LEARNS: ClassVar[tuple[str, ...]] = (
+    HISTORY: ClassVar[tuple[str, ...]] = (
         "_turns",
         "budget",
         "_seconds",
@@ -30,9 +30,9 @@ class Deepening:
         self._turns = 0
 
     @contextmanager
-    def turn(self, moment: Moment) -> Iterator[None]:
+    def turn(self, phase: Phase) -> Iterator[None]:
         """Passes earn a share of all other work. An idle thread's time costs nothing."""
-        resources, idle = self._resources, moment is Moment.ON_IDLE_THREAD
+        resources, idle = self._resources, phase is Phase.ON_IDLE_THREAD
         self._credit += self._tuning.share * (resources.work - self._earned_until)
         if idle:
             self._credit = self._tuning.idle_share * resources.work

@@ -1,0 +1,153 @@
+"""What a solve will do. It is decided once, before the search, which reads no options."""
+
+import dataclasses
+from collections.abc import Callable, Mapping, Set
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from cnrp.context import Context, Switches
+from cvrp_bcp.bounds import Bounds
+from cvrp_bcp.engine.parameters import Strategy
+from cvrp_bcp.engine.resources import Resources
+from cvrp_bcp.hooks import Hooks
+from cvrp_bcp.model import RoutingModel
+from cvrp_bcp.options import Options
+from cvrp_bcp.parameters import Parameters
+from instances.model.instance import Instance
+from instances.model.solution import Solution
+from instances.model.traits import Trait
+from pricing.protocol import Feature, Pricer, name_of, supports
+
+ROUTES = frozenset({Trait.DIRECTED, Trait.LOAD_COSTS, Trait.WINDOWS, Trait.DURATION})
+"""The traits of routes of one kind that serve all customers. A new trait does not belong here."""
+GRAPHS = ROUTES | {Trait.SEVERAL_GRAPHS}
+UNTIMED = frozenset({Trait.DIRECTED, Trait.LOAD_COSTS, Trait.TREE})
+"""Those of the CNRP."""
+Kind = TypeVar("Kind")
+
+
+@dataclass(frozen=True)
+class Facts:
+    """What a plan is made from."""
+
+    instance: Instance
+    model: RoutingModel
+    options: Options
+    parameters: Parameters
+    pricer: Pricer
+    hooks: Hooks
+
+    @property
+    def is_large(self) -> bool:
+        return self.instance.size > self.parameters.annealing.large_from
+
+    @property
+    def studies_pricing(self) -> bool:
+        """Whether the caller wants column generation itself, not just the answer."""
+        return bool(self.options.pricer is not None or self.hooks.on_pricing or self.hooks.on_node)
+
+
+Objection = tuple[str, Callable[[Facts], object]]
+"""A reason to leave a part out, and the test of whether it applies."""
+AT_ROOT_ONLY: Objection = "only the root is asked for", lambda facts: facts.options.root_only
+STUDIED: Objection = "the pricing is being studied", lambda facts: facts.studies_pricing
+OWN_BOUND: Objection = (
+    "the method's own bound is asked for",
+    lambda facts: facts.options.root_only or facts.studies_pricing or facts.options.debug_solution,
+)
+
+
+@dataclass(frozen=True)
+class Part:
+    """What a technique needs. One that has the name of a switch is off when that is."""
+
+    takes: Set[Trait]
+    """Those for which it is known to be valid."""
+    _: dataclasses.KW_ONLY
+    serves: Set[Trait] = frozenset()
+    """If there are any, it has nothing to do without one of them."""
+    feature: Feature | None = None
+    builds_on: str | None = None
+    unless: tuple[Objection, ...] = ()
+
+    def objection(self, facts: Facts, off: Mapping[str, str]) -> str | None:
+        if beyond := facts.model.traits - self.takes:
+            return f"it does not take {' or '.join(sorted(beyond))}"
+        if self.serves and not facts.model.traits & self.serves:
+            return f"it is only for {' or '.join(sorted(self.serves))}"
+        if self.feature is not None and not supports(facts.pricer, self.feature):
+            return f"the pricer {name_of(facts.pricer)} does not take {self.feature}"
+        if self.builds_on in off:
+            return f"{self.builds_on} is off"
+        return next((reason for reason, applies in self.unless if applies(facts)), None)
+
+
+def parts_left_out(parts: Mapping[str, Part], facts: Facts) -> dict[str, str]:
+    """Each with its reason. A part must come after the one that it builds on."""
+    off: dict[str, str] = {}
+    for name, part in parts.items():
+        reason = part.objection(facts, off) if facts.options.is_on(name) else "it is switched off"
+        off |= {name: reason} if reason else {}
+    return off
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    method: str
+    lp: str
+    """The LP solver with which the method starts: `dense` or `scip`."""
+    pricer: str | None
+    on: tuple[str, ...]
+    off: Mapping[str, str]
+    """Why each other part of the method is left out."""
+    model: RoutingModel
+    parameters: Parameters
+    switches: Switches
+    ng_set_size: int
+    debug_solution: Solution | None
+    has_workers: bool
+
+    def has(self, part: str) -> bool:
+        if part not in self.on and part not in self.off:
+            raise KeyError(f"the method {self.method} has declared no part {part}")
+        return part in self.on
+
+    def among(self, table: Mapping[str, Kind]) -> list[Kind]:
+        return [kind for name, kind in table.items() if self.has(name)]
+
+    @property
+    def is_undirected(self) -> bool:
+        """Whether a route and its reverse count as one."""
+        return "symmetry" in self.on
+
+    @property
+    def has_master(self) -> bool:
+        """Whether the method runs on the engine, whose nodes can be saved and shared."""
+        return self.method in ("bcp", "arborescence")
+
+    @property
+    def strategy(self) -> Strategy:
+        return Strategy(
+            parameters=self.parameters,
+            dense_lp=self.lp == "dense",
+            root_only=self.switches.root_only,
+            smoothing="smoothing" in self.on,
+            cut_clean_up=self.has("cut_clean_up"),
+            strong_branching=self.has("strong_branching"),
+        )
+
+    def with_seed(self, seed: int) -> "Plan":
+        return dataclasses.replace(self, switches=dataclasses.replace(self.switches, seed=seed))
+
+    def context(self, bounds: Bounds, resources: Resources) -> Context:
+        """For the heuristics and the compact models."""
+        spending = resources.budget, resources.statistics
+        return Context(bounds.incumbent, *spending, self.switches, self.parameters, bounds.prove)
+
+    def __str__(self) -> str:
+        lines = [f"plan: {self.method}, on the {self.lp} LP, with {', '.join(self.on)}"]
+        return "\n".join(lines + [f"  no {name}, as {self.off[name]}" for name in self.off])
+
+    def to_dict(self) -> dict[str, Any]:
+        choices = {"method": self.method, "lp": self.lp, "pricer": self.pricer}
+        return choices | {"on": list(self.on), "off": dict(self.off)}

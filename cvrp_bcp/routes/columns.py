@@ -1,0 +1,54 @@
+"""A column is a graph and a path: `(-graph, *customers, 0)`. In the first graph, it is the path."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cvrp_bcp import _native
+from cvrp_bcp.engine.data import Column
+from cvrp_bcp.model import Graph
+from instances.arrays import Flags, Floats, Ints
+from instances.model.pricing_problem import Path
+from pricing.clocks import clocks_of
+
+
+def columns_of(graph: int, paths: Sequence[Path]) -> list[Column]:
+    return [(-graph, *path[1:]) for path in paths] if graph else list(paths)
+
+
+def paths_of(columns: Sequence[Column]) -> list[Path]:
+    return [(0, *column[1:]) if column[0] else column for column in columns]
+
+
+def graphs_of(columns: Sequence[Column]) -> Ints:
+    return -np.array([column[0] for column in columns], dtype=np.int64)
+
+
+def by_graph(
+    count: int, columns: Sequence[Column], values: Callable[[int, Sequence[Path]], NDArray[Any]]
+) -> NDArray[Any]:
+    """A value for each column, from a function of one graph and its paths."""
+    if count == 1:
+        return values(0, columns)
+    places = [np.flatnonzero(graphs_of(columns) == graph).tolist() for graph in range(count)]
+    parts = [values(graph, paths_of([columns[k] for k in own])) for graph, own in enumerate(places)]
+    return np.concatenate(parts)[np.argsort(np.concatenate(places))]
+
+
+def path_costs(graph: Graph, paths: Sequence[Path]) -> Floats:
+    return _native.path_costs(paths, graph.costs, graph.demands, graph.tau, graph.load_rate)
+
+
+def path_sums(paths: Sequence[Path], matrix: Floats) -> Floats:
+    return _native.path_costs(paths, matrix, np.zeros(len(matrix), dtype=np.int64), 1, 0)
+
+
+def within_resources(graph: Graph, paths: Sequence[Path]) -> Flags:
+    demands = graph.demands.tolist()
+    fits = [sum(demands[node] for node in path) <= graph.load_limit for path in paths]
+    within = np.array(fits, dtype=np.bool_)
+    for clock in clocks_of(graph.timing):
+        within &= clock.admits(paths)
+    return within

@@ -1,0 +1,68 @@
+"""The techniques for routes, and what each needs. The plan is picked from this table."""
+
+from cnrp.capacity_cuts import route_length
+from cvrp_bcp.arcs.edge_root import NAMED, TOO_LARGE
+from cvrp_bcp.plan import AT_ROOT_ONLY, GRAPHS, OWN_BOUND, ROUTES, STUDIED, Facts, Part
+from cvrp_bcp.routes.branching import BRANCHING_RULES, EARLY_RULES
+from cvrp_bcp.routes.cuts import CUT_FAMILIES
+from cvrp_bcp.search_tree import ENGINE_PARTS
+from instances.model.traits import REVERSIBLE, TIMED, Trait
+from pricing.protocol import Feature
+
+TWO_WAY = GRAPHS - {Trait.LOAD_COSTS}
+"""Those with which routes can be labelled from both ends."""
+
+
+def _suits_no_edge_model(facts: Facts) -> bool:
+    tuning = facts.parameters.edge_root
+    shortest = tuning.shortest_large_routes if facts.is_large else tuning.shortest_routes
+    return route_length(facts.instance) < shortest
+
+
+def _suits_no_arc_memory(facts: Facts) -> bool:
+    return route_length(facts.instance) < facts.parameters.rank1.arc_memory_from
+
+
+def parts() -> dict[str, Part]:
+    return {
+        "symmetry": Part(REVERSIBLE),
+        "heuristic": Part(ROUTES),
+        "long_annealing": Part(
+            ROUTES,
+            builds_on="heuristic",
+            unless=(("the instance is not large", lambda facts: not facts.is_large), OWN_BOUND),
+        ),
+        "dual_ascent": Part(
+            ROUTES,
+            builds_on="long_annealing",
+            unless=(("tau is 0", lambda facts: not facts.instance.tau),),
+        ),
+        "capacity_cuts": Part(GRAPHS),
+        "edge_root": Part(
+            {Trait.DIRECTED},
+            builds_on="capacity_cuts",
+            unless=(NAMED, AT_ROOT_ONLY, TOO_LARGE, ("routes are short", _suits_no_edge_model)),
+        ),
+        "ng_sets": Part(GRAPHS, feature=Feature.NG_SETS),
+        "lazy_resources": Part(ROUTES, serves=TIMED, unless=(STUDIED,)),
+        "smoothing": Part(GRAPHS),
+        "arc_fixing": Part(TWO_WAY, builds_on="ng_sets"),
+        "bucket_fixing": Part(TWO_WAY, builds_on="arc_fixing"),
+        "enumeration": Part(TWO_WAY, builds_on="ng_sets"),
+        "partition_search": Part(TWO_WAY & ROUTES, builds_on="enumeration", unless=(AT_ROOT_ONLY,)),
+        "closing_mip": Part(TWO_WAY, builds_on="enumeration", unless=(AT_ROOT_ONLY,)),
+        **{name: family.needs for name, family in CUT_FAMILIES.items()},
+        **{name: rule.needs for name, rule in (BRANCHING_RULES | EARLY_RULES).items()},
+        "large_rank1_cuts": Part(GRAPHS, builds_on="rank1_cuts"),
+        "arc_memory": Part(
+            GRAPHS,
+            feature=Feature.ARC_MEMORY,
+            builds_on="rank1_cuts",
+            unless=(
+                ("routes are short", _suits_no_arc_memory),
+                # It may pass its problems on to a pricer that knows node memories alone.
+                ("a hook sees the pricing problems", lambda facts: facts.hooks.on_pricing),
+            ),
+        ),
+        **ENGINE_PARTS,
+    }
