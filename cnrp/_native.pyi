@@ -66,18 +66,7 @@ class TreeSearch:
     ) -> None: ...
     def exchange(self, parents: Sequence[int], poll: _Poll, /) -> list[int]: ...
     def eject(
-        self,
-        parents: Sequence[int],
-        steps: float,
-        first_temperature: float,
-        last_temperature: float,
-        neighbours: int,
-        length: int,
-        allowance: float,
-        overload: float,
-        noise: float,
-        poll: _Poll,
-        /,
+        self, parents: Sequence[int], steps: float, temperature: float, poll: _Poll, /
     ) -> list[int]: ...
     def regroup(
         self, parents: Sequence[int], iterations: int, first_temperature: float, poll: _Poll, /

@@ -15,6 +15,8 @@ from cnrp.parameters import ExtendedCutParameters
 from instances.arrays import Floats, Ints
 from pricing.support.limits import Budget
 
+LARGEST_NUMERATOR, LARGEST_DENOMINATOR = 19, 10  # Of the multipliers, besides the capacity.
+
 
 class ExtendedCut(NamedTuple):
     customers: list[int]
@@ -43,16 +45,16 @@ class LoadedArcs(NamedTuple):
     loads: Ints
 
 
-def multipliers(capacity: int, tuning: ExtendedCutParameters) -> list[tuple[int, int]]:
+def multipliers(capacity: int) -> list[tuple[int, int]]:
     denominators = {
-        *range(2, min(capacity, tuning.largest_denominator) + 1),
+        *range(2, min(capacity, LARGEST_DENOMINATOR) + 1),
         capacity - 1,
         capacity,
     }
     return [
         (a, b)
         for b in sorted(denominators)
-        for a in range(1, min(b, tuning.largest_numerator + 1))
+        for a in range(1, min(b, LARGEST_NUMERATOR + 1))
         if math.gcd(a, b) == 1
     ]
 
@@ -65,7 +67,7 @@ def violated_cuts(
     tuning: ExtendedCutParameters,
     budget: Budget,
 ) -> list[ExtendedCut]:
-    ratios = multipliers(loads.capacity, tuning)
+    ratios = multipliers(loads.capacity)
     found = _native.extended_cuts(
         *arcs, values, loads.demands, ratios, tuning.violation, count, budget.check
     )

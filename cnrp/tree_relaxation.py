@@ -16,6 +16,9 @@ from instances import tolerances
 from instances.arrays import Flags, Floats, Ints
 
 _MEGABYTES_PER_PAIR = 1.6e-4
+ARCS_PER_STEP = 6  # From one pricing to the next, there is a step for so many arcs per node.
+LEAST_ROUNDS, MOST_ROUNDS = 20, 2000  # Pricings before it can count as stalled, and before it does.
+TAILING_OFF = 0.05  # Of the gap: a later half that closes less is a stall.
 
 
 class TreeRelaxation:
@@ -72,9 +75,7 @@ class TreeRelaxation:
     def advance(self) -> None:
         """A round of steps, about as costly as the pricing of all arcs that follows it."""
         statistics, tuning = self._context.statistics, self._tuning
-        steps = max(
-            tuning.least_steps, len(self.tails) // (tuning.arcs_per_step * len(self._shortest))
-        )
+        steps = max(tuning.least_steps, len(self.tails) // (ARCS_PER_STEP * len(self._shortest)))
         with statistics.timing("lagrangian"):
             self._native.iterate(steps, self._poll)
             self._price()
@@ -82,12 +83,12 @@ class TreeRelaxation:
 
     def has_stalled(self, target: float) -> bool:
         """Whether the later half of the rounds has closed little of the gap."""
-        tuning, best = self._tuning, max(self.bounds)
-        if len(self.bounds) < tuning.least_rounds:
+        best = max(self.bounds)
+        if len(self.bounds) < LEAST_ROUNDS:
             return False
         gain = best - max(self.bounds[: len(self.bounds) // 2])
-        is_slow = not gain > tuning.tailing_off * min(target - best, abs(best))
-        return is_slow or len(self.bounds) >= tuning.most_rounds
+        is_slow = not gain > TAILING_OFF * min(target - best, abs(best))
+        return is_slow or len(self.bounds) >= MOST_ROUNDS
 
     def _gap(self, cutoff: float) -> float:
         return cutoff - self.bounds[-1] + self._rounding * (abs(cutoff) + abs(self.bounds[-1]))

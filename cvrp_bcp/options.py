@@ -21,6 +21,7 @@ from pricing.support.tuning import Settings, with_settings
 
 SEED_STEP = 1_000_003
 MOST_JOBS = 1024
+CHECKPOINT_SECONDS = 60.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -77,7 +78,7 @@ class Options(Switches):
     @property
     def saving_interval(self) -> float:
         every = self.checkpoint_every
-        return self.parameters.saving.checkpoint_seconds if every is None else every
+        return CHECKPOINT_SECONDS if every is None else every
 
     def reseeded(self, count: int) -> "Options":
         """So that a later run or another worker does not repeat the heuristics' moves."""

@@ -12,6 +12,14 @@ from cnrp.context import Context
 from cnrp.heuristics.routes import Routes, route_search
 from instances.model.solution import Solution
 
+GROWTH = 8.0  # The factor by which each run is longer.
+LAST_GROWTH = 5.0  # A run is the last if the time holds fewer of its length.
+LEAST_SLICES = 20  # Of a run, each at one temperature.
+HOT_MOVES = 2000  # A run with fewer moves per node starts cooler.
+LAST_TEMPERATURE = 0.015  # In mean arcs.
+SECONDS_PER_MOVE = 5e-6  # Nominal ones.
+FIRST_EXCESS, EXCESS_DECAY = 0.12, 0.37  # Of `expected_excess`: at one move, and its power.
+
 
 class LongAnnealing:
     HISTORY: ClassVar[tuple[str, ...]] = ("_moves", "_seconds")
@@ -22,7 +30,7 @@ class LongAnnealing:
         self._moves, self._seconds = 0, 0.0
         self._planned, self._is_last_run = 0.0, False
         """The moves of the present run."""
-        self._progress, self._first_temperature = 1.0, self._tuning.last_temperature
+        self._progress, self._first_temperature = 1.0, LAST_TEMPERATURE
         with context.statistics.timing("heuristic"):
             self._search = route_search(context, context.instance.costs, seed)
             self._search.begin(self.best_routes(), True, self._budget.check)
@@ -33,13 +41,12 @@ class LongAnnealing:
         """Nominal ones if there is no time limit, so that such a run repeats exactly."""
         if self._budget.is_timed:
             return self._seconds
-        return self._moves * self._tuning.seconds_per_move
+        return self._moves * SECONDS_PER_MOVE
 
     @property
     def expected_excess(self) -> float:
         """The share by which a run of this many moves usually ends above the optimum."""
-        tuning = self._tuning
-        return float(tuning.first_excess * max(1, self._moves / self._size) ** -tuning.excess_decay)
+        return float(FIRST_EXCESS * max(1, self._moves / self._size) ** -EXCESS_DECAY)
 
     def best_routes(self) -> Routes:
         """The incumbent's, or else ones that may be too many for the fleet."""
@@ -56,7 +63,7 @@ class LongAnnealing:
         """One slice. The annealing may expect so many seconds in all from now on."""
         self._budget.check()
         started, moves = time.perf_counter(), self._tuning.slice_moves
-        pace = self._seconds / self._moves if self._moves else self._tuning.seconds_per_move
+        pace = self._seconds / self._moves if self._moves else SECONDS_PER_MOVE
         affordable = seconds_left / pace
         with self._context.statistics.timing("heuristic"):
             if self._progress >= 1 and not self._is_last_run:
@@ -64,14 +71,14 @@ class LongAnnealing:
             if self._is_last_run:
                 self._progress += (1 - self._progress) * moves / max(moves, affordable)
             else:
-                moves = min(moves, math.ceil(self._planned / self._tuning.least_slices))
+                moves = min(moves, math.ceil(self._planned / LEAST_SLICES))
                 self._progress = min(1.0, self._progress + moves / self._planned)
             self._anneal(moves)
         self._seconds += time.perf_counter() - started
 
     def _anneal(self, moves: int) -> None:
         context, first = self._context, self._first_temperature
-        temperature = first * (self._tuning.last_temperature / first) ** self._progress
+        temperature = first * (LAST_TEMPERATURE / first) ** self._progress
         routes = self._search.anneal(moves, temperature, temperature, self._budget.check)
         self._moves += moves
         context.statistics["annealing_moves"] += moves
@@ -80,10 +87,10 @@ class LongAnnealing:
 
     def _begin_run(self, affordable: float) -> None:
         tuning = self._tuning
-        self._planned = max(tuning.first_moves * self._size, tuning.growth * self._planned)
-        self._progress, self._is_last_run = 0.0, affordable < self._planned * tuning.last_growth
+        self._planned = max(tuning.first_moves * self._size, GROWTH * self._planned)
+        self._progress, self._is_last_run = 0.0, affordable < self._planned * LAST_GROWTH
         # A short run has no time to recover from much heat.
         moves = affordable if self._is_last_run else self._planned
-        heat = min(1.0, math.sqrt(moves / (tuning.hot_moves * self._size)))
-        self._first_temperature = max(tuning.last_temperature, heat * tuning.temperature)
+        heat = min(1.0, math.sqrt(moves / (HOT_MOVES * self._size)))
+        self._first_temperature = max(LAST_TEMPERATURE, heat * tuning.temperature)
         self._search.begin(self.best_routes(), True, self._budget.check)

@@ -20,6 +20,7 @@ FIRST_PENALTY = 20
 SECONDS_PER_ITERATION = 5e-4
 LONGEST = 10**6 * SCALE
 MOST_TICKS = 10**7
+NEIGHBOURS, MOST_PERTURBATIONS = 15, 20
 
 
 def _times(instance: Instance) -> tuple[Any, list[dict[str, Any]], dict[str, Any], float]:
@@ -90,17 +91,14 @@ class PyvrpSearch:
         self._build()
 
     def _build(self) -> None:
-        tuning = self._context.parameters.heuristic
         data, mean_time = _problem(self._context.instance, self._typical, self._route_bonus)
         self._data = data
         self._search = search.LocalSearch(
             data,
             self._random,
-            search.compute_neighbours(
-                data, search.NeighbourhoodParams(num_neighbours=tuning.pyvrp_neighbours)
-            ),
+            search.compute_neighbours(data, search.NeighbourhoodParams(num_neighbours=NEIGHBOURS)),
             search.PerturbationManager(
-                search.PerturbationParams(max_perturbations=tuning.pyvrp_perturbations)
+                search.PerturbationParams(max_perturbations=MOST_PERTURBATIONS)
             ),
         )
         for operator in search.OPERATORS:

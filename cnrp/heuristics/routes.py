@@ -18,6 +18,9 @@ if TYPE_CHECKING:
 Routes = Sequence[Sequence[int]]
 Shares = Mapping[tuple[int, ...], float]
 """The routes of a relaxation's solution, with their values."""
+ROUNDING_MOVES = 250  # Per node, from one rounded LP solution.
+TIMED_HEAT, TIMED_MOVES = 3.5, 1.2  # With time, factors on the heat and on a move's seconds.
+RESTART_TEMPERATURE, LAST_TEMPERATURE = 2.0, 0.01  # In mean arcs.
 
 
 def route_search(context: Context, costs: Floats, seed: int) -> _native.RouteSearch:
@@ -44,7 +47,7 @@ class RouteHeuristic:
         self._context, self._tuning = context, context.parameters.heuristic
         self._annealing = self._search_on(context.instance.costs)
         self._seconds_per_move = 3e-6 + 6e-8 * context.instance.size
-        self._seconds_per_move *= self._tuning.timed_moves if context.instance.timed else 1
+        self._seconds_per_move *= TIMED_MOVES if context.instance.timed else 1
         self._suits_pyvrp = traits_of(context.instance) <= {Trait.DIRECTED, *TIMED}
         self._pyvrp: PyvrpSearch | None = None
         self._random = random.Random(context.switches.seed)
@@ -72,8 +75,8 @@ class RouteHeuristic:
         start = ((best and best.routes) or ()) if start is None else start
         with context.statistics.timing("heuristic"):
             annealing.begin(start, context.is_large, context.budget.check)
-            first_temperature *= self._tuning.timed_heat if context.instance.timed else 1
-            temperatures = first_temperature, self._tuning.last_temperature
+            first_temperature *= TIMED_HEAT if context.instance.timed else 1
+            temperatures = first_temperature, LAST_TEMPERATURE
             if routes := annealing.anneal(moves, *temperatures, context.budget.check):
                 context.incumbent.offer(Solution(routes))
         return routes
@@ -88,13 +91,13 @@ class RouteHeuristic:
         self._anneal(
             self._search_on(self._context.instance.costs),
             seconds,
-            self._tuning.restart_temperature,
+            RESTART_TEMPERATURE,
             (),
         )
 
     def search_from(self, shares: Shares, seconds: float) -> None:
         """Round at random, with the incumbent's routes in the draw, and anneal gently."""
-        each = self._tuning.rounding_moves * self._context.instance.size * self._seconds_per_move
+        each = ROUNDING_MOVES * self._context.instance.size * self._seconds_per_move
         for _ in range(runs := max(1, round(seconds / each))):
             best, weight = self._context.incumbent.solution, self._random.uniform(-0.2, 0.5)
             drawn = dict.fromkeys((best and best.routes) or (), weight) | dict(shares)

@@ -12,6 +12,12 @@ from cnrp.heuristics.trees import TreeHeuristic
 from instances.arrays import Floats
 
 DISCOUNTS = (0.8, 0.4)
+FRESH_SHARE = 0.45  # Of the work on bounds, for the heuristic while the incumbent is fresh.
+FRESH_FOR = 3.0  # It is fresh until the work has grown by this factor.
+FRESH_FROM_SECONDS = 4.0  # The work from which that counts.
+GROWTH = 1.3  # The factor by which the heuristic's total grows with each run.
+RESTART_SHARE = 0.04  # Of the work on one slow LP, for runs from scratch.
+GUIDED_SHARE = 0.6  # Of what rounding leaves of a run, for costs that favour the LP's arcs.
 
 
 class Heuristic(Protocol):
@@ -57,10 +63,8 @@ class Schedule:
         if best < self._best:
             self._best, self._improved_at = best, work
         # An incumbent that has lately improved will probably do so again.
-        is_fresh = tuning.fresh_from_seconds <= work <= tuning.fresh_for * self._improved_at
-        if (
-            due := (tuning.fresh_share if is_fresh else tuning.share) * work
-        ) >= tuning.growth * heuristic.spent:
+        is_fresh = FRESH_FROM_SECONDS <= work <= FRESH_FOR * self._improved_at
+        if (due := (FRESH_SHARE if is_fresh else tuning.share) * work) >= GROWTH * heuristic.spent:
             self.spend(due - heuristic.spent, flows, routes)
 
     def restart(self, seconds: float) -> None:
@@ -72,10 +76,8 @@ class Schedule:
 
     def restart_if_due(self, work: float) -> None:
         """For a relaxation that takes so long that `keep_up` is not called."""
-        if self.heuristic is not None and self._tuning.restart_share * work > max(
-            0.3, self.heuristic.spent
-        ):
-            self.restart(self._tuning.restart_share * work)
+        if self.heuristic is not None and RESTART_SHARE * work > max(0.3, self.heuristic.spent):
+            self.restart(RESTART_SHARE * work)
 
     def spend(self, seconds: float, flows: Floats, routes: Shares | None = None) -> None:
         """The search is drawn to a relaxation's arc values, and starts from its routes."""
@@ -89,7 +91,7 @@ class Schedule:
             discount = DISCOUNTS[self._guided % len(DISCOUNTS)]
             self._guided += 1
             costs = self._context.instance.costs * (1 - discount * np.minimum(1, flows + flows.T))
-            self.heuristic.search_with(costs, self._tuning.guided_share * seconds)
-            self.heuristic.search((1 - self._tuning.guided_share) * seconds)
+            self.heuristic.search_with(costs, GUIDED_SHARE * seconds)
+            self.heuristic.search((1 - GUIDED_SHARE) * seconds)
         finally:
             self._busy.release()

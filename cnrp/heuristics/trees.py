@@ -12,6 +12,11 @@ from instances.model.instance import Instance
 from instances.model.solution import Solution
 from pricing.support.limits import Budget
 
+TEMPERATURE = 1.0  # The first of regrouping, in mean arcs.
+CHAIN_SHARE = 0.6  # Of the time, for ejection chains.
+CHAIN_TEMPERATURE = 1.0  # Their first, in typical arcs.
+SECONDS_PER_STEP = 6e-9  # Nominal ones, of the chains.
+
 
 def grown_tree(costs: Floats, depth_share: float, budget: Budget) -> list[int]:
     """Prim's spanning tree at 0, Dijkstra's shortest-path tree at 1, and blends in between."""
@@ -61,8 +66,6 @@ def esau_williams(instance: Instance, costs: Floats, budget: Budget) -> list[int
 class TreeHeuristic:
     def __init__(self, context: Context) -> None:
         self._context, instance = context, context.instance
-        self._temperature = context.parameters.heuristic.tree_temperature
-        self._chains = context.parameters.chains
         self._capacitated = instance.load_limit < instance.demands.sum()
         self._local = self._search_on(instance.costs)
         self.spent = 0.0
@@ -101,26 +104,16 @@ class TreeHeuristic:
         self, local: _native.TreeSearch, start: Sequence[int], seconds: float, heat: float
     ) -> list[int]:
         """Regrouping, and then ejection chains. `heat` is a share of their first temperatures."""
-        context, instance, chains = self._context, self._context.instance, self._chains
+        context, instance = self._context, self._context.instance
         seconds, poll = min(seconds, context.budget.remaining / 2), context.budget.check
-        share = 0 if instance.gamma else chains.share
+        share = 0 if instance.gamma else CHAIN_SHARE
         members = instance.size * instance.load_limit / instance.demands.sum()
         moves = int((1 - share) * seconds / (5e-6 + 3e-8 * members**2))
         context.statistics["annealing_moves"] += moves + 1
         with context.statistics.timing("heuristic"):
-            regrouped = local.regroup(start, moves, heat * self._temperature, poll)
-            return local.eject(
-                regrouped,
-                share * seconds / chains.seconds_per_step,
-                heat * chains.temperature,
-                chains.last_temperature,
-                chains.neighbours,
-                chains.length,
-                chains.allowance,
-                chains.overload,
-                chains.noise,
-                poll,
-            )
+            regrouped = local.regroup(start, moves, heat * TEMPERATURE, poll)
+            steps = share * seconds / SECONDS_PER_STEP
+            return local.eject(regrouped, steps, heat * CHAIN_TEMPERATURE, poll)
 
     def search(self, seconds: float) -> None:
         self.spent += seconds

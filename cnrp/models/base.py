@@ -21,6 +21,7 @@ from pricing.support.scip.rows import Row, grouped
 
 MAX_VARIABLES = 3_000_000
 MEGABYTES_PER_VARIABLE = 4e-4
+TAILING_OFF = 0.005  # Cutting ends when 5 rounds close this share of the gap.
 
 
 def check_model_size(variables: int, name: str) -> None:
@@ -42,7 +43,7 @@ class Formulation(IncumbentRules):
         super().__init__(context)
         self.instance, self.undirected = context.instance, undirected
         self.tuning = context.parameters.model
-        self._schedule, self._tailing_off = schedule, TailingOff(5, self.tuning.tailing_off)
+        self._schedule, self._tailing_off = schedule, TailingOff(5, TAILING_OFF)
         self._calls = 0
         if arcs is None:
             arcs = usable_arcs(self.instance, dominance=context.switches.arc_fixing)

@@ -14,6 +14,8 @@ from instances.arrays import Flags, Floats, Ints
 from pricing.support.scip.model import Stage
 from pricing.support.scip.rows import Row, grouped
 
+LINKING_CUTS, LINKING_VIOLATION = 100, 0.001  # Cuts (22) in one round, and their least violation.
+
 
 def demand_classes(demands: Ints) -> list[Ints]:
     """The demands split by their order of magnitude, each part with zeros for the others."""
@@ -30,7 +32,6 @@ class Commodity:
 
     def __init__(self, formulation: Formulation, demands: Ints) -> None:
         instance, self._budget = formulation.instance, formulation.context.budget
-        self._tuning = formulation.tuning
         capacity = max(1, min(instance.load_limit, int(demands.sum())))
         self._shares = shares = demands / capacity
         tails, heads, owners = formulation.tails, formulation.heads, formulation.x
@@ -75,8 +76,8 @@ class Commodity:
                 (self._owners[[k]], -shares[heads[k]]),
                 upper=0,
             )
-            for k in np.argsort(-excess, kind="stable")[: self._tuning.linking_cuts]
-            if excess[k] > self._tuning.linking_violation
+            for k in np.argsort(-excess, kind="stable")[:LINKING_CUTS]
+            if excess[k] > LINKING_VIOLATION
         ]
 
 

@@ -12,6 +12,8 @@ from instances import tolerances
 from instances.arrays import Flags, Floats, Ints
 from pricing.support.scip.rows import Row, grouped
 
+ROUNDS_PER_TREE = 3  # Pricings of the tree relaxation from one rounding of it to the next.
+
 
 class MultiCommodity(Formulation):
     """`usable[k]` lists the arcs, by their order in `arcs`, that customer k's flow may take."""
@@ -81,7 +83,7 @@ def relax_tree(
 
     Returns None if that settles the problem. The flows are None if there are more than `most`.
     """
-    incumbent, period = context.incumbent, context.parameters.relaxation.rounds_per_tree
+    incumbent, period = context.incumbent, ROUNDS_PER_TREE
     relaxation = TreeRelaxation(context, usable_arcs(context.instance, dominance=True))
     while True:
         context.report(bound := max(relaxation.bounds), 1)

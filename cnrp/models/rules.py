@@ -8,7 +8,7 @@ from pricing.support.scip.model import Model, Rules
 
 class IncumbentRules(Rules):
     def __init__(self, context: Context) -> None:
-        self.context, self.model = context, Model(context.incumbent.scale, context.parameters.mip)
+        self.context, self.model = context, Model(context.incumbent.scale)
         self.model.settings |= {
             "randomization/randomseedshift": context.switches.seed,
             "branching/relpscost/maxreliable": 1,

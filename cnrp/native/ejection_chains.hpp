@@ -10,18 +10,16 @@
 namespace cnrp {
 
 // Costs are in typical arcs.
-struct ChainTuning {
-  double first_temperature, last_temperature;
-  int neighbours, length;
-  double allowance;  // What a chain may cost on its way, beyond what it may cost in the end.
-  double overload;   // The charge for a whole capacity too much, when the next link is chosen.
-  double noise;      // Of that choice.
-};
-
 class EjectionChains {
+  static constexpr double kLastTemperature = 0.08;
+  static constexpr int kNeighbours = 12, kLongestChain = 10;
+  static constexpr double kAllowance = 1;  // What a chain may cost on its way, beyond its end.
+  static constexpr double kOverload = 8;   // The next link's charge for a whole capacity too much.
+  static constexpr double kNoise = 0.7;    // In the choice of that link.
+
  public:
-  EjectionChains(const Network& network, Random& random, const ChainTuning& tuning)
-      : net_(network), random_(random), tuning_(tuning), near_(network.size) {
+  EjectionChains(const Network& network, Random& random, double first_temperature)
+      : net_(network), random_(random), first_temperature_(first_temperature), near_(network.size) {
     std::vector<double> typical;
     for (int node = 1; node < net_.size; ++node) {
       std::vector<int>& near = near_[node];
@@ -30,7 +28,7 @@ class EjectionChains {
             net_.demands[node] + net_.demands[other] <= net_.capacity)
           near.push_back(other);
       }
-      const size_t count = std::min<size_t>(near.size(), tuning.neighbours);
+      const size_t count = std::min<size_t>(near.size(), kNeighbours);
       std::partial_sort(near.begin(), near.begin() + count, near.end(), [&](int a, int b) {
         return std::pair(net_.length(a, node), a) < std::pair(net_.length(b, node), b);
       });
@@ -47,11 +45,10 @@ class EjectionChains {
     load(start);
     std::vector<int> best = start;
     double cost = 0, best_cost = 0;
-    const double cooling = tuning_.last_temperature / tuning_.first_temperature;
+    const double cooling = kLastTemperature / first_temperature_;
     for (int node = 1; steps_ < steps; node = node % (net_.size - 1) + 1) {
       watchdog.check();
-      const double temperature =
-          unit_ * tuning_.first_temperature * std::pow(cooling, steps_ / steps);
+      const double temperature = unit_ * first_temperature_ * std::pow(cooling, steps_ / steps);
       for (int parent : near_[node]) {
         cost += try_arc(parent, node, temperature * draw());
         if (cost < best_cost) best_cost = cost, best = parents_;
@@ -144,7 +141,7 @@ class EjectionChains {
 
   double score(double cost, Load excess) {
     const double share = double(std::max<Load>(0, excess)) / double(net_.capacity);
-    return cost + unit_ * (tuning_.overload * share + tuning_.noise * draw());
+    return cost + unit_ * (kOverload * share + kNoise * draw());
   }
 
   // Brings the arc into the tree if that can be done for less than `most`. Returns the change.
@@ -160,7 +157,7 @@ class EjectionChains {
       if (marks_[cut] == stamp_) return false;
       const Load excess = within ? 0 : loads_[top_[parent]] + loads_[cut] - net_.capacity;
       const double cost = length - saving;
-      if (cost >= most + (excess > 0 ? unit_ * tuning_.allowance : 0)) return true;
+      if (cost >= most + (excess > 0 ? unit_ * kAllowance : 0)) return true;
       const double merit = within ? cost : score(cost, excess);
       if (merit < first.score) first = {node, parent, cut, cost, merit};
       return true;
@@ -174,7 +171,7 @@ class EjectionChains {
       undo_.push_back(apply(move));
       cost += move.cost, moved_[move.node] = stamp_;
       if (loads_[top_[move.node]] <= net_.capacity) return cost;
-      move = ejection(top_[move.node], most - cost, int(undo_.size()) < tuning_.length);
+      move = ejection(top_[move.node], most - cost, int(undo_.size()) < kLongestChain);
     }
     for (; !undo_.empty(); undo_.pop_back()) apply(undo_.back());
     return 0;
@@ -193,7 +190,7 @@ class EjectionChains {
           last = {node, 0, cut, most = cost};
         for (int parent : near_[node]) {
           const double cost = net_.length_into(node, parent) - saving;
-          const double extra = may_go_on && !last.node ? unit_ * tuning_.allowance : 0;
+          const double extra = may_go_on && !last.node ? unit_ * kAllowance : 0;
           if (!parent || cost >= most + extra) break;
           ++steps_;
           if (top_[parent] == top) continue;
@@ -213,7 +210,7 @@ class EjectionChains {
   static constexpr size_t kDraws = 4096;
   const Network& net_;
   Random& random_;
-  ChainTuning tuning_;
+  double first_temperature_;
   std::vector<std::vector<int>> near_;  // Each node's cheapest parents, and then the root.
   double unit_, steps_ = 0;
   float draws_[kDraws];  // From the exponential distribution.

@@ -267,15 +267,11 @@ struct TreeSearch {
     });
   }
 
-  Parents eject(const Parents& parents, double steps, double first_temperature,
-                double last_temperature, int neighbours, int length, double allowance,
-                double overload, double noise, nb::callable poll) {
+  Parents eject(const Parents& parents, double steps, double temperature, nb::callable poll) {
     check(parents);
-    require(first_temperature > 0 && neighbours >= 0 && steps < 1e15, "a setting is out of range");
-    const ChainTuning tuning{first_temperature, last_temperature, neighbours, length,
-                             allowance,         overload,         noise};
+    require(temperature > 0 && steps < 1e15, "a setting is out of range");
     return without_gil(poll, [&](Watchdog& watchdog) {
-      return EjectionChains(network, random, tuning).anneal(parents, steps, watchdog);
+      return EjectionChains(network, random, temperature).anneal(parents, steps, watchdog);
     });
   }
 

@@ -27,6 +27,9 @@ NAMED: Objection = (
 TOO_LARGE: Objection = "it would be too large", lambda facts: facts.instance.size**2 > MAX_VARIABLES
 MORE_TIME = 2.0
 """A try that the time limit has cut short is made again by a run with this multiple of the time."""
+ROOT_SHARE = 0.33  # Of the time left, the most for its root.
+WHOLE_SHARE = 0.67  # The same with its search, or if the instance is large.
+HEURISTIC_SECONDS = 1e-5  # Before its gap is judged, per node and squared route length.
 
 
 class EdgeTry:
@@ -77,7 +80,7 @@ class EdgeRoot(Formulation):
         allowance = (self._length / (par_length or tuning.par_length)) ** 4
         self._work_limit, self._allowance = allowance / 2 + root_seconds, allowance + search_seconds
         self._pause, self._seconds = pause, context.budget.remaining
-        self._share = tuning.share if context.is_large else tuning.root_share
+        self._share = WHOLE_SHARE if context.is_large else ROOT_SHARE
         self.tried_with = math.inf
         """The time limit, if that has cut it short."""
         self._bound = 0.0
@@ -98,8 +101,8 @@ class EdgeRoot(Formulation):
 
     def _improve(self) -> None:
         """The gap says little until the incumbent is good."""
-        seconds = self._tuning.heuristic_seconds * self.instance.size * self._length**2
-        seconds = min(seconds, self._tuning.root_share * self.context.budget.remaining / 2)
+        seconds = HEURISTIC_SECONDS * self.instance.size * self._length**2
+        seconds = min(seconds, ROOT_SHARE * self.context.budget.remaining / 2)
         self._schedule.spend(seconds, self.flows(self.root.values))
         if not self._gap_is_small():
             self._schedule.restart(seconds)
@@ -116,7 +119,7 @@ class EdgeRoot(Formulation):
                 self.root.eliminate()
             if not bounds.closed and self._gap_is_small():
                 self._work_limit = 2 * self.work + self._allowance
-                self._share = self._tuning.share
+                self._share = WHOLE_SHARE
                 self.branch()
         if not bounds.closed:
             bounds.nodes = 0

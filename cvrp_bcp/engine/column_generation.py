@@ -12,6 +12,8 @@ from cvrp_bcp.engine.stabilization import NoStabilization, Smoothing
 from pricing.protocol import Effort
 from pricing.support.statistics import Statistics
 
+STALLED_SHARE = 1e-6  # The relative change of the LP's value that is a stall.
+
 
 class ColumnGeneration:
     """Works on one node."""
@@ -125,7 +127,7 @@ class ColumnGeneration:
         master.solve()
         if len(master.columns) > 2 * self._column_target():
             change = abs(master.objective - self._cleaned_at)
-            stalled = change <= self._tuning.stalled_share * abs(master.objective)
+            stalled = change <= STALLED_SHARE * abs(master.objective)
             self._stalls, self._cleaned_at = self._stalls + 1 if stalled else 0, master.objective
             self._statistics["stalled_clean_ups"] += self._stalls > self._tuning.stalled_clean_ups
             self.clean_up(cuts=False)

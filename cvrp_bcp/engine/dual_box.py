@@ -6,18 +6,18 @@ many iterations in which the duals of a poor LP swing wildly.
 
 import numpy as np
 
-from cvrp_bcp.engine.parameters import ColumnParameters
 from instances import tolerances
 from instances.arrays import Flags, Floats
 from pricing.support.limits import PrecisionLimit
 
+BOX_ACCELERATION = 2.0  # The factor on the caps' growth when no column is left.
+PENALTY_GROWTH = 8.0  # The factor by which an artificial column's cost is raised.
+
 
 class DualBox:
-    def __init__(
-        self, count: int, penalty: float, estimates: Floats | None, tuning: ColumnParameters
-    ) -> None:
+    def __init__(self, count: int, penalty: float, estimates: Floats | None, growth: float) -> None:
         """`estimates` are for the first of `count` caps. With none, all are at `penalty`."""
-        self._penalty, self._tuning, self._growth = penalty, tuning, tuning.box_growth
+        self._penalty, self._growth = penalty, growth
         self.caps = np.full(count, penalty)
         self.is_tight = estimates is not None and bool(estimates.any())
         if estimates is not None and self.is_tight:
@@ -30,13 +30,13 @@ class DualBox:
     def push(self, span: float) -> None:
         """No column is left to find within the box, and it still binds."""
         if self.is_tight:
-            self._growth *= self._tuning.box_acceleration
+            self._growth *= BOX_ACCELERATION
             if self._growth > 1:
                 self.open()
             return
         if self._penalty > tolerances.LARGEST_PENALTY * span:
             raise PrecisionLimit
-        self._penalty *= self._tuning.penalty_growth
+        self._penalty *= PENALTY_GROWTH
         self.open()
 
     def open(self) -> None:

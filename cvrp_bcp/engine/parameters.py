@@ -9,23 +9,12 @@ from pricing.support.tuning import tunable
 class ColumnParameters:
     per_row: float = tunable(6.0, "Columns that a clean-up keeps, per row")
     least: int = tunable(100, "Columns that it keeps beyond those", least=0)
-    stalled_share: float = tunable(1e-6, "The relative change of the LP value that is a stall")
     stalled_clean_ups: int = tunable(25, "Stalled clean-ups after which each keeps more", least=0)
     rough_share: float = tunable(0.15, "Of the gap: what a rough point may leave", least=0)
     close_share: float = tunable(0.02, "Of the gap: what a proven bound may leave", least=0)
-    largest_gap: float = tunable(0.02, "The relative gap from which those stop growing", least=0)
     dense_rows: int = tunable(3000, "An LP with more rows goes to SoPlex", least=0, most=30_000)
     box_growth: float = tunable(
         0.02, "The share by which a binding cap on a dual rises", least=1e-4
-    )
-    box_acceleration: float = tunable(
-        2.0, "What that is multiplied by when no column is left", least=1.1
-    )
-    first_penalty: float = tunable(
-        4.0, "An artificial column's first cost, in typical columns", least=1e-3, most=1e6
-    )
-    penalty_growth: float = tunable(
-        8.0, "The factor by which that cost is raised", least=2, most=1e3
     )
 
 
@@ -38,14 +27,11 @@ class SmoothingParameters:
 @dataclass(frozen=True)
 class CutParameters:
     tailing_off: float = tunable(0.03, "A round that closes less of the gap is a poor one")
-    largest_gap: float = tunable(0.02, "A larger relative gap counts as this one", least=1e-6)
     poor_rounds: int = tunable(3, "Poor rounds after which the root is branched on")
     poor_rounds_below: int = tunable(2, "The same below the root")
     robust_gain: float = tunable(
         0.05, "While rounds close this share, only robust cuts are added", least=0
     )
-    few_capacity_cuts: int = tunable(8, "If it finds fewer, their separation rests", least=0)
-    rests: int = tunable(3, "The rounds for which it rests", least=0)
     prove_again: float = tunable(
         0.6, "A bound is proven when the gap is down to this share", least=0
     )
@@ -61,12 +47,6 @@ class BranchingParameters:
     lp_iterations: int = tunable(100, "Simplex steps for each of those trials")
     priced_candidates: int = tunable(3, "Candidates tried with heuristic pricing")
     pricing_rounds: int = tunable(6, "Rounds of pricing for each of those trials", least=0)
-    edges: int = tunable(60, "Edges that are offered as candidates")
-    clusters: int = tunable(6, "Clusters of customers that are offered", least=0)
-    pairs: int = tunable(12, "Pairs of customers that are offered on a pool", least=0)
-    fleet_fraction: float = tunable(
-        0.1, "A number of routes this far from whole is branched on early", least=1e-3, most=1
-    )
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,8 @@ from pricing.support.limits import PrecisionLimit
 from pricing.support.linear_program import LinearProgram
 from pricing.support.matrix import BASIC, Basis, Entries
 
+FIRST_PENALTY = 4.0  # An artificial column's first cost, in typical columns.
+
 
 class Block(NamedTuple):
     """Columns that are not in the LP yet."""
@@ -65,9 +67,9 @@ class RestrictedMaster:
         self._cleaned_for: Any = None
         self._probing = False
         self._dense = self._starts_dense
-        penalty = self._tuning.first_penalty * min(self._typical, self._span)
+        penalty = FIRST_PENALTY * min(self._typical, self._span)
         estimates = None if node.dual_estimates is None else node.dual_estimates[self._covered]
-        self.box = DualBox(self._artificials, penalty, estimates, self._tuning)
+        self.box = DualBox(self._artificials, penalty, estimates, self._tuning.box_growth)
         self._build(node.rows, node.columns, node.basis)
 
     @property

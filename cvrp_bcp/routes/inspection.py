@@ -9,6 +9,8 @@ from pricing.labelling.reduction import Pool
 from pricing.protocol import Effort, Request
 from pricing.support.statistics import Statistics
 
+SHORTLIST = 4000  # Routes.
+
 
 def _least(costs: Floats, count: int) -> Ints:
     chosen = np.argpartition(costs, count)[:count] if len(costs) > count else np.arange(len(costs))
@@ -18,8 +20,8 @@ def _least(costs: Floats, count: int) -> Ints:
 class Inspector:
     """Prices a shortlist of a pool's routes, and the whole pool only when that has nothing."""
 
-    def __init__(self, statistics: Statistics, length: int) -> None:
-        self._statistics, self._length = statistics, length
+    def __init__(self, statistics: Statistics) -> None:
+        self._statistics = statistics
         self._pools: list[Pool] = []
         """The shortlist, if there is one, and then the whole."""
         self._forbidden: dict[tuple[Pool, object], Flags] = {}
@@ -37,8 +39,8 @@ class Inspector:
             self._statistics["inspected_routes"] += len(pool)
             best = _least(costs, request.max_paths)
             best = best[costs[best] < request.threshold]
-            if pool is whole and len(pool) > 2 * self._length:
-                self._pools = [pool.take(_least(costs, self._length + len(pool) // 50)), whole]
+            if pool is whole and len(pool) > 2 * SHORTLIST:
+                self._pools = [pool.take(_least(costs, SHORTLIST + len(pool) // 50)), whole]
             if len(best) or request.effort < Effort.FIRST_PATHS:
                 break
         least = float(costs.min(initial=0))

@@ -119,7 +119,7 @@ class RouteMaster:
         deepening = self._deepening if plan.has("partition_search") else None
         fixing = ArcFixing(labellings, incumbent, resources, buckets=plan.has("bucket_fixing"))
         shared = formulation, labellings, incumbent, resources
-        enumeration = RouteEnumeration(*shared, plan.parameters.enumeration, deepening)
+        enumeration = RouteEnumeration(*shared, deepening)
         tuning = plan.parameters.partition
         tuning = tuning if plan.has("heuristic") else dataclasses.replace(tuning, dive_share=0)
         mip = ClosingMip(

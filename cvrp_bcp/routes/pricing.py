@@ -37,7 +37,7 @@ class RoutePricing:
         self._stages = [
             resources.history.track("stages", StageChoice(graph, tuning)) for graph in model.graphs
         ]
-        self._inspectors = [Inspector(resources.statistics, tuning.shortlist) for _ in model.graphs]
+        self._inspectors = [Inspector(resources.statistics) for _ in model.graphs]
         self._rows: tuple[Row, ...] = ()
         rate = min(graph.tau for graph in model.graphs)
         self._cheapest_entries = rate * math.fsum(model.costs.min(axis=0)[1:].tolist())

@@ -10,6 +10,9 @@ from cvrp_bcp.parameters import RoutePricingParameters
 from pricing.labelling.ng import stages
 from pricing.protocol import Effort, Request
 
+FAILED_STAGE_RATIO = 5.0  # It stands for `stage_ratio` if the stage has just failed.
+TIMED_EXACT = 10.0  # With time, the guess at the first exact labelling, in heuristic ones.
+
 
 class StageChoice:
     HISTORY: ClassVar[tuple[str, ...]] = ("_calls", "_steps", "_guesses")
@@ -49,7 +52,7 @@ class StageChoice:
             following = names.pop(-2)
         effort = Effort.FIRST_PATHS if following == "exact" else request.effort
         for name in reversed(names[:-1]):
-            ratio = tuning.failed_stage_ratio if name in self._failed else tuning.stage_ratio
+            ratio = FAILED_STAGE_RATIO if name in self._failed else tuning.stage_ratio
             if self._is_below(following, ratio, name):
                 skipped.append(name)
             else:
@@ -64,5 +67,5 @@ class StageChoice:
         self._steps.update((name, statistics[f"{name}_steps"]) for name in ran)
         self._guesses &= "exact" not in ran
         if self._guesses and "capped" in ran:
-            self._steps["exact"] = self._tuning.timed_exact * self._steps["capped"]
+            self._steps["exact"] = TIMED_EXACT * self._steps["capped"]
         self._failed = (self._failed - set(ran)) | set(ran[:-1])

@@ -35,6 +35,8 @@ from pricing.support.limits import STOPS, Budget, LimitReached, Status, status_o
 
 _ME = 0
 """The one holder of an agent's frontier."""
+REPORT_SECONDS = 10.0  # The most between a worker's reports, by the clock.
+TASK_SECONDS = 1.0  # Of work, for which it goes on with its node's children.
 
 
 @dataclass(frozen=True)
@@ -76,7 +78,7 @@ class Agent:
         self._orders: queue.SimpleQueue[Order] = queue.SimpleQueue()
         self._over, self._error = threading.Event(), list[BaseException]()
         saving = parameters.saving
-        self._pace = Pace(min(job.saving_interval, saving.report_seconds), saving.share)
+        self._pace = Pace(min(job.saving_interval, REPORT_SECONDS), saving.share)
         self._lock = threading.RLock()
         """Guards what follows, and keeps the reports in order."""
         self._order, self._nodes = 0, 0
@@ -132,7 +134,7 @@ class Agent:
     def _explore(self, order: int, first: PackedNode) -> None:
         """The node, and then its best descendants for a while, unless another worker is idle."""
         resources, incumbent = self._resources, self._incumbent
-        until = resources.work + self._plan.parameters.sharing.task_seconds
+        until = resources.work + TASK_SECONDS
         self._subtree = frontier = Frontier()
         frontier.add([first])
         with self._lock:

@@ -28,6 +28,9 @@ from pricing.protocol import Effort
 from pricing.support.limits import PrecisionLimit
 from pricing.tours import Tours
 
+STEPS_PER_MOVE = 15  # Labelling steps per node that earn a local search move.
+BEAM_DIVISOR = 10  # Exact labels for each label of a beam search.
+
 
 def beam_search(
     labeller: Labeller,
@@ -106,8 +109,8 @@ class LabelPricer(Search):
                 findings.prove(found[0][0] if found else math.inf)
                 if found and near_ties.is_near_tie(findings, found[0][0]):
                     near_ties.settle(labeller, findings, used, labelling, elementary=True)
-                if not findings.finished and labelling.steps > tuning.steps_per_move * tours.size:
-                    moves = labelling.steps // (tuning.steps_per_move * tours.size)
+                if not findings.finished and labelling.steps > STEPS_PER_MOVE * tours.size:
+                    moves = labelling.steps // (STEPS_PER_MOVE * tours.size)
                     improve(
                         findings,
                         tours,
@@ -125,7 +128,7 @@ class LabelPricer(Search):
             tours.costs[~useful] = np.inf
             guide = labelling
             # The heuristic gets a fixed share of the effort.
-            affordable = labelling.labels // (tuning.beam_divisor * tuning.half_levels * tours.size)
+            affordable = labelling.labels // (BEAM_DIVISOR * tuning.half_levels * tours.size)
             if affordable >= 2 * beam_width or findings.statistics["rounds"] == 2:
                 beam_width = max(affordable, 4)
                 beam_search(labeller, findings, beam_width, guide=guide)
@@ -137,5 +140,5 @@ def settle_by_labelling(findings: Findings) -> bool:
     """For a pricer on LPs that has met near ties, as among a master's last duals. It would have to
     cut each path off in turn. Returns whether the request is answered."""
     if not findings.problem.resources and not findings.problem.integral:
-        LabelPricer(work_limit=findings.parameters.label.near_tie_steps).search(findings)
+        LabelPricer(work_limit=near_ties.MOST_STEPS).search(findings)
     return findings.finished

@@ -18,6 +18,7 @@ from pricing.tours import Tours
 FEATURES = frozenset(
     {Feature.HEURISTIC, Feature.SUBSET_ROWS, Feature.ARC_MEMORY, Feature.LOAD_COSTS, Feature.TIME}
 )
+BEST_FILTER = 2  # The dominance test: 0 scalar, 1 portable vectors, 2 AVX2 if present.
 
 
 def nearest_neighbours(costs: Floats, count: int) -> Flags:
@@ -130,7 +131,7 @@ class Labeller:
             arc_cap,
             leniency,
             self.request.threads,
-            min(self.request.parameters.label.filter, len(_native.FILTERS) - 1) * self.vectorize,
+            min(BEST_FILTER, len(_native.FILTERS) - 1) * self.vectorize,
             self.tie,
             self.work_limit - self.statistics["label_steps"],
         )

@@ -17,6 +17,8 @@ BAND = 4
 """In rounding errors: paths this close to the cutoff may be on either side of it."""
 STEPS_PER_STEP = 10
 """Of the labelling that met the near tie."""
+MOST_STEPS = 5e7  # Of labelling, for settling near ties.
+MOST_PATHS = 200_000  # The most near ties that are costed exactly.
 
 
 def is_near_tie(findings: Findings, least: float) -> bool:
@@ -34,12 +36,7 @@ def settle(
 ) -> None:
     """`labelling` has found that the best route under `memory` is a near tie."""
     tours, poll, threshold = labeller.tours, findings.request.budget.check, findings.threshold
-    tuning = findings.parameters.label
-    limit = (
-        findings.statistics["label_steps"]
-        + tuning.near_tie_steps
-        + STEPS_PER_STEP * labelling.steps
-    )
+    limit = findings.statistics["label_steps"] + MOST_STEPS + STEPS_PER_STEP * labelling.steps
     callers_limit, tie = labeller.work_limit, -2 * BAND * findings.error
     labeller = dataclasses.replace(labeller, tie=tie, work_limit=min(limit, callers_limit))
     try:
@@ -48,7 +45,7 @@ def settle(
             (guide := labelling).complete(threshold, poll)
         with labeller.labelling(memory) as strict:
             strict.start(threshold, guide, poll)
-            found = strict.best_tours(threshold, tuning.near_tie_paths, 0, poll)
+            found = strict.best_tours(threshold, MOST_PATHS, 0, poll)
     except _native.WorkLimitReached:
         if callers_limit < limit:
             raise
@@ -60,6 +57,6 @@ def settle(
         for path in {tours.path(tour), tours.path(tour[::-1])}:
             if tours.problem.is_feasible(path, elementary=elementary):
                 findings.add(path, tours.problem.cost(path))
-    if len(found) == tuning.near_tie_paths:
+    if len(found) == MOST_PATHS:
         raise PrecisionLimit
     findings.prove(math.inf)

@@ -26,6 +26,16 @@ from pricing.labelling.labeller import (
 from pricing.labelling.tour_mix import Tour, TourMix
 from pricing.local_search import improve, improved_tour
 
+SMOOTHING = 0.6  # The weight of the best penalties so far.
+ACCURACY = 0.4  # Of the gap: what a round leaves to the next.
+FIRST_LABELS, MOST_LABELS = 3, 12  # Per bucket in the heuristic labelling; they double.
+TOURS_PER_NODE = 3  # The most with one middle node that one iteration adds.
+KEPT_TOURS = 200  # Those that a round hands to the next.
+RULED_OUT, CYCLES = 30, 3  # Memories grow against so many tours, and so many cycles of each.
+PROVE_AGAIN, FIX_AGAIN = 0.5, 0.7  # The shares of the last gap at which each is due.
+STALLED_ROUNDS = 12  # It gives up after so many in which no memory grows.
+MOVES = 50  # Of each local search.
+
 
 class VisitPenalties:
     """Needs a finite cost to beat, and no load costs. Removes arcs from the labeller's tours."""
@@ -39,16 +49,16 @@ class VisitPenalties:
         """The heuristic's arcs: short ones, cheap ones, and those that exact labellings used."""
         self._core |= nearest_neighbours(tours.costs, tuning.arcs // 2)
         self._core[0] = True
-        self._mix, self._labels = TourMix(findings, tours.size, {}), tuning.first_labels
+        self._mix, self._labels = TourMix(findings, tours.size, {}), FIRST_LABELS
         self._centre, self._estimate = np.zeros(tours.size), -math.inf
         """The best penalties so far, and the bound that they seem to give."""
         self._fix_at_gap = math.inf
 
     def search(self) -> None:
         """Ends when the request is answered, or when nothing more can be gained this way."""
-        findings, tuning, due_at_gap = self._findings, self._tuning, math.inf
+        findings, due_at_gap = self._findings, math.inf
         stalls = 0
-        while stalls < tuning.stalled_rounds:
+        while stalls < STALLED_ROUNDS:
             self._generate_heuristically()
             self._improve_incumbent()
             mix, gap = self._mix, max(0.0, findings.best - self._mix.value)
@@ -56,14 +66,14 @@ class VisitPenalties:
             found = self._prove(gap) if is_due and not findings.finished else {}
             if findings.finished:
                 return
-            due_at_gap = tuning.prove_again * gap if is_due else due_at_gap
-            grown = self._rule_out([*mix.support(), *list(found)[: tuning.ruled_out]])
+            due_at_gap = PROVE_AGAIN * gap if is_due else due_at_gap
+            grown = self._rule_out([*mix.support(), *list(found)[:RULED_OUT]])
             stalls = 0 if grown else stalls + 1
             if not grown and found.keys() <= mix.costs.keys():
                 if is_due:
                     return
                 due_at_gap = math.inf
-            found |= mix.promising(tuning.kept_tours)
+            found |= mix.promising(KEPT_TOURS)
             allowed = {tour: cost for tour, cost in found.items() if self._is_allowed(tour)}
             self._mix = TourMix(findings, self._tours.size, allowed)
 
@@ -74,7 +84,7 @@ class VisitPenalties:
             if is_ng_route(memory, tour):
                 sizes = memory.sum(axis=1) ** 4.0
                 cycles = sorted(cycles_of(tour), key=lambda c: sizes[c[0]][~memory[c]].sum())
-                for cycle in cycles[: self._tuning.cycles]:
+                for cycle in cycles[:CYCLES]:
                     memory[cycle] = True
         return bool(memory.sum() > before)
 
@@ -84,19 +94,19 @@ class VisitPenalties:
 
     def _generate_heuristically(self) -> None:
         """Column generation with smoothing, until the LP is accurate enough."""
-        findings, mix, tuning = self._findings, self._mix, self._tuning
+        findings, mix = self._findings, self._mix
         self._estimate = -math.inf
         found = self._estimated(self._centre)
         while True:
             findings.statistics["penalty_iterations"] += 1
             mix.add(found)
             mix.solve()
-            for weight in (tuning.smoothing, 0.0):
+            for weight in (SMOOTHING, 0.0):
                 found = self._estimated(weight * self._centre + (1 - weight) * mix.penalties)
                 if improved := mix.is_improved_by(found):
                     break
             left, gap = mix.value - self._estimate, findings.best - mix.value
-            if not improved or left < tuning.accuracy * gap or self._estimate > findings.cutoff:
+            if not improved or left < ACCURACY * gap or self._estimate > findings.cutoff:
                 return
 
     def _improve_incumbent(self) -> None:
@@ -107,9 +117,9 @@ class VisitPenalties:
             nodes = np.ix_((0, *tour), (0, *tour))
             costs[nodes] = tours.costs[nodes]
         for seed, tour in enumerate(support[: tuning.starts]):
-            start = improved_tour(tours, costs, tour, tuning.moves, seed, findings.request.budget)
-            improve(findings, tours, tuning.moves, start)
-        improve(findings, tours, tuning.starts * tuning.moves)
+            start = improved_tour(tours, costs, tour, MOVES, seed, findings.request.budget)
+            improve(findings, tours, MOVES, start)
+        improve(findings, tours, tuning.starts * MOVES)
 
     def _penalised(self, penalties: Floats) -> Labeller:
         tours = copy.copy(self._tours)
@@ -122,7 +132,7 @@ class VisitPenalties:
         """Tours with their costs before penalties, and the least penalised cost."""
         findings, tuning, poll = self._findings, self._tuning, self._findings.request.budget.check
         labelling.start(threshold, None, poll)
-        found = labelling.best_tours(threshold, tuning.tours, tuning.tours_per_node, poll)
+        found = labelling.best_tours(threshold, tuning.tours, TOURS_PER_NODE, poll)
         costs = {tuple(tour): cost - float(penalties[tour].sum()) for cost, tour in found}
         for tour, cost in costs.items():
             if cost < findings.best and len(set(tour)) == len(tour):
@@ -156,14 +166,14 @@ class VisitPenalties:
             found, least = self._best_tours(labelling, threshold, self._centre)
             findings.prove(bound := least - rise)
             if not findings.finished and findings.best - bound < self._fix_at_gap:
-                self._fix_at_gap = tuning.fix_again * (findings.best - bound)
+                self._fix_at_gap = FIX_AGAIN * (findings.best - bound)
                 labelling.complete(threshold, poll)
                 findings.keep_only(useful := useful_arcs(labelling.bucket_arcs(threshold, poll)))
                 self._tours.costs[~useful] = np.inf
         if self._estimate - bound > lp_gap:  # The heuristic has missed much.
-            self._labels = min(tuning.most_labels, 2 * self._labels)
+            self._labels = min(MOST_LABELS, 2 * self._labels)
         for tour in found:
             self._core[tour[:-1], tour[1:]] = True
         for tour in list(found)[: tuning.starts // 2]:
-            improve(findings, self._tours, tuning.moves, tour)
+            improve(findings, self._tours, MOVES, tour)
         return found

@@ -31,7 +31,7 @@ class PathModel(Rules):
             if rule.on and (name == "gsec" or graph.tours.capacitated)
         }
         self.budget = findings.request.budget
-        self.model = model = Model(findings.scale, findings.parameters.mip)
+        self.model = model = Model(findings.scale)
         model.add(graph.costs, graph.upper, integer=True)
         model.add(np.zeros(graph.size), integer=True)
         model.rows += graph.rows()

@@ -20,6 +20,9 @@ from pricing.support.scip.root import Root
 from pricing.support.scip.rows import Row
 from pricing.tours import Tours
 
+ROUNDS_BELOW_ROOT = 3  # Of cuts, in one node.
+TAILING_OFF = 0.01  # Cutting ends when 10 rounds close this share of the gap.
+
 
 class TunedModel(PathModel):
     def __init__(
@@ -27,7 +30,7 @@ class TunedModel(PathModel):
     ) -> None:
         super().__init__(graph, findings, families)
         self._heuristic, self._calls, self._tuning = heuristic, 0, findings.parameters.bac
-        self._tailing_off = TailingOff(10, self._tuning.tailing_off)
+        self._tailing_off = TailingOff(10, TAILING_OFF)
         self.model.settings["branching/relpscost/maxreliable"] = 1
 
     def _pair_cuts(self, values: Floats) -> list[Row]:
@@ -48,7 +51,7 @@ class TunedModel(PathModel):
             return super().separate(values, stage)
         rows = []
         stalled = self._tailing_off.stalled(stage, self.cutoff())
-        if not stalled and (stage.depth == 0 or stage.round < self._tuning.rounds_below_root):
+        if not stalled and (stage.depth == 0 or stage.round < ROUNDS_BELOW_ROOT):
             rows = self.cuts(values, self.families, every=True)
             rows += self._pair_cuts(values) if "gsec" in self.families else []
         if self._heuristic and not rows:

@@ -16,9 +16,11 @@ from pricing.partial.master import Constraint, Piece, PieceMaster
 from pricing.partial.shape import Shape
 from pricing.support.best_first import BestFirst
 from pricing.support.limits import PrecisionLimit
+from pricing.support.scip.model import NEAR_TIES
 from pricing.support.scip.rows import Row
 
 SUBTOURS = CutRule(violation=0.05, cap=20)
+TRIPLES_PER_ROUND = 10  # Subset-row cuts.
 
 
 @dataclass(frozen=True)
@@ -101,7 +103,7 @@ class PieceSearch:
         statistics["gsec_cuts"] += len(rows)
         if rows or not self._subset_rows:
             return [Constraint.of(graph, row) for row in rows]
-        cuts = _subset_rows(used, self._findings.parameters.partial.triples_per_round)
+        cuts = _subset_rows(used, TRIPLES_PER_ROUND)
         statistics["subset_row_cuts"] += len(cuts)
         return cuts
 
@@ -130,7 +132,7 @@ class PieceSearch:
                 raise PrecisionLimit
             else:
                 self._near_ties += findings.offer(traced[0]) and bound <= self._cutoff
-                if self._near_ties == findings.parameters.mip.near_ties:
+                if self._near_ties == NEAR_TIES:
                     self._near_ties += 1
                     settle_by_labelling(findings)
                 if bound > self._cutoff or findings.proven:

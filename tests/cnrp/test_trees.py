@@ -71,7 +71,7 @@ def test_ejection_chains_keep_the_capacity_and_reach_the_optimum():
         search = _native.TreeSearch(
             instance.costs, instance.demands, instance.load_limit, 1, 0, instance.symmetric, seed
         )
-        parents = search.eject([-1] + [0] * 8, 1e6, 2, 0.1, 8, 5, 3, 8, 0.7, lambda: None)
+        parents = search.eject([-1] + [0] * 8, 1e6, 2, lambda: None)
         verdict = check(instance, Solution(parents=parents))
         assert verdict.valid
         reached += verdict.cost == pytest.approx(optimum(instance))

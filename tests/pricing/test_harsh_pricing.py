@@ -70,12 +70,10 @@ def test_costs_that_cancel_are_settled_exactly(pricer):
     assert result.statistics.get("near_ties") or pricer in MODELS
 
 
-def test_too_many_near_ties_leave_a_bound_and_no_proof():
+def test_too_many_near_ties_leave_a_bound_and_no_proof(monkeypatch):
+    monkeypatch.setattr("pricing.labelling.near_ties.MOST_PATHS", 5)
     problem = cancelling(7)
-    result, best = (
-        pricing.solve(problem, set={"label.near_tie_paths": 5}),
-        min(exact_paths(problem).values()),
-    )
+    result, best = pricing.solve(problem), min(exact_paths(problem).values())
     assert result.status == "precision_limit" and not result.status.proven
     assert -0.01 < result.bound < best <= result.objective
 

@@ -10,6 +10,8 @@ from cvrp_bcp.engine.data import Branch, Point
 from cvrp_bcp.plan import AT_ROOT_ONLY, ROUTES, Part, Plan
 from instances.model.traits import Trait
 
+LEAST_FRACTION = 0.1  # A number of routes this far from whole is branched on.
+
 
 class FleetBranching:
     """Where a duration limits the routes, cuts are slow to round their number up."""
@@ -18,10 +20,10 @@ class FleetBranching:
     counter = "fleet_branches"
 
     def __init__(self, plan: Plan) -> None:
-        self._least_fraction = plan.parameters.branching.fleet_fraction
+        pass
 
     def candidates(self, point: Point, domain: object) -> Sequence[Branch]:
         customers, inside = np.arange(len(point.flows)) > 0, float(point.flows[1:, 1:].sum())
-        if abs(inside - round(inside)) < self._least_fraction:
+        if abs(inside - round(inside)) < LEAST_FRACTION:
             return []
         return [split("fleet", customers, customers, inside)]

@@ -24,6 +24,10 @@ from pricing.support.limits import Status
 
 MARGIN = 1e-5
 """A route counts as too long only from this share above the limit, far beyond rounding errors."""
+COUNTS, SETS = 3, 30  # For so many numbers of customers to a route, so many sets are sought.
+LEAST_VIOLATION = 0.1
+CHECKS = 30  # Sets in one round for which a labelling seeks the proof.
+STEPS, FIRST_STEPS = 1e6, 1e7  # After which it gives up: on a set, and on all customers.
 
 
 class DurationCuts:
@@ -34,7 +38,7 @@ class DurationCuts:
         (graph,) = plan.model.graphs
         self._clocks = [clock for clock in clocks_of(graph.timing) if clock.is_duration]
         """One, unless the limit is too long to matter."""
-        self._resources, self._tuning = resources, plan.parameters.duration
+        self._resources = resources
         self._most: dict[bytes, int] = {}
         self._tried: set[tuple[bytes, int]] = set()
         self._routes = np.zeros((0, plan.model.size), dtype=np.int64)
@@ -43,8 +47,8 @@ class DurationCuts:
     def separate(self, round_: CutRound) -> Sequence[Row]:
         if not self._clocks:
             return []
-        point, tuning, cuts = round_.point, self._tuning, []
-        tries = self._resources.statistics["duration_checks"] + tuning.checks
+        point, cuts = round_.point, []
+        tries = self._resources.statistics["duration_checks"] + CHECKS
         with self._resources.statistics.timing("separation"):
             for customers, vehicles in self._candidates(round_):
                 inside = node_set(len(point.flows), customers)
@@ -60,15 +64,15 @@ class DurationCuts:
     def _candidates(self, round_: CutRound) -> list[tuple[list[int], int]]:
         """Sets, each with the fewest vehicles that would make a cut, the most violated first. They
         are sought as if a vehicle took as many customers as most of the point's routes have."""
-        point, tuning, check = round_.point, self._tuning, self._resources.budget.check
+        point, check = round_.point, self._resources.budget.check
         flows, found = np.ascontiguousarray(point.flows), {}
         lengths = np.array([len(column) - 2 for column in point.columns])
         units = np.minimum(np.arange(len(flows)), 1)
-        for count in np.argsort(-np.bincount(lengths, lengths * point.values))[: tuning.counts]:
-            arguments = flows, units, max(1, int(count)), tuning.violation, tuning.sets, 1, 0, check
+        for count in np.argsort(-np.bincount(lengths, lengths * point.values))[:COUNTS]:
+            arguments = flows, units, max(1, int(count)), LEAST_VIOLATION, SETS, 1, 0, check
             for customers in _native.capacity_cuts(*arguments):
                 entries = len(customers) - float(flows[np.ix_(customers, customers)].sum())
-                vehicles = math.ceil(entries + tuning.violation)
+                vehicles = math.ceil(entries + LEAST_VIOLATION)
                 if 1 < vehicles <= len(customers):
                     found[tuple(sorted(customers))] = vehicles, entries - vehicles
         return [(list(own), found[own][0]) for own in sorted(found, key=lambda own: found[own][1])]
@@ -84,8 +88,8 @@ class DurationCuts:
 
     def _serves_at_most(self, inside: Flags, most: int) -> bool:
         """Whether that is proven of every route. A proof for all customers serves every set."""
-        everyone, tuning = np.arange(len(inside)) > 0, self._tuning
-        for members, steps in ((everyone, tuning.first_steps), (inside, tuning.steps)):
+        everyone = np.arange(len(inside)) > 0
+        for members, steps in ((everyone, FIRST_STEPS), (inside, STEPS)):
             if (self._routes @ members > most).any():
                 continue
             if most >= self._most.get(key := members.tobytes(), math.inf):

@@ -42,7 +42,7 @@ class Rank1Cuts:
                 size,
                 self._larger and larger,
                 tuning.violation,
-                min(tuning.per_round, 10 + int(tuning.per_customer * size)),
+                min(tuning.per_round, 10 + size),
                 tuning.per_node,
                 0 if enumerated else tuning.memory_weight,
                 self._arc_memory,

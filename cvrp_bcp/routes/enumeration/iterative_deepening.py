@@ -8,6 +8,8 @@ from cvrp_bcp.engine.data import Phase
 from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.parameters import PartitionParameters
 
+IDLE_SHARE = 0.06  # Of all work, for a pass on an idle thread.
+
 
 class IterativeDeepening:
     """Threads share one of these. A race can only spoil a plan, never a bound."""
@@ -35,7 +37,7 @@ class IterativeDeepening:
         resources, idle = self._resources, phase is Phase.ON_IDLE_THREAD
         self._credit += self._tuning.share * (resources.work - self._earned_until)
         if idle:
-            self._credit = self._tuning.idle_share * resources.work
+            self._credit = IDLE_SHARE * resources.work
         try:
             yield
         finally:

@@ -12,7 +12,7 @@ import numpy as np
 from cnrp.incumbent import Incumbent
 from cvrp_bcp import _native
 from cvrp_bcp.arcs.rows import ArcRow
-from cvrp_bcp.engine.data import Certificate, Duals, Snapshot
+from cvrp_bcp.engine.data import Certificate, Duals, Phase, Snapshot
 from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.engine.rows import Role
 from cvrp_bcp.parameters import PartitionParameters
@@ -30,6 +30,8 @@ log = logging.getLogger(__name__)
 
 DIVES = ((3.0, 0.05), (2.2, 0.25))
 """The multiples of the budget and the head starts that heuristic passes take in turn."""
+ON_IDLE_THREAD = 0.5  # Of a node's work, for a pass there that can close it.
+OVERRUN = 1.7  # A pass is given up at this multiple of its plan.
 
 
 def _entry_rows(duals: Duals, size: int, count: int) -> tuple[Flags, Floats, Floats]:
@@ -74,12 +76,13 @@ class PartitionSearch:
         tuning, resources, done, last = self._tuning, self._resources, 0.0, None
         (domain,) = node.domain.graphs
         reduced = self._formulation.reduced_costs(certificate.duals, domain)
-        extra = node.work * getattr(tuning, node.phase.name.lower())
+        shares = {Phase.BETWEEN_CUTS: tuning.between_cuts, Phase.ON_IDLE_THREAD: ON_IDLE_THREAD}
+        extra = node.work * shares.get(node.phase, tuning.before_branching)
         while done < (gap := self._gap(certificate)):
             budget, seconds = self._deepening.plan(gap, certificate.bound, extra)
             if budget < gap and (seconds < tuning.least_seconds or budget <= 1.15 * done):
                 break
-            before, limit = resources.work, tuning.overrun * max(seconds, tuning.least_seconds)
+            before, limit = resources.work, OVERRUN * max(seconds, tuning.least_seconds)
             pool = self._routes(certificate, reduced, budget, limit)
             left = max(tuning.least_seconds, limit - resources.work + before)
             complete = pool is not None and self._search(certificate, reduced, pool, budget, left)

@@ -28,6 +28,20 @@ from instances.model.instance import Instance
 from pricing.support.scale import power_of_two
 
 log = logging.getLogger(__name__)
+LEAST_ITERATIONS = 4  # A stage starts if there is time for these.
+COARSE_ITERATIONS = 12  # The most in a stage before the last.
+NODES_PER_CHECK, LONGEST_PERIOD = 1000, 8  # See `_period`.
+FIRST_SHARE = 0.6  # Of a good solution's detours, for the first duals.
+SETBACK = 2.0  # Duals are left if they lose this multiple of the best ones' error.
+LEAST_SETBACK = 0.001  # The least relative error that counts there.
+FIRST_STEP, LATER_STEP = 0.1, 0.05  # In mean arcs, to start the first stage and the others.
+TOLERANCE, COARSE_TOLERANCE = 1e-4, 0.003  # Less relative progress and error is a stall.
+SWEEPS, ROUTES_PER_NODE = 64, 8  # Passes over the bundle in one iteration, and its size.
+CUTS_UP_TO = 4000  # Nodes up to which there are capacity cuts.
+CUTS_FROM, CUTS_EVERY = 6, 4  # In iterations.
+SEEDS = 100  # The search for cuts starts from about this many customers.
+LEAST_VIOLATION = 0.05
+CUT_STEP = 10.0  # In a customer's steps.
 
 
 class DualAscent:
@@ -44,7 +58,7 @@ class DualAscent:
     ) -> None:
         """The first duals, and the sizes of the steps, are read from good routes."""
         self._instance, self._resources, self._tuning = instance, resources, tuning
-        self._cuts = cuts and instance.size <= tuning.cuts_up_to
+        self._cuts = cuts and instance.size <= CUTS_UP_TO
         arcs = [instance.costs[(0, *route), (*route, 0)] for route in routes]
         longest = max(float(route.sum()) for route in arcs)
         self._unit = power_of_two(longest / tolerances.ASCENT_UNITS_PER_ROUTE)
@@ -56,11 +70,11 @@ class DualAscent:
         """Of a vehicle, as the duals see them."""
         radial = self._round_trips * self._shares
         rest = dual_estimates(lengths, routes) / self._unit - radial
-        self._best = self._duals = self._centre = self._prizes = radial + tuning.first_share * rest
+        self._best = self._duals = self._centre = self._prizes = radial + FIRST_SHARE * rest
         self._sets: Flags = np.zeros((0, instance.size), dtype=np.bool_)
         """Those of the capacity cuts."""
         self._load_costs, self._iterations = load_cost_bound(instance), 0
-        self._period = min(tuning.longest_period, max(1, instance.size // tuning.nodes_per_check))
+        self._period = min(LONGEST_PERIOD, max(1, instance.size // NODES_PER_CHECK))
         """All arcs are priced once in so many iterations."""
         self._standing: Plain = {}
         """The best duals with their cuts, from which the next stage or a later run goes on."""
@@ -74,7 +88,7 @@ class DualAscent:
         size, rates = self._instance.size, self._resources.rates
         per_state = rates["ascent_states"] + size * rates["ascent_arcs"] / self._period
         bypassing = float((loads.weights == 0).sum()) * size**2 * rates["ascent_arcs"]
-        return bypassing + self._tuning.least_iterations * self._states(loads) * per_state
+        return bypassing + LEAST_ITERATIONS * self._states(loads) * per_state
 
     def has_room_for(self, loads: CoarseLoads) -> bool:
         arcs = self._instance.size**2 * (1 if self._instance.symmetric else 2)
@@ -96,10 +110,10 @@ class DualAscent:
             self._duals = self._centre = self._best
             self._bundle = Bundle(self._sets, loads)
             self._use(lagrangian, self._sets @ lagrangian.customers, self._sets[:0])
-        first = tuning.later_step if self._iterations else tuning.first_step
-        step = StepSize(first, tuning.tolerance if is_last else tuning.coarse_tolerance, tuning)
+        first = LATER_STEP if self._iterations else FIRST_STEP
+        step = StepSize(first, TOLERANCE if is_last else COARSE_TOLERANCE)
         best, acceptable, iteration = -math.inf, -math.inf, 0
-        most = tuning.last_iterations if is_last else tuning.coarse_iterations
+        most = tuning.last_iterations if is_last else COARSE_ITERATIONS
         while not step.has_converged and iteration < most:
             self._resources.budget.check()
             iteration, self._iterations = iteration + 1, self._iterations + 1
@@ -110,13 +124,13 @@ class DualAscent:
                 step.record(found.value, found.objective)
                 if found.value > best:
                     best, self._best, self._prizes = found.value, self._duals, found.prizes
-                    acceptable = best - tuning.setback * max(
-                        found.objective - best, tuning.least_setback * abs(best)
+                    acceptable = best - SETBACK * max(
+                        found.objective - best, LEAST_SETBACK * abs(best)
                     )
                 if found.value >= acceptable:  # Or else this is a null step.
                     self._centre = self._duals
                 self._bundle.add(found.routes, found.reduced_costs, found.duals)
-                if iteration >= tuning.cuts_from and iteration % tuning.cuts_every == 0:
+                if iteration >= CUTS_FROM and iteration % CUTS_EVERY == 0:
                     self._separate(lagrangian)
                 self._step(lagrangian, step.length, iteration)
             self._standing = {
@@ -153,15 +167,15 @@ class DualAscent:
         return cost * (1 - 8 * tolerances.ROUNDOFF)
 
     def _step(self, lagrangian: Lagrangian, step: float, iteration: int) -> None:
-        tuning, size, resources = self._tuning, self._instance.size, self._resources
+        size, resources = self._instance.size, self._resources
         # A young bundle cannot tell which routes a cut's higher dual would favour.
-        cut_step = tuning.cut_step * min(1.0, iteration / tuning.cuts_from) ** 4
-        factors = np.repeat([tuning.cut_step, 1, cut_step], [1, size - 1, len(self._sets)])
+        cut_step = CUT_STEP * min(1.0, iteration / CUTS_FROM) ** 4
+        factors = np.repeat([CUT_STEP, 1, cut_step], [1, size - 1, len(self._sets)])
         steps = step * self._mean_arc * factors
         self._duals, work = self._bundle.step(
-            lagrangian.sides, self._centre, steps, tuning.sweeps, resources.budget
+            lagrangian.sides, self._centre, steps, SWEEPS, resources.budget
         )
-        self._bundle.keep_best(self._duals, tuning.routes_per_node * size)
+        self._bundle.keep_best(self._duals, ROUTES_PER_NODE * size)
         resources.statistics.add({"ascent_iterations": 1, "bundle_steps": work})
 
     def _separate(self, lagrangian: Lagrangian) -> None:
@@ -177,10 +191,10 @@ class DualAscent:
             flows,
             instance.demands[nodes],
             instance.load_limit,
-            tuning.violation,
+            LEAST_VIOLATION,
             int(tuning.cuts_per_node * instance.size),
-            max(1, instance.size // tuning.seeds),
-            self._iterations // tuning.cuts_every,
+            max(1, instance.size // SEEDS),
+            self._iterations // CUTS_EVERY,
             self._resources.budget.check,
         )
         new = np.zeros((len(found), instance.size), dtype=np.bool_)

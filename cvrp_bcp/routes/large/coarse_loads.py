@@ -8,6 +8,9 @@ from cvrp_bcp.parameters import AscentParameters
 from instances.arrays import Floats, Ints
 from instances.model.instance import Instance
 
+REFINEMENT = 3  # The factor in steps from one stage to the next.
+MOST_STATES = 3e6  # Nodes times steps.
+
 
 @dataclass(frozen=True)
 class CoarseLoads:
@@ -38,10 +41,8 @@ class CoarseLoads:
         cls, instance: Instance, route_length: float, tuning: AscentParameters
     ) -> list["CoarseLoads"]:
         """From coarse to fine. Rounding loses about half a step for each customer on a route."""
-        most = int(min(tuning.last_steps * route_length, tuning.most_states / instance.size, 2**16))
+        most = int(min(tuning.last_steps * route_length, MOST_STATES / instance.size, 2**16))
         stages = [cls.of(instance, max(1, most))]
-        while (
-            most := stages[0].capacity // tuning.refinement
-        ) >= tuning.first_steps * route_length:
+        while (most := stages[0].capacity // REFINEMENT) >= tuning.first_steps * route_length:
             stages.insert(0, cls.of(instance, most))
         return [loads for loads in stages if loads.weights.any()]

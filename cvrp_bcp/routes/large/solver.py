@@ -21,6 +21,11 @@ from cvrp_bcp.routes.warm_start import WarmStart
 from instances.arrays import Flags
 
 SearchMaster = Callable[[Schedule, Flags | None, WarmStart | None, Callable[[], None]], None]
+FIRST_SHARE = 0.1  # Of the time limit, for the annealing's first run.
+MASTER_LENGTH = 20.0  # Longer routes make the master's first bound slower.
+TIMED_MASTER = 0.1  # The factor on that estimate with time.
+EDGE_NODES = 500.0  # The edge model's first bound takes 1 s at this size.
+EDGE_RATIO, TIMED_RATIO = 6.0, 50.0  # Stages so much quicker precede it, or a timed master.
 
 
 class LargeSolver:
@@ -39,7 +44,7 @@ class LargeSolver:
 
     def solve(self, *, is_resumed: bool) -> None:
         annealing, bounds, has_threads = self._annealing, self._bounds, self._resources.threads > 1
-        annealing.first_run(self._plan.parameters.turns.first_share)
+        annealing.first_run(FIRST_SHARE)
         with self._turns.on_own_thread() if has_threads else contextlib.nullcontext():
             if is_resumed:
                 self._search_master(None, None)
@@ -59,21 +64,19 @@ class LargeSolver:
         ascent, start, arcs = self._ascent(), None, None
         stages = CoarseLoads.stages(instance, length, self._plan.parameters.ascent)
         edge_try = EdgeTry(self._plan, bounds, self._resources, is_resumed=False)
-        if edge_try.is_due and turns.fits(seconds := (size / tuning.edge_nodes) ** 2):
-            while (
-                ascent and stages and tuning.edge_ratio * ascent.least_seconds(stages[0]) < seconds
-            ):
+        if edge_try.is_due and turns.fits(seconds := (size / EDGE_NODES) ** 2):
+            while ascent and stages and EDGE_RATIO * ascent.least_seconds(stages[0]) < seconds:
                 start = self._ascend(ascent, stages) or start
             if not bounds.closed:
                 arcs = edge_try.arcs_left(self._schedule, turns.give_way)
         seconds = (size / tuning.master_nodes) ** tuning.master_power
         on_a_route = (size - 1) / expected_routes(bounds.incumbent) if instance.timed else length
-        seconds *= max(1.0, on_a_route / tuning.master_length) ** 2
-        seconds *= tuning.timed_master if instance.timed else 1
+        seconds *= max(1.0, on_a_route / MASTER_LENGTH) ** 2
+        seconds *= TIMED_MASTER if instance.timed else 1
         # The ascent knows nothing of time, so then it only bridges the wait for the master.
         is_bridge = instance.timed and turns.fits(seconds)
         while ascent and stages:
-            if is_bridge and tuning.timed_ratio * ascent.least_seconds(stages[0]) > seconds:
+            if is_bridge and TIMED_RATIO * ascent.least_seconds(stages[0]) > seconds:
                 break
             start = self._ascend(ascent, stages) or start
         if turns.fits(seconds):

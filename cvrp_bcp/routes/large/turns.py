@@ -13,6 +13,11 @@ from cvrp_bcp.parameters import TurnParameters
 from pricing.support.limits import LimitReached
 
 SECONDS_BETWEEN_TURNS = 0.2
+LEAST_RATIO, LARGEST_RATIO = 0.15, 2.0  # Of the annealing's time to the bound's.
+LARGEST_PART = 0.5  # Of the gap, the most that annealing may gain.
+PROVABLE_GAP, TIMED_PROVABLE_GAP = 1.5, 10.0  # A proof is near below this gap times the nodes.
+LAST_STEPS = 2.0  # Annealing ends so many of the bound's longest steps early.
+MOST_SHARE = 0.4  # Of the time left, for the start of a better bound.
 
 
 class Turns:
@@ -36,11 +41,11 @@ class Turns:
         and the bound the rest of the gap. Near a proof, the master's own heuristics take over."""
         tuning, incumbent = self._tuning, self._bounds.incumbent
         gap = 1 - self._bounds.reported / incumbent.to_beat if incumbent.to_beat > 0 else 0.0
-        excess = min(self._annealing.expected_excess, tuning.largest_part * gap)
+        excess = min(self._annealing.expected_excess, LARGEST_PART * gap)
         ratio = tuning.weight * excess / (gap - excess) if gap > 0 else 0.0
-        provable = tuning.timed_provable_gap if incumbent.instance.timed else tuning.provable_gap
+        provable = TIMED_PROVABLE_GAP if incumbent.instance.timed else PROVABLE_GAP
         ratio *= min(1.0, gap * incumbent.instance.size / provable) ** 2
-        return min(max(ratio, tuning.least_ratio), tuning.largest_ratio)
+        return min(max(ratio, LEAST_RATIO), LARGEST_RATIO)
 
     @property
     def _annealed(self) -> float:
@@ -48,7 +53,7 @@ class Turns:
 
     def fits(self, seconds: float) -> bool:
         """Whether the bound can still expect that much time."""
-        share = 1.0 if self._has_own_thread else self._tuning.most_share
+        share = 1.0 if self._has_own_thread else MOST_SHARE
         return seconds <= share * self._budget.remaining
 
     def give_way(self) -> None:
@@ -66,7 +71,7 @@ class Turns:
         self._spent = spent
         while (due := self.ratio * spent - self._annealed) > 0 and not self._bounds.closed:
             # It must be cold before the bound's last step, which the limit cuts short.
-            left = max(0.0, budget.remaining - self._tuning.last_steps * self._longest_step)
+            left = max(0.0, budget.remaining - LAST_STEPS * self._longest_step)
             due = min(due, left)
             annealing.advance(due + (left - due) * self.ratio / (1 + self.ratio))
 

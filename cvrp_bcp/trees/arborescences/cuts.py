@@ -19,6 +19,12 @@ from cvrp_bcp.trees.columns import arcs_of
 from instances.arrays import Flags, Floats, Ints
 from pricing.labelling.labeller import nearest_neighbours
 
+LIGHT_NG_SET = 10  # The light customers that an ng-set holds beside the nearest.
+NG_STEPS, COSTLY_STEPS = 1e6, 1e7  # With costlier labelling no ng-set grows, or no row is added.
+ROWS_PER_NODE = 4  # The most in one round that hold one customer.
+LEAST_VIOLATION = 0.05
+MEMORY_WEIGHT = 0.02  # How much a remembered node counts against a row.
+
 
 class Visits:
     """All visits of some columns, with the parent of each."""
@@ -65,7 +71,7 @@ def first_ng_sets(costs: Floats, loads: Loads, tuning: TreeParameters) -> Flags:
     memory = nearest_neighbours(costs, tuning.ng_set)
     light = np.flatnonzero(loads.demands * len(costs) < loads.capacity)[1:]
     order = np.argsort(np.minimum(costs[:, light], costs[light].T), axis=1, kind="stable")
-    np.put_along_axis(memory, light[order[:, : tuning.light_ng_set]], True, axis=1)
+    np.put_along_axis(memory, light[order[:, :LIGHT_NG_SET]], True, axis=1)
     return memory
 
 
@@ -81,7 +87,7 @@ class NgGrowth:
 
     def separate(self, round_: CutRound) -> Sequence[Row]:
         point = round_.point
-        if self._pricing.labelling_steps > self._tuning.ng_steps:
+        if self._pricing.labelling_steps > NG_STEPS:
             return []
         visits, memory = Visits(point.columns, self._pricing.demands), round_.domain.copy()
         cycles = [
@@ -111,7 +117,7 @@ class SubsetRowCuts:
         known = {row.members.tobytes(): row for row in point.rows if isinstance(row, SubsetRowCut)}
         present = sum(isinstance(row, SubsetRowCut) for row in point.rows)
         count = min(tuning.subset_rows, _native.MOST_TREE_CUTS - present)
-        if count <= 0 or self._pricing.labelling_steps > tuning.costly_steps:
+        if count <= 0 or self._pricing.labelling_steps > COSTLY_STEPS:
             return []
         size, visits = len(point.flows), Visits(point.columns, self._pricing.demands)
         with resources.statistics.timing("rank1"):
@@ -122,10 +128,10 @@ class SubsetRowCuts:
                 point.values,
                 size,
                 False,
-                tuning.subset_violation,
+                LEAST_VIOLATION,
                 count,
-                tuning.subset_rows_per_node,
-                tuning.memory_weight,
+                ROWS_PER_NODE,
+                MEMORY_WEIGHT,
                 False,
                 resources.native_threads,
                 resources.budget.check,

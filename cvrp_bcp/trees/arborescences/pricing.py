@@ -15,6 +15,9 @@ from instances.arrays import Flags
 from pricing.protocol import Effort
 
 _ALL_LABELS = 2**30
+PER_TOP = 6  # The most columns of one call with the same first customer.
+ENOUGH_COLUMNS = 10  # With fewer, the next wider labelling follows.
+SECOND_WIDTH = 12  # Labels for each customer and load in the second try.
 
 
 class ArborescencePricing:
@@ -49,7 +52,7 @@ class ArborescencePricing:
         self, duals: Duals, domain: Flags, effort: Effort, *, may_roll_back: bool = False
     ) -> Priced:
         tuning, statistics = self._tuning, self._resources.statistics
-        widths = [tuning.first_width, tuning.second_width, _ALL_LABELS]
+        widths = [tuning.first_width, SECOND_WIDTH, _ALL_LABELS]
         most_steps = tuning.roll_back_steps if may_roll_back else math.inf
         statistics["arborescence_calls"] += 1
         with statistics.timing("pricing"):
@@ -60,13 +63,13 @@ class ArborescencePricing:
                     most_steps,
                     -duals.tolerance,
                     tuning.columns,
-                    tuning.per_top,
+                    PER_TOP,
                     self._resources.budget.check,
                 )
                 statistics["tree_label_steps"] += steps
                 if steps > most_steps and not exact:
                     raise RollBack
-                if exact or len(columns) >= tuning.enough_columns:
+                if exact or len(columns) >= ENOUGH_COLUMNS:
                     break
         bound = -math.inf
         if exact:

@@ -24,6 +24,9 @@ from instances.arrays import Flags
 from instances.errors import InputError
 from instances.model.traits import Trait
 
+PAR_LENGTH = 12.0  # The edge model gets (customers to a subtree / this) ^ 4 seconds.
+SEARCH_SECONDS = 2.5  # Its search gets these too.
+
 
 def _has_short_subtrees(facts: Facts) -> bool:
     shortest = facts.parameters.trees.shortest_subtrees
@@ -82,9 +85,9 @@ def _arcs_left(
         return edge_try.arcs_left(
             schedule,
             length=subtree_size(instance),
-            par_length=tuning.par_length,
+            par_length=PAR_LENGTH,
             root_seconds=tuning.root_seconds * instance.size**2,
-            search_seconds=tuning.search_seconds,
+            search_seconds=SEARCH_SECONDS,
         )
     return usable_arcs(instance, dominance=plan.has("arc_fixing"))
 

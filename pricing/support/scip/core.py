@@ -21,6 +21,10 @@ from pricing.support.scip.model import Model, Rules
 from pricing.support.scip.rows import Row
 from pricing.support.statistics import Statistics
 
+COLUMNS_PER_ROW = 3  # That a clean-up keeps.
+LEAST_ENTERING = 50  # Columns priced in at once, beyond one per row.
+PENALTY_GROWTH = 8.0  # The factor by which the artificial column gets costlier.
+
 
 @dataclass(frozen=True)
 class Core:
@@ -121,9 +125,7 @@ class CoreLP:
             entering = np.flatnonzero((reduced < -self._lp.tolerance) & (self._positions == 0))
             if len(entering):
                 best = np.argsort(reduced[entering], kind="stable")
-                self._add_columns(
-                    entering[best[: model.parameters.least_entering + len(model.rows)]]
-                )
+                self._add_columns(entering[best[: LEAST_ENTERING + len(model.rows)]])
                 continue
             used = self._lp.primal()
             if used[0] <= tolerances.ARTIFICIAL_ZERO:
@@ -132,7 +134,7 @@ class CoreLP:
                 return values
             if self._penalty > tolerances.LARGEST_PENALTY * model.span(self._cutoff):
                 raise PrecisionLimit
-            self._penalty *= model.parameters.penalty_growth
+            self._penalty *= PENALTY_GROWTH
             self._lp.set_first_costs(np.array([self._penalty]))
             self._dual = False
 
@@ -152,9 +154,7 @@ class CoreLP:
         basis, first = self._lp.basis(), len(self._model.rows)
         rows = (np.arange(len(basis.rows)) < first + kept_rows) | (basis.rows != BASIC)
         rank = np.argsort(np.argsort(self.reduced_costs[self._variables], kind="stable"))
-        cheap = (rank < self._model.parameters.columns_per_row * rows.sum()) & self._model.alive[
-            self._variables
-        ]
+        cheap = (rank < COLUMNS_PER_ROW * rows.sum()) & self._model.alive[self._variables]
         columns = (basis.columns[1:] != AT_LOWER) | cheap
         return Core(
             self._variables[columns],

@@ -19,7 +19,7 @@ from pyscipopt import SCIP_EVENTTYPE, SCIP_PARAMEMPHASIS, SCIP_PARAMSETTING, SCI
 from instances import tolerances
 from instances.arrays import Floats
 from pricing.support.limits import Budget, LimitReached, Status
-from pricing.support.scip.model import Model, Rules, Stage
+from pricing.support.scip.model import NEAR_TIES, Model, Rules, Stage
 from pricing.support.scip.rows import Row
 from pricing.support.statistics import Statistics
 
@@ -296,7 +296,7 @@ class ScipSearch:
     def _gives_up(self, objective: float) -> bool:
         error = tolerances.SCIP_ERROR * self.unit
         self._near_ties += error > self._model.scale.resolution(objective) / 2
-        if self._near_ties > self._model.parameters.near_ties:
+        if self._near_ties > NEAR_TIES:
             self._outcome, self._stopped = Outcome.TOO_COARSE, True
         return self._stopped
 

@@ -10,15 +10,16 @@ import numpy as np
 from instances import tolerances
 from instances.arrays import Flags, Floats, Ints
 from pricing.support.scale import Scale
-from pricing.support.scip.parameters import MipParameters
 from pricing.support.scip.rows import Row
+
+NEAR_TIES = 24  # After so many, SCIP gives way to verified bounds.
 
 
 class Model:
     """Minimises over bounded variables from zero up."""
 
-    def __init__(self, scale: Scale, parameters: MipParameters) -> None:
-        self.scale, self.parameters = scale, parameters
+    def __init__(self, scale: Scale) -> None:
+        self.scale = scale
         self.ceiling = 0.0
         """No point costs this much, so a bound above it proves that there is none."""
         self.costs: Floats = np.zeros(0)

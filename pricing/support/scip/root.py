@@ -13,6 +13,8 @@ from pricing.support.scip.core import Core, CoreLP
 from pricing.support.scip.model import Model, Rules, Stage
 from pricing.support.statistics import Statistics
 
+ROUNDS_BETWEEN_CLEAN_UPS = 5
+
 
 class Root:
     def __init__(
@@ -57,10 +59,7 @@ class Root:
                 if not cuts:
                     break
                 # With a bound that stands still, the same cuts could come and go for ever.
-                if (
-                    round_ % model.parameters.rounds_between_clean_ups == 0
-                    and self.bound > cleaned_at
-                ):
+                if round_ % ROUNDS_BETWEEN_CLEAN_UPS == 0 and self.bound > cleaned_at:
                     cleaned_at = self.bound
                     lp.load(lp.cleaned_up())
                 lp.add_rows(cuts)

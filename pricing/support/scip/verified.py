@@ -21,6 +21,7 @@ from pricing.support.statistics import Statistics
 
 LEAST_GAIN = 1e-14
 """Of the gap."""
+CANDIDATES, ITERATIONS = 10, 40  # Strong branching tries so many variables, for so many steps each.
 
 
 class VerifiedSearch:
@@ -61,7 +62,7 @@ class VerifiedSearch:
 
     def _split(self, values: Floats) -> tuple[Row, Row]:
         """Strong branching on the most fractional variables."""
-        model, tuning = self._model, self._model.parameters
+        model = self._model
         fractionality = np.where(model.integer, np.abs(values - np.rint(values)), 0)
         # A variable with no cost stands for a node or for a sum of arcs, and so decides more.
         order = np.argsort(-fractionality * np.where(model.costs == 0, 2, 1), kind="stable")
@@ -70,12 +71,10 @@ class VerifiedSearch:
                 Row(np.array([variable]), 1.0, upper=math.floor(values[variable])),
                 Row(np.array([variable]), 1.0, lower=math.ceil(values[variable])),
             )
-            for variable in order[fractionality[order] > INTEGRALITY][: tuning.candidates]
+            for variable in order[fractionality[order] > INTEGRALITY][:CANDIDATES]
         ]
         gap = min(self._rules.cutoff(), model.ceiling) - self._lp.bound or 1.0
-        rises = np.array(
-            self._lp.estimates([row for split in splits for row in split], tuning.iterations)
-        )
+        rises = np.array(self._lp.estimates([row for split in splits for row in split], ITERATIONS))
         shares = np.clip((rises - self._lp.bound) / gap, LEAST_GAIN, 1)
         return splits[int(shares.reshape(-1, 2).prod(axis=1).argmax())]
 

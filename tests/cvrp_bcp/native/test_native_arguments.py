@@ -60,7 +60,7 @@ CALLS = [
         {1: DEMANDS[:2], 3: [dataclasses.replace(CLOCK, latest=ARC)], 8: 9},
     ),
     (cnrp.TreeSearch, [COSTS, DEMANDS, 2, 1, 0, True, 0], {0: COSTS[:2]}),
-    (SEARCH.eject, [[-1, 0, 0], 99, 1, 0.1, 2, 3, 1, 1, 1, poll], {0: [-1, 2, 1], 2: 0, 4: -1}),
+    (SEARCH.eject, [[-1, 0, 0], 99, 1, poll], {0: [-1, 2, 1], 2: 0}),
     (cnrp.TreeRelaxation, RELAXED, {1: 5 * ARC, 2: ONE[:0], 5: [-1, 1], 6: 0}),
     (cnrp.TreeRelaxation(*RELAXED).keep, [FLAGS[0, :1]], {0: FLAGS[0]}),
     (cnrp.TreeRelaxation(*RELAXED).usable_flows, [ONE, 1, 9, poll], {0: -ONE}),

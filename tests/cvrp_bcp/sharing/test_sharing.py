@@ -25,7 +25,7 @@ from cvrp_bcp.workers.pool import Workers
 from instances import write_instance
 from pricing.support.host import Host
 
-EAGER = {"saving.report_seconds": 0, "saving.share": 1, "sharing.losses": 10**6}
+EAGER = {"saving.share": 1, "sharing.losses": 10**6}
 
 
 class Threads(Workers):
@@ -75,6 +75,7 @@ class Threads(Workers):
 
 @pytest.fixture
 def on_threads(monkeypatch):
+    monkeypatch.setattr("cvrp_bcp.sharing.agent.REPORT_SECONDS", 0)
     monkeypatch.setattr("cvrp_bcp.sharing.subtasks.REQUEST_SHARE", 1)
     monkeypatch.setattr("cvrp_bcp.sharing.subtasks.SPARE_SECONDS", 0.01)
 
@@ -230,7 +231,8 @@ def test_idle_workers_help_with_the_root(on_threads, monkeypatch):
     monkeypatch.setattr(IdleWorkers, "_may_offer", may_offer)
     monkeypatch.setattr(IdleWorkers, "accept", lambda *call: answers.append(accept(*call)))
     instance, options, best = search("branching")
-    has_branched, shy = [], {"partition.before_branching": 0, "partition.on_idle_thread": 0}
+    has_branched, shy = [], {"partition.before_branching": 0}
+    monkeypatch.setattr("cvrp_bcp.routes.enumeration.partition_search.ON_IDLE_THREAD", 0)
     options = options | {"enumeration": True, "heuristic": True, "closing_mip": False, "set": shy}
     result = on_threads(instance, options, 3, 0, hooks=Hooks(on_node=has_branched.append))
     assert result.bound == result.objective == best and answers

@@ -136,9 +136,10 @@ def test_the_masters_agree_with_a_compact_model_and_each_technique_fires():
 
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("root_seconds", [0, 1e-3])
-def test_the_master_takes_over_from_the_edge_model(seed, root_seconds):
+def test_the_master_takes_over_from_the_edge_model(seed, root_seconds, monkeypatch):
+    monkeypatch.setattr("cvrp_bcp.trees.arborescences.solver.SEARCH_SECONDS", 0)
     instance = hard_instance(seed, 9, problem="cstp")
-    settings = {"shortest_subtrees": 0, "search_seconds": 0, "root_seconds": root_seconds}
+    settings = {"shortest_subtrees": 0, "root_seconds": root_seconds}
     result = cvrp_bcp.solve(instance, set={f"trees.{name}": v for name, v in settings.items()})
     assert result.statistics["edge_root_seconds"] and (root_seconds or result.method != "edge")
     assert result.status == "optimal" and result.objective == pytest.approx(optimum(instance))

@@ -2,6 +2,7 @@ import dataclasses
 import itertools
 import math
 import sys
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -100,10 +101,10 @@ def test_every_dominance_filter_does_what_the_scalar_one_does(seed):
     problem = PricingProblem(
         costs, rng.integers(5, 15, 22), 85, weights=-rng.uniform(20, 50, 22), subset_rows=rows
     )
-    results = [
-        pricing.solve(problem, "ng:10", max_paths=30, set={"label.filter": number})
-        for number in range(len(_native.FILTERS))
-    ]
+    results = []
+    for number in range(len(_native.FILTERS)):
+        with mock.patch("pricing.labelling.labeller.BEST_FILTER", number):
+            results.append(pricing.solve(problem, "ng:10", max_paths=30))
     assert _native.FILTERS[0] == "scalar" and results[0].statistics["labels"] > 1000
     assert len(results) > 1 or sys.platform == "win32"
     for result in results[1:]:

@@ -1,6 +1,7 @@
 """Pricing problems with time windows and durations, beside brute force."""
 
 import math
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -28,12 +29,12 @@ def test_the_optimum_is_that_of_brute_force(pricer, seed):
     problem = timed_pricing(seed)
     settings = {
         "label.half_levels": [1, 3, 24][seed % 3],
-        "label.filter": seed // 3 % len(FILTERS),
         "label.first_neighbours": 1 + seed % 4,
         "penalties.from_steps": [0, 5e5][seed // 7 % 2],
     }
     paths = timed_paths(problem)
-    result = pricing.solve(problem, pricer, max_paths=3, set=settings)
+    with mock.patch("pricing.labelling.labeller.BEST_FILTER", seed // 3 % len(FILTERS)):
+        result = pricing.solve(problem, pricer, max_paths=3, set=settings)
     assert result.status == ("optimal" if paths else "infeasible")
     assert result.bound == pytest.approx(best(paths)) and set(result.paths) <= set(paths)
 

@@ -35,14 +35,14 @@ def small_instances(configuration, count):
         yield seed, harsh_instance(seed, "cvrp")
 
 
-def drawn_tuning(rng):
+def drawn_tuning(rng, monkeypatch):
+    constants = {"NODES_PER_CHECK": int(rng.choice([2, 1000])), "CUTS_FROM": 1, "CUTS_EVERY": 2}
+    for name, value in constants.items():
+        monkeypatch.setattr(f"cvrp_bcp.routes.large.ascent.{name}", value)
     return AscentParameters(
         remembered=int(rng.integers(5)),
         near_arcs=int(rng.integers(4)),
         labels=int(rng.integers(1, 4)),
-        nodes_per_check=int(rng.choice([2, 1000])),
-        cuts_from=1,
-        cuts_every=2,
         cuts_per_node=1,
     )
 
@@ -62,7 +62,7 @@ def test_the_first_bound_holds_and_is_not_trivial(problem):
 
 
 @pytest.mark.native
-def test_any_duals_and_cuts_give_a_bound():
+def test_any_duals_and_cuts_give_a_bound(monkeypatch):
     for seed, instance in small_instances(201, 30):
         lengths = Instance(
             instance.costs, instance.demands, instance.capacity, fleet=instance.fleet
@@ -73,7 +73,7 @@ def test_any_duals_and_cuts_give_a_bound():
         loads = CoarseLoads.of(instance, int(rng.choice([1, 4, 30])))
         unit = 2.0 ** (math.frexp(best)[1] - 16)
         resources = Resources(Budget(), SECONDS_PER, Parameters())
-        lagrangian = Lagrangian(instance, loads, unit, resources, drawn_tuning(rng))
+        lagrangian = Lagrangian(instance, loads, unit, resources, drawn_tuning(rng, monkeypatch))
         for scale in (1e3, 1e4, 1e5, 1e12):
             sets = (rng.random((3, size)) < 0.5) & lagrangian.customers
             lagrangian.use(sets[sets.any(axis=1)])
@@ -82,7 +82,7 @@ def test_any_duals_and_cuts_give_a_bound():
 
 
 @pytest.mark.native
-def test_the_ascent_comes_close_to_the_optimum_and_never_passes_it():
+def test_the_ascent_comes_close_to_the_optimum_and_never_passes_it(monkeypatch):
     shares = []
     for seed, instance in small_instances(202, 16):
         best, rng = optimum(instance, Fraction), np.random.default_rng(seed)
@@ -92,7 +92,7 @@ def test_the_ascent_comes_close_to_the_optimum_and_never_passes_it():
             cvrp_bcp.solve(instance).routes,
             Resources(Budget(), SECONDS_PER, Parameters()),
         )
-        ascent = DualAscent(instance, routes, resources, drawn_tuning(rng), cuts=True)
+        ascent = DualAscent(instance, routes, resources, drawn_tuning(rng, monkeypatch), cuts=True)
         stages = [CoarseLoads.of(instance, most) for most in (3, 60)]
         bound = max(max(ascent.bounds(loads, is_last=True)) for loads in stages)
         assert bound <= best

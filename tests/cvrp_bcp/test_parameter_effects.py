@@ -1,0 +1,113 @@
+"""A number is a parameter only if changing it changes some search."""
+
+import functools
+
+import numpy as np
+import pytest
+from randoms import hard_instance
+
+import cvrp_bcp
+import pricing
+from cvrp_bcp.parameters import Parameters
+from instances import generate_cvrp
+from pricing.support.tuning import listed
+
+NOT_IN_COUNTERS = {"saving.share", "sharing.losses"}
+"""They act by the clock or when workers die. The tests of checkpoints and workers set them."""
+
+
+def hard(seed, customers, **options):
+    return functools.partial(cvrp_bcp.solve, hard_instance(seed, customers), **options)
+
+
+def routes(customers, length, seed=0, **options):
+    instance = generate_cvrp(customers, route_size=length, seed=seed)
+    return functools.partial(cvrp_bcp.solve, instance, **options)
+
+
+def tree(customers, length, rules, **options):
+    instance = generate_cvrp(customers, route_size=length, seed=1).with_rules(**rules)
+    return functools.partial(cvrp_bcp.solve, instance, **options)
+
+
+def tour(pricer, customers=25, **options):
+    instance = generate_cvrp(customers, route_size=8, seed=5)
+    prizes = np.random.default_rng(0).integers(100, 350, instance.size)
+    problem = pricing.PricingProblem(
+        instance.costs, instance.demands, instance.capacity, weights=-prizes
+    )
+    return functools.partial(pricing.solve, problem, pricer, **options)
+
+
+PLAIN = {"heuristic": False, "enumeration": False}
+CUTS = routes(24, 4, 3, pricer="ng:3", **PLAIN)
+TREE = hard(2, 15, set={"cuts.tailing_off": 0.3}, **PLAIN)
+STALLING = hard(
+    1, 11, pricer="ng:2", smoothing=False, set={"columns.least": 0, "columns.per_row": 0.1}
+)
+DEFAULT = routes(30, 4, 2)
+SMALL_POOLS = {"enumeration.mip_routes": 30, "branching.edges": 1}
+POOLS = routes(40, 5, 4, partition_search=False, rank1_cuts=False, set=SMALL_POOLS)
+SHORT_PASSES = {"partition.least_seconds": 1e-3, "partition.dive_seconds": 1e-3}
+PASSES = routes(45, 5, 1, rank1_cuts=False, closing_mip=False, set=SHORT_PASSES)
+AS_LARGE = {"annealing.large_from": 20, "annealing.first_moves": 5, "ascent.last_steps": 8}
+LARGE = routes(50, 2, 1, gap=0.03, set=AS_LARGE)
+LARGE_PROOF = routes(25, 5, 1, set=AS_LARGE | {"turns.master_nodes": 20})
+UNITS = tree(
+    14,
+    4,
+    {"problem": "cstp", "demands": [0] + [1] * 14, "capacity": 4},
+    method="bcp",
+    heuristic=False,
+)
+TRENCH = {"problem": "ctp", "tau": 9}
+CASES = {
+    "label": [tour("auto"), tour("auto", 12)],
+    "penalties": [tour("label", set={"penalties.from_steps": 100})],
+    "bac": [tour("bac", 18)],
+    "partial": [tour("partial", 16)],
+    "heuristic": [DEFAULT, routes(30, 4, 2, set={"heuristic.pyvrp_from_seconds": 0})],
+    "model": [routes(18, 4, method="edge")],
+    "extended": [UNITS],
+    "relaxation": [tree(30, 5, TRENCH)],
+    "paths": [UNITS, tree(14, 4, TRENCH, method="bcp")],
+    "trees": [
+        hard(
+            1,
+            12,
+            problem="cstp",
+            heuristic=False,
+            set={"trees.shortest_subtrees": 0, "trees.root_seconds": 0, "trees.ng_set": 2},
+        ),
+        tree(20, 5, {"problem": "cstp"}, method="arborescence", heuristic=False),
+        tree(10, 4, {"problem": "cstp", "gamma": 0.1}),
+    ],
+    "edge_root": [
+        hard(2, 12, set={"edge_root.par_length": 2, "edge_root.shortest_routes": 1}),
+        routes(24, 6, 1, gap=0.001, set=AS_LARGE),
+    ],
+    "enumeration": [POOLS],
+    "partition": [DEFAULT, PASSES],
+    **dict.fromkeys(("annealing", "ascent", "turns"), (LARGE, LARGE_PROOF)),
+    **dict.fromkeys(("branching", "cuts"), (TREE, CUTS, POOLS, DEFAULT)),
+    **dict.fromkeys(
+        ("ng", "columns", "smoothing", "pricing", "rank1"), (CUTS, TREE, STALLING, DEFAULT)
+    ),
+}
+
+
+@functools.cache
+def counters(case, *changes):
+    statistics = case(set=case.keywords.get("set", {}) | dict(changes)).statistics
+    return {name: count for name, count in statistics.items() if not name.endswith("seconds")}
+
+
+@pytest.mark.parametrize(
+    "parameter",
+    [each for each in listed(Parameters()) if each.name not in NOT_IN_COUNTERS],
+    ids=lambda parameter: parameter.name,
+)
+def test_a_change_shows_in_the_counters(parameter):
+    name, values = parameter.name, (parameter.least, min(10 * parameter.value, parameter.most))
+    cases = CASES[name.partition(".")[0]]
+    assert any(counters(case, (name, v)) != counters(case) for case in cases for v in values)
