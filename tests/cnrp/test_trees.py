@@ -59,7 +59,7 @@ def test_extended_cuts_hold_for_random_trees(seed):
             point = np.zeros(len(index))
             point[[index[arc] for arc in arc_loads(instance, tree)]] = 1
             customers = rng.permutation(range(1, 8))[: rng.integers(1, 8)].tolist()
-            for a, b in multipliers(instance.load_limit, context.parameters.extended):
+            for a, b in multipliers(instance.load_limit):
                 cut = ExtendedCut(customers, a, b, int(instance.demands[customers].sum()))
                 assert model.extended_row(cut).violation(point) < 1e-9
 
