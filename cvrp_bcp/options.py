@@ -53,6 +53,7 @@ class Options(Switches):
     enumeration: bool = True
     partition_search: bool = True
     closing_mip: bool = True
+    """Accepted, and of no effect: the partition search closes small pools."""
     cut_clean_up: bool = True
     smoothing: bool = True
     strong_branching: bool = True

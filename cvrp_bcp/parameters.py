@@ -43,7 +43,6 @@ class Rank1Parameters:
 @dataclass(frozen=True)
 class EnumerationParameters:
     most_routes: int = tunable(3_000_000, "The largest pool")
-    mip_routes: int = tunable(300, "A pool this small goes to the closing MIP", least=0)
 
 
 @dataclass(frozen=True)

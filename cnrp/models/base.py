@@ -9,19 +9,23 @@ from cnrp.arcs import trace_routes, trace_tree, usable_arcs
 from cnrp.capacity_cuts import fleet_range, vehicles_needed, violated_sets
 from cnrp.context import Context
 from cnrp.heuristics.schedule import Schedule
-from cnrp.models.rules import IncumbentRules
 from instances import tolerances
 from instances.arrays import Flags, Floats, Ints
 from instances.errors import InputError
 from pricing.labelling.labeller import nearest_neighbours
 from pricing.support.scip.branch_and_cut import branch_and_cut
-from pricing.support.scip.model import Stage, TailingOff
+from pricing.support.scip.model import Model, Rules, Stage, TailingOff
 from pricing.support.scip.root import Root
 from pricing.support.scip.rows import Row, grouped
 
 MAX_VARIABLES = 3_000_000
 MEGABYTES_PER_VARIABLE = 4e-4
 TAILING_OFF = 0.005  # Cutting ends when 5 rounds close this share of the gap.
+BRANCHING: dict[str, float | str] = {
+    "branching/relpscost/maxreliable": 1,
+    "branching/relpscost/initcand": 15,
+    "branching/relpscost/inititer": 60,
+}
 
 
 def check_model_size(variables: int, name: str) -> None:
@@ -31,7 +35,7 @@ def check_model_size(variables: int, name: str) -> None:
         )
 
 
-class Formulation(IncumbentRules):
+class Formulation(Rules):
     """By itself this is the classical model, (1) to (6) of Ralphs and Hartman, with no flows.
 
     `undirected` has one variable per edge, which only symmetric tours allow.
@@ -40,7 +44,8 @@ class Formulation(IncumbentRules):
     def __init__(
         self, context: Context, schedule: Schedule, *, undirected: bool, arcs: Flags | None = None
     ) -> None:
-        super().__init__(context)
+        self.context, self.model = context, Model(context.incumbent.scale)
+        self.model.settings |= BRANCHING | {"randomization/randomseedshift": context.switches.seed}
         self.instance, self.undirected = context.instance, undirected
         self.tuning = context.parameters.model
         self._schedule, self._tailing_off = schedule, TailingOff(5, TAILING_OFF)
@@ -141,6 +146,14 @@ class Formulation(IncumbentRules):
         if self.instance.problem.is_tree:
             return self.context.incumbent.offer(trace_tree(flows))
         return self.context.incumbent.offer(trace_routes(flows, undirected=self.undirected))
+
+    def cutoff(self) -> float:
+        return self.context.incumbent.cutoff
+
+    def report(self, bound: float, nodes: int) -> bool:
+        closed = max(bound, 0) > self.cutoff()
+        self.context.report(math.inf if closed else bound, nodes)
+        return closed
 
     def core(self) -> Ints:
         """The variables that the root starts with: those of short arcs and of the incumbent."""

@@ -13,12 +13,12 @@ class Assistants(Protocol):
 
     def take_heuristics(self, point: Point) -> bool: ...
 
-    def take_searches(self, node: Snapshot, relaxation: Relaxation) -> bool:
+    def take_closer(self, node: Snapshot, relaxation: Relaxation) -> bool:
         """They post the bounds that they find."""
 
 
 class Helpers:
-    """One node's heuristics and closers."""
+    """One node's heuristics and its closer."""
 
     def __init__(
         self, relaxation: Relaxation, parts: Parts, resources: Resources, assistants: Assistants
@@ -38,10 +38,7 @@ class Helpers:
         node = Snapshot(
             relaxation.master.rows, relaxation.domain, relaxation.certificate, work, phase
         )
-        closers = [*self._parts.closers]
-        if self._parts.searches and not self._assistants.take_searches(node, relaxation):
-            closers = [*self._parts.searches, *closers]
-        for closer in closers:
-            if not relaxation.is_pruned:
-                relaxation.raise_bound(closer.bound(node))
+        closer = self._parts.closer
+        if closer and not (self._assistants.take_closer(node, relaxation) or relaxation.is_pruned):
+            relaxation.raise_bound(closer.bound(node))
         return relaxation.is_pruned

@@ -152,7 +152,6 @@ class Parts:
     heuristics: Sequence[PrimalHeuristic] = ()
     arc_fixing: DomainReduction | None = None
     enumeration: DomainReduction | None = None
-    searches: Sequence[NodeCloser] = ()
-    """Closers that an idle thread can run while the node goes on."""
-    closers: Sequence[NodeCloser] = ()
+    closer: NodeCloser | None = None
+    """An idle thread can run it while the node goes on."""
     audit: Audit | None = None

@@ -64,10 +64,11 @@ class Search:
 
         return self._has_idle_thread() and self._submit("heuristics", task)
 
-    def take_searches(self, node: Snapshot, relaxation: Relaxation) -> bool:
+    def take_closer(self, node: Snapshot, relaxation: Relaxation) -> bool:
         def task(parts: Parts) -> None:
-            for search in () if relaxation.is_pruned else parts.searches:
-                relaxation.post(search.bound(dataclasses.replace(node, phase=Phase.ON_IDLE_THREAD)))
+            if parts.closer and not relaxation.is_pruned:
+                idle = dataclasses.replace(node, phase=Phase.ON_IDLE_THREAD)
+                relaxation.post(parts.closer.bound(idle))
 
         is_late = node.phase is Phase.BEFORE_BRANCHING
         return self._has_idle_thread() and (is_late or self._submit("searches", task))

@@ -21,7 +21,6 @@ from cvrp_bcp.routes.cuts import CUT_FAMILIES
 from cvrp_bcp.routes.debug_solution import DebugSolution
 from cvrp_bcp.routes.domain import Enumerated, GraphDomain, RouteDomain
 from cvrp_bcp.routes.enumeration.arc_fixing import ArcFixing
-from cvrp_bcp.routes.enumeration.closing_mip import ClosingMip
 from cvrp_bcp.routes.enumeration.iterative_deepening import IterativeDeepening
 from cvrp_bcp.routes.enumeration.labellings import Labellings
 from cvrp_bcp.routes.enumeration.lexicographic_costs import LexicographicCosts
@@ -122,9 +121,6 @@ class RouteMaster:
         enumeration = RouteEnumeration(*shared, deepening)
         tuning = plan.parameters.partition
         tuning = tuning if plan.has("heuristic") else dataclasses.replace(tuning, dive_share=0)
-        mip = ClosingMip(
-            formulation, plan.context(self._bounds, resources), plan.parameters.enumeration
-        )
         debug = None
         if plan.debug_solution is not None:
             debug = DebugSolution(plan.debug_solution, plan.model, self._bounds, resources)
@@ -139,7 +135,6 @@ class RouteMaster:
             heuristics=[GuidedSearch(self._schedule, resources, from_routes=True)],
             arc_fixing=fixing if plan.has("arc_fixing") else None,
             enumeration=enumeration if plan.has("enumeration") else None,
-            searches=[PartitionSearch(*shared, tuning, deepening)] if deepening else [],
-            closers=[mip] if plan.has("closing_mip") else [],
+            closer=PartitionSearch(*shared, tuning, deepening) if deepening else None,
             audit=debug.check if debug else None,
         )

@@ -50,7 +50,6 @@ def parts() -> dict[str, Part]:
         "bucket_fixing": Part(TWO_WAY, builds_on="arc_fixing"),
         "enumeration": Part(TWO_WAY, builds_on="ng_sets"),
         "partition_search": Part(TWO_WAY & ROUTES, builds_on="enumeration", unless=(AT_ROOT_ONLY,)),
-        "closing_mip": Part(TWO_WAY, builds_on="enumeration", unless=(AT_ROOT_ONLY,)),
         **{name: family.needs for name, family in CUT_FAMILIES.items()},
         **{name: rule.needs for name, rule in (BRANCHING_RULES | EARLY_RULES).items()},
         "large_rank1_cuts": Part(GRAPHS, builds_on="rank1_cuts"),

@@ -53,7 +53,7 @@ class IdleWorkers:
             self._offer(Job.HEURISTICS, dataclasses.replace(point, rows=()), next(self._tokens))
         return self.exist
 
-    def take_searches(self, node: Snapshot, relaxation: Relaxation) -> bool:
+    def take_closer(self, node: Snapshot, relaxation: Relaxation) -> bool:
         if is_taken := node.phase is Phase.BETWEEN_CUTS and self._may_offer(Job.SEARCHES):
             self._waiting[token := next(self._tokens)] = relaxation
             self._offer(Job.SEARCHES, dataclasses.replace(node, phase=Phase.ON_IDLE_THREAD), token)
@@ -63,7 +63,7 @@ class IdleWorkers:
 def perform(subtask: Subtask, parts: Parts, resources: Resources) -> Answer | None:
     payload = pickle.loads(subtask.payload)
     if subtask.job is Job.SEARCHES:
-        bound = max((search.bound(payload) for search in parts.searches), default=-math.inf)
+        bound = parts.closer.bound(payload) if parts.closer else -math.inf
         records = resources.history.records()
         own = {name: records[name] for name in records.keys() & {"deepening"}}
         return Answer(subtask.owner, subtask.token, bound, own)

@@ -37,7 +37,9 @@ def test_the_json_and_the_log_say_why_a_part_is_off(cli, caplog):
 def test_each_switch_belongs_to_a_part():
     routes, tree = hard_instance(1), hard_instance(1, problem="cstp")
     plans = [plan(routes), *(plan(tree, method=method) for method in methods.NAMES)]
-    assert set(TECHNIQUES) <= {name for each in plans for name in (*each.on, *each.off)}
+    parts = {name for each in plans for name in (*each.on, *each.off)}
+    assert set(TECHNIQUES) - parts == {"closing_mip"}
+    assert plan(routes, closing_mip=False).on == plans[0].on
 
 
 def test_the_edge_model_is_tried_only_where_it_is_the_whole_problem():

@@ -9,7 +9,7 @@ from timed import hard_timed_instance, timed_optimum
 from instances import generate_cvrp
 
 HASTY = {"cuts.tailing_off": 9, "cuts.poor_rounds": 1, "cuts.poor_rounds_below": 1}
-POOLS = {"partition_search": False, "closing_mip": False}
+POOLS = {"partition_search": False}
 NO_CUTS = {"capacity_cuts": False, "rank1_cuts": False}
 SEARCHES = {
     "default": ({}, {"heuristic": True}),

@@ -13,7 +13,7 @@ from cvrp_bcp.engine.node_codec import NodeCodec
     ("problem", "options"),
     [
         ("cvrp", {"enumeration": False, "rank1_cuts": False}),
-        ("cvrp", {"partition_search": False, "closing_mip": False, "set": {"cuts.tailing_off": 9}}),
+        ("cvrp", {"partition_search": False, "set": {"cuts.tailing_off": 9}}),
         ("cstp", {"method": "bcp", "gamma": 1, "tau": 3}),
     ],
 )

@@ -139,7 +139,7 @@ def test_only_a_capacity_cut_is_charged_as_one(monkeypatch):
 
     monkeypatch.setattr(PartitionSearch, "bound", late)
     monkeypatch.setitem(CUT_FAMILIES, "other_forms", family(other_forms))
-    options = PLAIN | {"enumeration": True, "closing_mip": False}
+    options = PLAIN | {"enumeration": True}
     tuning = {"partition.share": 20, "partition.first_budget": 1}
     assert counters(range(30), tight=True, set=tuning, **options)["partition_searches"]
     assert priced["searches"]

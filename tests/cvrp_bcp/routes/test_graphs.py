@@ -45,8 +45,8 @@ def two_towns(seed):
 @pytest.mark.parametrize(
     ("counter", "options"),
     [
-        ("closing_mips", {}),
-        ("same_route_branches", {"closing_mip": False, "rank1_cuts": False}),
+        ("enumerations", {}),
+        ("same_route_branches", {"rank1_cuts": False}),
         ("windows_narrowed", {"enumeration": False}),
         ("edge_branches", {"enumeration": False, "rank1_cuts": False}),
     ],

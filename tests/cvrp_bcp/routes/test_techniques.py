@@ -19,7 +19,7 @@ from cvrp_bcp.routes.rows.rank1 import Rank1Row
 from cvrp_bcp.work import SECONDS_PER
 from instances import generate_cvrp
 
-POOLS = {"partition_search": False, "closing_mip": False}
+POOLS = {"partition_search": False}
 LABELS = {"enumeration": False}
 TREE = LABELS | {"rank1_cuts": False}
 FIRING = {
@@ -31,7 +31,6 @@ FIRING = {
     "ng_growth": ("ng_growths", LABELS),
     "enumeration": ("inspected_routes", POOLS),
     "partition_search": ("partition_searches", {}),
-    "closing_mip": ("closing_mips", {"partition_search": False}),
     "cut_clean_up": ("cuts_dropped", LABELS),
     "smoothing": ("smoothed_calls", TREE),
     "strong_branching": ("strong_branches", TREE),
@@ -107,7 +106,7 @@ def test_partitions_are_searched_under_the_prices_of_cuts(monkeypatch, first_bud
         return bound(self, node)
 
     monkeypatch.setattr(PartitionSearch, "bound", late)
-    counts = counters(range(24), {"partition.first_budget": first_budget}, closing_mip=False)
+    counts = counters(range(24), {"partition.first_budget": first_budget})
     assert counts["partition_searches"] and len(priced) == 2
 
 

@@ -14,7 +14,7 @@ from timed import hard_timed_instance, is_on_time, timed_instance, timed_optimum
 import cvrp_bcp
 from instances import Fleet, Instance, check, generate_cvrp, write_instance
 
-POOLS = {"partition_search": False, "closing_mip": False}
+POOLS = {"partition_search": False}
 LABELS = {"enumeration": False}
 TREE = LABELS | {"rank1_cuts": False}
 LARGE = {"set": {"annealing.large_from": 1}}

@@ -233,7 +233,7 @@ def test_idle_workers_help_with_the_root(on_threads, monkeypatch):
     instance, options, best = search("branching")
     has_branched, shy = [], {"partition.before_branching": 0}
     monkeypatch.setattr("cvrp_bcp.routes.enumeration.partition_search.ON_IDLE_THREAD", 0)
-    options = options | {"enumeration": True, "heuristic": True, "closing_mip": False, "set": shy}
+    options = options | {"enumeration": True, "heuristic": True, "set": shy}
     result = on_threads(instance, options, 3, 0, hooks=Hooks(on_node=has_branched.append))
     assert result.bound == result.objective == best and answers
     assert result.statistics["heuristics_errands"] and result.statistics["searches_errands"]
