@@ -28,8 +28,10 @@ if TYPE_CHECKING:
     from cvrp_bcp.experiments.bench import bench
     from cvrp_bcp.experiments.compare import compare
     from cvrp_bcp.experiments.library import generate_library
-    from cvrp_bcp.hooks import FinishedNode, Hooks, PricingCall, Progress
+    from cvrp_bcp.hooks import Branching, Candidate, FinishedNode, Hooks, PricingCall, Progress
     from cvrp_bcp.options import Options
+    from cvrp_bcp.plugins.arc_sums import ArcCut, ArcSum
+    from cvrp_bcp.plugins.lp_solution import LpSolution
     from cvrp_bcp.result import Result
 
 __version__ = VERSION
@@ -41,6 +43,9 @@ _MODULES = {
     "compare": "experiments.compare",
     "generate_library": "experiments.library",
     **dict.fromkeys(("FinishedNode", "Hooks", "PricingCall", "Progress"), "hooks"),
+    **dict.fromkeys(("Branching", "Candidate"), "hooks"),
+    **dict.fromkeys(("ArcCut", "ArcSum"), "plugins.arc_sums"),
+    "LpSolution": "plugins.lp_solution",
     "Options": "options",
     "Result": "result",
 }
@@ -60,12 +65,17 @@ def __dir__() -> list[str]:
 
 
 __all__ = [
+    "ArcCut",
+    "ArcSum",
+    "Branching",
+    "Candidate",
     "Dump",
     "FinishedNode",
     "Fleet",
     "Hooks",
     "InputError",
     "Instance",
+    "LpSolution",
     "Options",
     "PricingCall",
     "Progress",

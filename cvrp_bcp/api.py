@@ -120,6 +120,8 @@ def _result(
         statistics=dict(resources.all_statistics()),
         reason=reason,
         plan=plan.to_dict(),
+        lp="scip" if bounds.source else plan.lp,
+        cpu_seconds=resources.budget.cpu_elapsed,
     )
 
 
@@ -149,7 +151,9 @@ def _search(instance: Instance, options: Options, hooks: Hooks, budget: Budget) 
         plan = plan.with_seed(options.seed)
     observer = Observer(hooks)
     resources = Resources(budget, SECONDS_PER, plan.parameters, options.threads, options.seed)
-    bounds = Bounds(instance, options.upper_bound, options.gap, resources, observer)
+    bounds = Bounds(
+        instance, options.upper_bound, options.gap, resources, observer, plan.node_limit
+    )
     oracle, tree = (
         Oracle(pricer, resources, observer, bounds),
         SearchTree(bounds, resources, observer),
@@ -163,8 +167,10 @@ def _search(instance: Instance, options: Options, hooks: Hooks, budget: Budget) 
             if plan.has_workers and not is_proven:
                 from cvrp_bcp.sharing.coordinator import on_workers
 
-                if hooks.on_pricing:
-                    raise InputError("on workers, pricing problems cannot be given to a hook")
+                if hooks.on_pricing or hooks.on_branching:
+                    raise InputError(
+                        "on workers, pricing problems and branching cannot be given to a hook"
+                    )
                 stack.enter_context(on_workers(plan, options, pricer, bounds, resources, tree))
             if not is_proven and not _is_trivial(bounds, options.initial, reason):
                 methods.apply(plan, bounds, resources, oracle, tree)

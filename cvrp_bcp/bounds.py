@@ -9,7 +9,7 @@ from cvrp_bcp.observer import Observer
 from cvrp_bcp.result import relative_gap
 from instances.model.instance import Instance
 from instances.model.solution import Solution
-from pricing.support.limits import Status
+from pricing.support.limits import LimitReached, Status
 
 
 class Bounds:
@@ -20,9 +20,11 @@ class Bounds:
         gap: float | None,
         resources: Resources,
         observer: Observer,
+        node_limit: float = math.inf,
     ) -> None:
         """It tells the observer of each change, and ends the solve at the relative `gap`."""
         self._gap, self._resources, self._observer = gap, resources, observer
+        self._node_limit = node_limit
         upper_bound = math.inf if upper_bound is None else upper_bound
         self.incumbent = Incumbent(instance, upper_bound, self._announce)
         self.lower = 0.0
@@ -35,6 +37,9 @@ class Bounds:
         """For the result alone: the model that works on them ahead of the planned method."""
 
     def prove(self, bound: float, nodes: int = 0) -> None:
+        """A search that counts its own nodes, as SCIP's, ends here when it has passed the limit."""
+        if nodes > self._node_limit:
+            raise LimitReached(Status.NODE_LIMIT)
         self.nodes, self.lower = max(self.nodes, nodes), max(self.lower, float(bound))
         if self.is_at_root:
             self.root = min(self.lower, self.incumbent.to_beat)

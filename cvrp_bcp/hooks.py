@@ -1,10 +1,12 @@
 """Callbacks into a running solve. Whatever a hook raises reaches the caller of `solve`."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass
 
+from cvrp_bcp.plugins.lp_solution import LpSolution
 from instances.arrays import Floats
+from instances.errors import require_type
 from instances.model.pricing_problem import PricingProblem
 from instances.model.solution import Solution
 from pricing.protocol import PricingResult, Request
@@ -49,9 +51,42 @@ class FinishedNode:
     open_nodes: int
 
 
+@dataclass(frozen=True)
+class Candidate:
+    """Something to branch on. What a stage of strong branching has not tried is None."""
+
+    rule: str
+    name: Hashable
+    coefficients: Mapping[tuple[int, int], float] | None
+    """On arcs; None for whether two customers share a route."""
+    value: float
+    gains: tuple[float, float] | None
+    """The rise of the LP's value in the lower and the upper child, with no new columns."""
+    score: float | None
+    priced_gains: tuple[float, float] | None
+    """The same after some rounds of heuristic pricing."""
+    priced_score: float | None
+
+
+@dataclass(frozen=True)
+class Branching:
+    lp: LpSolution
+    candidates: tuple[Candidate, ...]
+    chosen: Candidate
+
+
 @dataclass(frozen=True, kw_only=True)
 class Hooks:
     on_pricing: Callable[[PricingCall], None] | None = None
     on_incumbent: Callable[[Solution], None] | None = None
     on_node: Callable[[FinishedNode], None] | None = None
     on_progress: Callable[[Progress], None] | None = None
+    on_branching: Callable[[Branching], None] | None = None
+
+    def __post_init__(self) -> None:
+        for name, hook in vars(self).items():
+            require_type(hook, Callable | None, name, "a function")
+
+    @property
+    def watch_the_master(self) -> bool:
+        return any(hook is not None for hook in (self.on_pricing, self.on_node, self.on_branching))

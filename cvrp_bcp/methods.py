@@ -2,6 +2,7 @@
 
 import dataclasses
 import logging
+import math
 
 from cnrp.capacity_cuts import subtree_size
 from cnrp.context import Switches
@@ -14,8 +15,9 @@ from cvrp_bcp.model import RoutingModel
 from cvrp_bcp.options import Options
 from cvrp_bcp.oracle import Oracle
 from cvrp_bcp.plan import OWN_BOUND, ROUTES, UNTIMED, Facts, Part, Plan, parts_left_out
+from cvrp_bcp.plugins.loading import make_plugins
 from cvrp_bcp.search_tree import SearchTree, Solver
-from instances.errors import InputError
+from instances.errors import InputError, warn
 from instances.model.instance import Instance
 from instances.model.rules import Problem
 from instances.model.traits import TIMED, Trait, traits_of
@@ -38,11 +40,13 @@ def _choose(facts: Facts) -> str:
     instance, method, tuning = facts.instance, facts.options.method, facts.parameters.trees
     if method not in NAMES:
         raise InputError(f"unknown method {method!r}; choose from {', '.join(NAMES)}")
-    if facts.studies_pricing and method not in ("auto", "bcp"):
+    if facts.plugins and (instance.problem.is_tree or method not in ("auto", "bcp")):
+        raise InputError("plug-ins are for the route master; use routes and bcp")
+    if facts.implies_master and method not in ("auto", "bcp"):
         raise InputError(f"the method {method} has no pricing problems and no master; use bcp")
     if method != "auto":
         return method
-    if facts.studies_pricing:
+    if facts.implies_master:
         return "bcp"
     if not instance.problem.is_tree:
         is_tour = instance.problem is Problem.TSP and facts.model.traits <= {Trait.DIRECTED}
@@ -77,8 +81,16 @@ def _solver(method: str, instance: Instance) -> Solver:
     return SOLVER
 
 
+def _lp_solver(facts: Facts, solver: Solver) -> str:
+    asked = facts.options.lp or ("scip" if facts.asks_for_master else "auto")
+    if asked == "dense" and solver.lp != asked and facts.options.method != "auto":
+        warn(f"on this problem, the method {facts.options.method} runs on SCIP's LP alone")
+    return "scip" if asked == "scip" else solver.lp
+
+
 def make_plan(instance: Instance, options: Options, pricer: Pricer, hooks: Hooks) -> Plan:
-    facts = Facts(instance, RoutingModel.of(instance), options, options.parameters, pricer, hooks)
+    model, plugins = RoutingModel.of(instance), make_plugins(options.plugins)
+    facts = Facts(instance, model, options, options.parameters, pricer, hooks, plugins)
     if instance.timed:
         require_features(pricer, {Feature.TIME})
     solver = _solver(method := _choose(facts), instance)
@@ -90,16 +102,20 @@ def make_plan(instance: Instance, options: Options, pricer: Pricer, hooks: Hooks
     switches = {field.name: getattr(options, field.name) for field in dataclasses.fields(Switches)}
     plan = Plan(
         method=method,
-        lp=solver.lp,
+        lp=_lp_solver(facts, solver),
         pricer=name_of(pricer) if method == "bcp" else None,
         on=tuple(name for name in parts if name not in off),
         off=off,
+        instance=instance,
         model=facts.model,
         parameters=facts.parameters,
         switches=Switches(**switches | dict.fromkeys(switches.keys() & off, False)),
         ng_set_size=ng_set_size(pricer),
         debug_solution=options.debug_solution,
         has_workers=options.jobs is not None or options.scheduler is not None,
+        asks_for_master=facts.asks_for_master,
+        node_limit=options.node_limit or math.inf,
+        plugins=plugins,
     )
     log.debug("%s", plan)
     return plan

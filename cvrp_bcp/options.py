@@ -13,7 +13,7 @@ import numpy as np
 from cnrp.context import Switches
 from cvrp_bcp.parameters import Parameters
 from cvrp_bcp.store import Store
-from instances.errors import InputError
+from instances.errors import InputError, real, require_type, whole
 from instances.formats.text import PathLike
 from instances.model.solution import Solution
 from pricing.protocol import Pricer, Request
@@ -22,6 +22,7 @@ from pricing.support.tuning import Settings, with_settings
 SEED_STEP = 1_000_003
 MOST_JOBS = 1024
 CHECKPOINT_SECONDS = 60.0
+LP_SOLVERS = ("scip", "dense", "auto")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,6 +63,9 @@ class Options(Switches):
     duration_cuts: bool = True
     fleet_branching: bool = True
 
+    symmetry: bool = True
+    limited_memory: bool = True
+
     checkpoint: PathLike | Store | None = None
     """Save the search in this file, and go on from there if it exists."""
     checkpoint_every: float | None = None
@@ -71,6 +75,12 @@ class Options(Switches):
     """Search on the workers of this Dask scheduler: its address, a `Client` or a cluster."""
     security: Any = None
     """For a `tls://` address: Dask's `Security`, or the files as "CA,CERT,KEY"."""
+
+    lp: str | None = None
+    """The master's LP solver. By default `scip` if a master is named or implied, else `auto`."""
+    node_limit: int | None = None
+    plugins: Any = None
+    """Objects with `separate`, `candidates` or `improve`, or their names as "module:Class"."""
 
     @property
     def parameters(self) -> Parameters:
@@ -110,10 +120,27 @@ class Options(Switches):
         if self.security is not None and self.scheduler is None:
             raise InputError("security settings need a scheduler")
 
+    def _check_types(self) -> None:
+        require_type(self.method, str, "the method", "a name")
+        for name in (*TECHNIQUES, "root_only"):
+            require_type(getattr(self, name), int, name, "True or False")
+            object.__setattr__(self, name, bool(getattr(self, name)))
+        for name in ("time_limit", "memory_limit", "upper_bound"):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, real(value, name))
+        for name in ("threads", "seed", "node_limit"):
+            if (value := getattr(self, name)) is not None:
+                object.__setattr__(self, name, whole(value, name))
+        if self.node_limit is not None and self.node_limit < 1:
+            raise InputError(f"the node limit must be at least 1, not {self.node_limit}")
+        if self.lp is not None and not (isinstance(self.lp, str) and self.lp in LP_SOLVERS):
+            raise InputError(f"unknown LP solver {self.lp!r}; choose from {', '.join(LP_SOLVERS)}")
+
     def __post_init__(self) -> None:
         for name, value in vars(self).items():
             if isinstance(value, np.generic):
                 object.__setattr__(self, name, value.item())
+        self._check_types()
         Request(threads=self.threads, seed=self.seed, parameters=self.parameters)
         self._check_saving_and_sharing()
         if self.upper_bound is not None and not self.upper_bound > -math.inf:

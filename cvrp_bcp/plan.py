@@ -23,6 +23,8 @@ ROUTES = frozenset({Trait.DIRECTED, Trait.LOAD_COSTS, Trait.WINDOWS, Trait.DURAT
 GRAPHS = ROUTES | {Trait.SEVERAL_GRAPHS}
 UNTIMED = frozenset({Trait.DIRECTED, Trait.LOAD_COSTS, Trait.TREE})
 """Those of the CNRP."""
+MASTERS = ("bcp", "arborescence")
+"""The methods that run on the engine, whose nodes can be saved and shared."""
 Kind = TypeVar("Kind")
 
 
@@ -36,24 +38,29 @@ class Facts:
     parameters: Parameters
     pricer: Pricer
     hooks: Hooks
+    plugins: tuple[object, ...]
 
     @property
     def is_large(self) -> bool:
         return self.instance.size > self.parameters.annealing.large_from
 
     @property
-    def studies_pricing(self) -> bool:
-        """Whether the caller wants column generation itself, not just the answer."""
-        return bool(self.options.pricer is not None or self.hooks.on_pricing or self.hooks.on_node)
+    def implies_master(self) -> bool:
+        """Whether the caller has given something that only `bcp` has a use for."""
+        return self.options.pricer is not None or bool(self.plugins) or self.hooks.watch_the_master
+
+    @property
+    def asks_for_master(self) -> bool:
+        """Whether the caller wants column generation itself, and not just the answer."""
+        return self.options.method in MASTERS or self.implies_master
 
 
 Objection = tuple[str, Callable[[Facts], object]]
 """A reason to leave a part out, and the test of whether it applies."""
 AT_ROOT_ONLY: Objection = "only the root is asked for", lambda facts: facts.options.root_only
-STUDIED: Objection = "the pricing is being studied", lambda facts: facts.studies_pricing
 OWN_BOUND: Objection = (
     "the method's own bound is asked for",
-    lambda facts: facts.options.root_only or facts.studies_pricing or facts.options.debug_solution,
+    lambda facts: facts.options.root_only or facts.options.debug_solution,
 )
 
 
@@ -100,12 +107,16 @@ class Plan:
     on: tuple[str, ...]
     off: Mapping[str, str]
     """Why each other part of the method is left out."""
+    instance: Instance
     model: RoutingModel
     parameters: Parameters
     switches: Switches
     ng_set_size: int
     debug_solution: Solution | None
     has_workers: bool
+    asks_for_master: bool
+    node_limit: float
+    plugins: tuple[object, ...]
 
     def has(self, part: str) -> bool:
         if part not in self.on and part not in self.off:
@@ -122,8 +133,7 @@ class Plan:
 
     @property
     def has_master(self) -> bool:
-        """Whether the method runs on the engine, whose nodes can be saved and shared."""
-        return self.method in ("bcp", "arborescence")
+        return self.method in MASTERS
 
     @property
     def strategy(self) -> Strategy:
@@ -131,6 +141,7 @@ class Plan:
             parameters=self.parameters,
             dense_lp=self.lp == "dense",
             root_only=self.switches.root_only,
+            node_limit=self.node_limit,
             smoothing="smoothing" in self.on,
             cut_clean_up=self.has("cut_clean_up"),
             strong_branching=self.has("strong_branching"),
@@ -149,5 +160,6 @@ class Plan:
         return "\n".join(lines + [f"  no {name}, as {self.off[name]}" for name in self.off])
 
     def to_dict(self) -> dict[str, Any]:
-        choices = {"method": self.method, "lp": self.lp, "pricer": self.pricer}
+        choices: dict[str, Any] = {"method": self.method, "lp": self.lp, "pricer": self.pricer}
+        choices |= {"plugins": [name_of(plugin) for plugin in self.plugins]}
         return choices | {"on": list(self.on), "off": dict(self.off)}

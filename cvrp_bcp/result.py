@@ -54,6 +54,10 @@ class Result:
     plan: Mapping[str, Any] | None = field(default=None, repr=False)
     """The `method`, `lp` and `pricer` that were planned, the parts that were `on`, and why each
     other was `off`."""
+    lp: str = "scip"
+    """The LP solver of `method`: `scip` or `dense`."""
+    cpu_seconds: float = 0.0
+    """Of all threads of this process."""
 
     @property
     def objective(self) -> float | None:
@@ -141,6 +145,7 @@ class Result:
             "fleet": str(self.instance.fleet),
             "rounding": self.instance.rounding,
             "method": self.method,
+            "lp": self.lp,
             "status": self.status.value,
             "reason": self.reason,
             "objective": json_number(self.objective),
@@ -154,6 +159,7 @@ class Result:
             **{name: getattr(self, name) for name in TIMES if self.instance.timing},
             **({} if first_day is None else {"first_day": first_day.isoformat()}),
             "seconds": self.seconds,
+            "cpu_seconds": self.cpu_seconds,
             "root_bound": json_number(self.root_bound),
             "nodes": self.nodes,
             "plan": self.plan,
@@ -180,6 +186,7 @@ def pricing_dict(name: str, pricer: str, result: PricingResult) -> dict[str, Any
             for path, cost in zip(result.paths, result.costs, strict=True)
         ],
         "seconds": result.seconds,
+        "cpu_seconds": result.cpu_seconds,
         "root_bound": json_number(counters.get("root_bound")),
         "nodes": int(counters.get("scip_nodes", 0) + counters.get("nodes", 0)),
         "statistics": {

@@ -1,30 +1,36 @@
 """A master's open nodes, which threads or workers explore and a checkpoint saves."""
 
-from collections.abc import Callable, Mapping, Set
+import dataclasses
+from collections.abc import Callable, Mapping, Sequence, Set
 from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from cvrp_bcp.bounds import Bounds
-from cvrp_bcp.engine.data import Node, Outcome
+from cvrp_bcp.engine.data import Branch, Node, Outcome, Point, Trial
 from cvrp_bcp.engine.frontier import Frontier
 from cvrp_bcp.engine.node_codec import Encoding, NodeCodec
 from cvrp_bcp.engine.packing import Plain
-from cvrp_bcp.engine.protocols import Parts
+from cvrp_bcp.engine.protocols import BranchingRule, Parts
 from cvrp_bcp.engine.resources import Resources
-from cvrp_bcp.hooks import FinishedNode
+from cvrp_bcp.hooks import Branching, Candidate, FinishedNode
 from cvrp_bcp.observer import Observer
 from cvrp_bcp.oracle import Oracle
-from cvrp_bcp.plan import GRAPHS, STUDIED, UNTIMED, Part, Plan
+from cvrp_bcp.plan import GRAPHS, UNTIMED, Objection, Part, Plan
+from cvrp_bcp.plugins.lp_solution import LpSolution
 from instances.model.traits import Trait
+from pricing.protocol import Feature
 
 if TYPE_CHECKING:
     from cnrp.heuristics.schedule import Schedule
 
 _ANY = GRAPHS | UNTIMED
+IN_ORDER: Objection = (
+    "hooks and plug-ins are called in order",
+    lambda facts: facts.plugins or facts.hooks.watch_the_master,
+)
 ENGINE_PARTS = {
     "cut_clean_up": Part(_ANY),
     "strong_branching": Part(_ANY),
-    # Whoever studies the pricing calls gets them in order, from one thread.
-    "parallel_nodes": Part(_ANY, unless=(STUDIED,)),
+    "parallel_nodes": Part(_ANY, feature=Feature.THREADS, unless=(IN_ORDER,)),
 }
 
 
@@ -68,6 +74,8 @@ class SearchTree:
         bounds, resources = self._bounds, self._resources
         threads = resources.threads if plan.has("parallel_nodes") and not self.share else 1
         parts = [master.parts() for _ in range(threads)]
+        if self._observer.hooks.on_branching:
+            parts = [dataclasses.replace(own, on_branching=self._on_branching) for own in parts]
         root = parts[0].formulation.root(bounds.lower, bounds.incumbent.solution)
         self.master = master
         if not self.is_resumed:
@@ -81,6 +89,29 @@ class SearchTree:
         number = self._bounds.nodes
         self.tell_of(FinishedNode(number, node.depth, outcome.bound, outcome.pruned, open_nodes))
 
+    def _on_branching(
+        self,
+        point: Point,
+        rules: Mapping[Branch, BranchingRule],
+        trials: Sequence[Mapping[Branch, Trial]],
+        chosen: Branch,
+    ) -> None:
+        def candidate(branch: Branch) -> Candidate:
+            rule = getattr(rules[branch], "name", rules[branch].counter.removesuffix("_branches"))
+            lp, priced = (stage.get(branch) for stage in [*trials, {}, {}][:2])
+            scores = (
+                lp and lp[:2],
+                lp and lp.score,
+                priced and priced[:2],
+                priced and priced.score,
+            )
+            return Candidate(rule, branch.key, branch.coefficients, float(branch.value), *scores)
+
+        candidates = {branch: candidate(branch) for branch in rules}
+        solution = LpSolution(self._bounds.incumbent.instance, point)
+        event = Branching(solution, tuple(candidates.values()), candidates[chosen])
+        self._observer.call(self._observer.hooks.on_branching, event)
+
     def tell_of(self, node: FinishedNode) -> None:
         self._observer.call(self._observer.hooks.on_node, node)
 
@@ -90,5 +121,6 @@ class Solver(NamedTuple):
 
     takes: Set[Trait]
     lp: str
+    """The faster one, of those that it can run on."""
     parts: Callable[[], Mapping[str, Part]]
     solve: Callable[[Plan, Bounds, Resources, Oracle, SearchTree], None]

@@ -2,11 +2,14 @@
 
 import contextlib
 import enum
+import numbers
 import os
 import sys
+import typing
 import warnings
 from collections.abc import Iterator
-from typing import TypeVar
+from decimal import Decimal
+from typing import Any, TypeVar
 
 Choice = TypeVar("Choice", bound=enum.StrEnum)
 NO_MEMORY = "there is not enough memory for this instance; raise the limit, such as ulimit -v"
@@ -45,3 +48,27 @@ def choose(choices: type[Choice], name: str, what: str) -> Choice:
         return choices(name)
     except ValueError:
         raise InputError(f"unknown {what} {name!r}; choose from {', '.join(choices)}") from None
+
+
+def _refusal(value: object, name: str, kind: str) -> InputError:
+    shown = f"the text {value!r}" if isinstance(value, str) else " ".join(repr(value).split())
+    return InputError(f"{name} must be {kind}, not {shown[:60]}")
+
+
+def real(value: Any, name: str) -> Any:
+    """The number, as one of Python's own."""
+    value = value.item() if getattr(value, "ndim", None) == 0 else value
+    if not isinstance(value, numbers.Real | Decimal):
+        raise _refusal(value, name, "a number")
+    return float(value) if isinstance(value, Decimal) else value
+
+
+def whole(value: Any, name: str) -> int:
+    if not isinstance(value, numbers.Real) or value % 1:
+        raise _refusal(value, name, "a whole number")
+    return int(typing.cast(int, value))
+
+
+def require_type(value: object, kind: Any, name: str, described: str) -> None:
+    if not isinstance(value, kind):
+        raise _refusal(value, name, described)

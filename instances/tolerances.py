@@ -126,6 +126,10 @@ SCIP_RESOLUTION_SHARE = 0.1
 
 FOREIGN_ERROR = 1e-6
 """Of a path's terms. A user's pricer whose bound passes its own path by more is at fault."""
+COEFFICIENT_ERROR = 1e-12
+"""The share by which a plug-in's fractional coefficient may be off."""
+CUT_VIOLATION = 1e-4
+"""Of its largest coefficient. A plug-in's cut that is missed by less is left out."""
 ROOT_AGREEMENT = 1e-6
 """The share by which two pricers' bounds of one root may differ in `compare`."""
 DEBUG_MARGIN = 1e-6

@@ -5,71 +5,35 @@ import math
 import os
 import time
 
-from instances import tolerances
 from instances.errors import InputError
 from instances.formats.spprclib import read_pricing
 from instances.formats.text import PathLike
 from instances.model.pricing_problem import PricingProblem
+from pricing.answers import checked
 from pricing.parameters import DEFAULTS
-from pricing.path_sums import PathSums
 from pricing.protocol import (
     Effort,
-    Feature,
     Pricer,
     PricingResult,
     Request,
     is_built_in,
-    name_of,
+    needed_features,
     require_features,
 )
 from pricing.registry import make_pricer
-from pricing.support.limits import Budget, SolverError, Status
+from pricing.support.limits import Budget
 from pricing.support.tuning import Settings, with_settings
-
-
-def checked(
-    pricer: Pricer, problem: PricingProblem, request: Request, result: object
-) -> PricingResult:
-    """The result with true costs and the bound that its status implies, or an error."""
-    culprit = f"the pricer {name_of(pricer)}"
-    if not isinstance(result, PricingResult):
-        raise SolverError(f"{culprit} returned {type(result).__name__}, not a PricingResult")
-    costs = {}
-    for path in result.paths:
-        if not problem.is_feasible(path, elementary=request.memory is None):
-            raise SolverError(f"{culprit} returned the infeasible path {list(path)}")
-        costs[tuple(map(int, path))] = problem.cost(path)
-    best = min(costs.values(), default=math.inf)
-    status, bound = Status(result.status), result.bound
-    if bound == -math.inf and status.proven:
-        bound = math.inf if status is Status.INFEASIBLE else min(best, request.threshold)
-    slack = tolerances.FOREIGN_ERROR * PathSums(problem).magnitude(best) + request.tolerance
-    if not bound <= best + slack:
-        raise SolverError(f"{culprit} claims the bound {bound}, but has a path that costs {best}")
-    paths = sorted(
-        (path for path in costs if costs[path] < request.threshold), key=costs.__getitem__
-    )
-    if status is Status.OPTIMAL and not paths:
-        status = Status.CUTOFF
-    return dataclasses.replace(
-        result,
-        status=status,
-        paths=tuple(paths),
-        costs=tuple(costs[path] for path in paths),
-        bound=best
-        if status is Status.OPTIMAL and bound >= best - tolerances.PATH_GAP * abs(best)
-        else min(bound, best),
-    )
 
 
 def ask(pricer: Pricer, problem: PricingProblem, request: Request) -> PricingResult:
     """One timed call, as column generation makes it. A stranger's answer is checked."""
-    start = time.perf_counter()
-    require_features(pricer, Feature.of(problem))
+    start, cpu_start = time.perf_counter(), time.process_time()
+    require_features(pricer, needed_features(problem))
     result = pricer.solve(problem, request)
     if not is_built_in(pricer):
-        result = checked(pricer, problem, request, result)
-    return dataclasses.replace(result, seconds=time.perf_counter() - start)
+        result = checked(pricer, problem, request, result, exact=False)
+    seconds, cpu_seconds = time.perf_counter() - start, time.process_time() - cpu_start
+    return dataclasses.replace(result, seconds=seconds, cpu_seconds=cpu_seconds)
 
 
 def solve(
@@ -99,7 +63,7 @@ def solve(
     request = Request(
         threshold, max_paths, effort, budget, threads, seed, parameters=with_settings(DEFAULTS, set)
     )
-    result = checked(chosen, problem, request, ask(chosen, problem, request))
+    result = checked(chosen, problem, request, ask(chosen, problem, request), exact=True)
     if (labels := problem.labels) is not None:
         named = tuple(tuple(labels[node] for node in path) for path in result.paths)
         result = dataclasses.replace(result, paths=named)  # type: ignore[arg-type]

@@ -7,7 +7,7 @@ from pricing.findings import Findings, Search
 from pricing.labelling import labeller
 from pricing.labelling.elementary import LabelPricer
 from pricing.models.bac import BacPricer
-from pricing.protocol import Effort, Feature, require_features
+from pricing.protocol import Effort, Feature, needed_features, require_features
 from pricing.tours import Tours
 
 
@@ -19,7 +19,7 @@ class AutoPricer(Search):
     features: ClassVar = labeller.FEATURES | BacPricer.features
 
     def search(self, findings: Findings) -> None:
-        needed = Feature.of(findings.problem)
+        needed = needed_features(findings.problem)
         if Feature.RESOURCES in needed:
             require_features(BacPricer(), needed)
             return BacPricer().search(findings)

@@ -9,7 +9,14 @@ from instances import tolerances
 from instances.arrays import Flags
 from instances.model.pricing_problem import Path, PricingProblem
 from pricing.path_sums import PathSums
-from pricing.protocol import Effort, Feature, PricingResult, Request, require_features
+from pricing.protocol import (
+    Effort,
+    Feature,
+    PricingResult,
+    Request,
+    needed_features,
+    require_features,
+)
 from pricing.support.limits import STOPS, Status, status_of
 from pricing.support.scale import Scale
 from pricing.support.statistics import Statistics
@@ -115,7 +122,6 @@ class Findings:
 class Search(abc.ABC):
     """The base of our pricers: they record findings, and may be stopped at any point."""
 
-    _is_built_in: ClassVar = True
     name: ClassVar[str]
     features: ClassVar[frozenset[Feature]]
 
@@ -123,7 +129,7 @@ class Search(abc.ABC):
     def search(self, findings: Findings) -> None: ...
 
     def solve(self, problem: PricingProblem, request: Request) -> PricingResult:
-        require_features(self, Feature.of(problem))
+        require_features(self, needed_features(problem))
         findings = Findings(problem, request)
         try:
             request.budget.check()

@@ -6,10 +6,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 from typing import Protocol
 
-import numpy as np
-
 from instances.arrays import Flags, Ints
-from instances.errors import InputError
+from instances.errors import InputError, real, whole
 from instances.model.pricing_problem import Path, PricingProblem
 from pricing.parameters import DEFAULTS, PricingParameters
 from pricing.support.limits import Budget, Status
@@ -27,6 +25,10 @@ class Feature(enum.StrEnum):
     TIME = "time windows and durations"
     HEURISTIC = "cheap answers to heuristic requests"
     NG_SETS = "ng-sets"
+    FULL_MEMORY = "rank-1 duals with full memory"
+    """`SUBSET_ROWS` includes it."""
+    LAZY_RESOURCES = "lazy resources"
+    THREADS = "calls from several threads at once"
 
     @classmethod
     def of(cls, problem: PricingProblem) -> set["Feature"]:
@@ -76,12 +78,13 @@ class Request:
     skipped_stages: Collection[str] = ()
     """The ng pricer's heuristics that the master has lately found no use for."""
     relaxes_sides: bool = False
-    """With time and `memory`, the ng pricer may then heed its tightest resource alone."""
+    """For a pricer with `LAZY_RESOURCES`: its paths and its bound need heed only the tightest of
+    the load, the time windows and the duration."""
 
     def __post_init__(self) -> None:
-        for name in ("threshold", "max_paths", "threads", "seed"):
-            if isinstance(value := getattr(self, name), np.generic):
-                object.__setattr__(self, name, value.item())
+        object.__setattr__(self, "threshold", real(self.threshold, "the threshold"))
+        for name in ("max_paths", "threads", "seed"):
+            object.__setattr__(self, name, whole(getattr(self, name), name))
         if not self.threshold > -math.inf:
             raise InputError(f"the threshold must be a number, not {self.threshold}")
         if self.max_paths < 1 or not 1 <= self.threads <= 1024 or not 0 <= self.seed < 2**31:
@@ -98,6 +101,7 @@ class PricingResult:
     bound: float = -math.inf
     statistics: Mapping[str, float] = field(default_factory=dict)
     seconds: float = 0.0
+    cpu_seconds: float = 0.0
 
     @property
     def path(self) -> Path | None:
@@ -115,14 +119,15 @@ class Pricer(Protocol):
         """Answer the request. A limit or Ctrl-C gives a result with that status."""
 
 
-def name_of(pricer: Pricer) -> str:
+def name_of(pricer: object) -> str:
     return str(getattr(pricer, "name", type(pricer).__name__))
 
 
 def supports(pricer: Pricer, feature: Feature) -> bool:
-    if feature is Feature.NG_SETS and hasattr(pricer, "ng_set_size"):
-        return True
-    return feature in getattr(pricer, "features", ())
+    features = getattr(pricer, "features", ())
+    return feature in features or (
+        feature is Feature.FULL_MEMORY and Feature.SUBSET_ROWS in features
+    )
 
 
 def ng_set_size(pricer: Pricer) -> int:
@@ -131,9 +136,16 @@ def ng_set_size(pricer: Pricer) -> int:
 
 def is_built_in(pricer: object) -> bool:
     """Its answers need no check, and workers have its code."""
-    return hasattr(type(pricer), "_is_built_in")
+    return type(pricer).__module__.startswith(f"{__package__}.")
 
 
 def require_features(pricer: Pricer, needed: set[Feature]) -> None:
     if missing := sorted(feature for feature in needed if not supports(pricer, feature)):
         raise InputError(f"the pricer {name_of(pricer)} cannot take {' or '.join(missing)}")
+
+
+def needed_features(problem: PricingProblem) -> set[Feature]:
+    needed = Feature.of(problem)
+    if problem.subset_rows and problem.has_full_memory:
+        return needed - {Feature.SUBSET_ROWS, Feature.ARC_MEMORY} | {Feature.FULL_MEMORY}
+    return needed

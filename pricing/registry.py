@@ -1,14 +1,12 @@
-"""Pricers by name, with options: `label`, `ng:12`, `bac:gci:gci.cap=5` or `my_module:MyPricer`."""
+"""Pricers by name, with options: `label`, `ng:12`, `bac:gci:gci.cap=5` or `module:Class:size=3`."""
 
 import dataclasses
-import importlib
-import sys
 import types
 import typing
-from pathlib import Path
+from collections.abc import Collection
 from typing import Any
 
-from instances.errors import InputError
+from instances.errors import InputError, whole
 from pricing.auto import AutoPricer
 from pricing.labelling.elementary import LabelPricer
 from pricing.labelling.ng import NgPricer
@@ -17,7 +15,8 @@ from pricing.models.bac import BacPricer
 from pricing.models.commodity import CommodityPricer
 from pricing.models.cuts.rule import CutRule
 from pricing.partial.pricer import PartialPricer
-from pricing.protocol import Pricer
+from pricing.protocol import Feature, Pricer, name_of, ng_set_size
+from pricing.support.loading import SWITCHES, load
 
 PRICERS: dict[str, type[Any]] = {
     "auto": AutoPricer,
@@ -28,7 +27,6 @@ PRICERS: dict[str, type[Any]] = {
     "commodity": CommodityPricer,
     "partial": PartialPricer,
 }
-_SWITCHES = {"on": True, "true": True, "off": False, "false": False}
 
 
 def _changed(settings: Any, key: str, text: str) -> Any:
@@ -47,7 +45,7 @@ def _changed(settings: Any, key: str, text: str) -> Any:
         elif inner:
             raise InputError(f"the option {name!r} has no parts")
         elif kind is bool:
-            value = _SWITCHES[text.lower()]
+            value = SWITCHES[text.lower()]
         elif typing.get_origin(kind) is tuple:
             value = tuple(int(part) for part in text.split("+") if part)
         else:
@@ -78,16 +76,16 @@ def _built_in(kind: type[Any], options: list[str]) -> Any:
     return settings
 
 
-def _users_own(module: str, name: str) -> Any:
-    here = str(Path.cwd())
-    sys.path.append(here)
-    try:
-        found = getattr(importlib.import_module(module), name)
-    except (ImportError, AttributeError, ValueError, TypeError) as error:
-        raise InputError(f"cannot load the pricer {module}:{name}: {error}") from None
-    finally:
-        sys.path.remove(here)
-    return found() if isinstance(found, type) else found
+def _check_declarations(pricer: Pricer) -> None:
+    """A feature that is misspelt would only turn a part off."""
+    features, name = getattr(pricer, "features", ()), name_of(pricer)
+    is_set = isinstance(features, Collection) and not isinstance(features, str)
+    if not is_set or not all(feature in list(Feature) for feature in features):
+        raise InputError(
+            f"the features of {name} must be a set of pricing.Feature, not {features!r}"
+        )
+    if whole(ng_set_size(pricer), f"the ng_set_size of {name}") < 1:
+        raise InputError(f"the ng_set_size of {name} must be at least 1")
 
 
 def make_pricer(pricer: str | Pricer) -> Pricer:
@@ -97,11 +95,12 @@ def make_pricer(pricer: str | Pricer) -> Pricer:
         name, *options = pricer.strip().split(":")
         if name in PRICERS:
             made = _built_in(PRICERS[name], options)
-        elif len(options) == 1:
-            made = _users_own(name, options[0])
+        elif options:
+            made = load(pricer, "pricer")
         else:
             known = ", ".join(PRICERS)
             raise InputError(f"unknown pricer {pricer!r}; choose from {known}, or module:Class")
     if isinstance(made, type) or not callable(getattr(made, "solve", None)):
         raise InputError(f"{pricer!r} is no pricer: that is an object with solve(problem, request)")
+    _check_declarations(made)
     return typing.cast(Pricer, made)

@@ -78,7 +78,8 @@ def runs() -> Iterator[tuple[str, dict[str, Any]]]:
     for name, instance, options in instances():
         result = cvrp_bcp.solve(instance, **options)
         answer = result.to_dict() | counters(result.statistics)
-        answer.pop("plan", None)
+        for key in ("plan", "lp", "cpu_seconds"):
+            answer.pop(key, None)
         yield f"{name} {options}", answer | {"seconds": None, "statistics": None}
     routes = generate_cvrp(18, route_size=6, seed=5)
     prizes = np.random.default_rng(0).integers(100, 350, routes.size)

@@ -22,7 +22,7 @@ from instances.arrays import Flags
 
 NAMED: Objection = (
     "the master is asked for",
-    lambda facts: facts.options.method != "auto" or facts.studies_pricing,
+    lambda facts: facts.asks_for_master,
 )
 TOO_LARGE: Objection = "it would be too large", lambda facts: facts.instance.size**2 > MAX_VARIABLES
 MORE_TIME = 2.0

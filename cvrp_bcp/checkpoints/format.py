@@ -19,7 +19,8 @@ from cvrp_bcp.version import VERSION
 from instances.errors import InputError
 
 MAGIC = b"cvrp-bcp checkpoint "
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+"""That of a search with plug-ins, or with symmetry off. Any other is still of version 1."""
 _DIGEST_BYTES = hashlib.sha256().digest_size
 
 
@@ -47,6 +48,9 @@ class Checkpoint:
     search: SavedSearch | None
     wider: bytes | None
     """The whole checkpoint as it was before a run lowered the upper bound."""
+    plugins: Sequence[str] = ()
+    """The names of all that any run has had. The bound rests on their cuts."""
+    symmetry: bool = True
 
 
 def encode(checkpoint: Checkpoint) -> list[bytes]:
@@ -60,9 +64,13 @@ def encode(checkpoint: Checkpoint) -> list[bytes]:
         return value.item() if isinstance(value, np.generic) else vars(value)
 
     finite = dataclasses.replace(checkpoint, bound=min(checkpoint.bound, sys.float_info.max))
-    header = json.dumps({"release": VERSION, **vars(finite)}, default=described, allow_nan=False)
+    version, fields = FORMAT_VERSION, {"release": VERSION, **vars(finite)}
+    if not checkpoint.plugins and checkpoint.symmetry:
+        version = 1
+        del fields["plugins"], fields["symmetry"]
+    header = json.dumps(fields, default=described, allow_nan=False)
     sizes = json.dumps([len(block) for block in blocks])
-    chunks = [MAGIC + f"{FORMAT_VERSION}\n{header}\n{sizes}\n".encode(), *blocks]
+    chunks = [MAGIC + f"{version}\n{header}\n{sizes}\n".encode(), *blocks]
     digest = hashlib.sha256()
     for chunk in chunks:
         digest.update(chunk)

@@ -19,6 +19,7 @@ from instances.checker import check
 from instances.errors import InputError, warn
 from instances.model.instance import Instance
 from instances.model.solution import Solution, format_number
+from pricing.protocol import name_of
 
 
 class State:
@@ -29,6 +30,8 @@ class State:
         self._identity, self._saved = identity(instance), None
         self._initial, self._method = options.initial, plan.method
         self._pricer = None if instance.problem.is_tree else plan.pricer
+        self._plugins = [name_of(plugin) for plugin in plan.plugins]
+        self._symmetry = options.symmetry
         self._wider: bytes | None = None
         self._packed: dict[int, tuple[Open, PackedNode]] = {}
         if data is None:
@@ -57,19 +60,21 @@ class State:
             if not verdict.valid or verdict.cost is None:
                 raise InputError("the checkpoint is damaged: its solution is not feasible")
             holds_below = math.nextafter(verdict.cost, math.inf)
-        self._check_method(saved.search)
+        self._check_method(saved)
+        self._plugins = list(dict.fromkeys([*saved.plugins, *self._plugins]))
         self._saved, self._wider = saved, data if to_beat < holds_below else saved.wider
 
     @property
     def earlier_runs(self) -> int:
         return int(self._saved.totals["runs"]) if self._saved else 0
 
-    def _check_method(self, search: SavedSearch | None) -> None:
+    def _check_method(self, saved: Checkpoint) -> None:
         """Another would lose the open nodes."""
-        if search is not None:
+        if (search := saved.search) is not None:
             for what, old, new in (
                 ("method", search.method, self._method),
                 ("pricer", search.pricer, self._pricer),
+                ("symmetry", *("on" if s else "off" for s in (saved.symmetry, self._symmetry))),
             ):
                 if old != new:
                     raise InputError(
@@ -121,6 +126,8 @@ class State:
             experience=pack(resources.history.records()),
             search=search,
             wider=self._wider if is_narrow else None,
+            plugins=self._plugins,
+            symmetry=self._symmetry,
         )
         return format.encode(checkpoint)
 

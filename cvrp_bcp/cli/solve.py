@@ -71,6 +71,7 @@ def _summarise(result: Result) -> None:
             "objective": shared.shown(result.objective),
             "bound": f"{shared.shown(result.bound)} (gap {shared.percent(result.gap)})",
             "search": f"{result.method}, {_effort(result.nodes, result.seconds)}",
+            "lp": result.lp,
             "in all": _totals(result.statistics),
         }
     )
@@ -176,7 +177,7 @@ def solve(
         left = None if time_limit is None else reading.remaining
         hooks = Hooks(on_progress=on_progress)
         result = api.solve(instance, hooks=hooks, dump_pricing=dump, time_limit=left, **keywords)
-    result = dataclasses.replace(result, seconds=reading.elapsed)
+    result = dataclasses.replace(result, seconds=reading.elapsed, cpu_seconds=reading.cpu_elapsed)
     try:  # The files come first, so that a closed pipe loses nothing.
         if result.solution is not None and output:
             write_solution(result, output)

@@ -69,7 +69,7 @@ class ColumnGeneration:
                 master.add_columns(block)
                 self._statistics["columns"] += len(block.columns)
             elif not binding.any():
-                self._finish(master.point(), accuracy)
+                self._finish(master.point(relaxation.number, relaxation.depth), accuracy)
             if master.box.is_tight or (block is None and binding.any()):
                 master.move_box(binding, exhausted=block is None)
 

@@ -133,6 +133,16 @@ class PackedNode:
     domain: bytes
 
 
+class Origin(NamedTuple):
+    """The restricted master that a point solves."""
+
+    formulation: Any
+    columns: tuple[Column, ...]
+    duals: Duals
+    node: int
+    depth: int
+
+
 @dataclass(frozen=True)
 class Point:
     """An LP solution: the columns that it uses, and its `flows` in the original variables."""
@@ -142,6 +152,7 @@ class Point:
     values: Floats
     flows: Floats
     objective: float
+    origin: Origin | None = None
 
 
 class Accuracy(enum.IntEnum):
@@ -166,13 +177,25 @@ class Priced:
     """The reduced cost of the first column, which is the best."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Branch:
     """Two rows of which every solution meets one. `key` names the choice across nodes."""
 
     key: Hashable
     down: Row
     up: Row
+    value: float = math.nan
+    coefficients: Any = None
+    """For whoever watches: the point's value in what is branched on, and what that is."""
+
+
+class Trial(NamedTuple):
+    """What a stage of strong branching has found of one branch."""
+
+    down: float
+    up: float
+    """The rise of the LP's value in each child."""
+    score: float
 
 
 @dataclass

@@ -27,6 +27,8 @@ class Helpers:
         self._resources, self._assistants = resources, assistants
 
     def improve(self, point: Point) -> None:
+        for improve in self._parts.local_heuristics:
+            improve(point)
         if not self._assistants.take_heuristics(point):
             for heuristic in self._parts.heuristics:
                 heuristic.improve(point)

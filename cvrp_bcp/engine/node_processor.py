@@ -6,7 +6,7 @@ import logging
 from collections.abc import Callable, Sequence
 
 from cvrp_bcp.engine.column_generation import ColumnGeneration
-from cvrp_bcp.engine.data import Accuracy, Branch, Node, Outcome, Phase, Point
+from cvrp_bcp.engine.data import Accuracy, Branch, Node, Outcome, Phase, Point, Trial
 from cvrp_bcp.engine.helpers import Assistants, Helpers
 from cvrp_bcp.engine.parameters import Strategy
 from cvrp_bcp.engine.protocols import BranchingRule, Incumbent, Parts
@@ -43,14 +43,12 @@ class NodeProcessor:
             StrongBranching(parts.pricing, resources.statistics, tuning.branching),
         )
 
-    def process(self, node: Node, on_bound: Callable[[float], None]) -> Outcome:
+    def process(self, node: Node, number: int, on_bound: Callable[[float], None]) -> Outcome:
         """`on_bound` is told each time that the node's bound rises."""
         parts, statistics, strategy = self._parts, self._resources.statistics, self._strategy
         shared = self._master, self._incumbent, self._resources, parts.audit
-        relaxation, tuning = (
-            Relaxation(node, *shared, on_bound, self._on_state),
-            strategy.parameters,
-        )
+        relaxation = Relaxation(node, number, *shared, on_bound, self._on_state)
+        tuning = strategy.parameters
         helpers = Helpers(relaxation, parts, self._resources, self._assistants)
         columns = ColumnGeneration(relaxation, parts, self._incumbent, statistics, strategy)
         for point in Separation(relaxation, columns, parts, statistics, strategy).points():
@@ -68,7 +66,8 @@ class NodeProcessor:
         parts, statistics = self._parts, self._resources.statistics
         if self._strategy.root_only:
             return Outcome(relaxation.bound, pruned=False)
-        for rules in (parts.early_branching, parts.branching_rules, [parts.solution_branching]):
+        tiers = parts.first_branching, parts.early_branching, parts.branching_rules
+        for rules in (*tiers, [parts.solution_branching]):
             if branches := self._candidates(rules, point, relaxation):
                 break
         else:
@@ -76,10 +75,13 @@ class NodeProcessor:
                 raise SolverError("a node's point is fractional, and no rule can branch on it")
             return Outcome(relaxation.bound, pruned=True)
         parent, branch = relaxation.inheritance(), next(iter(branches))
+        trials: list[dict[Branch, Trial]] = []
         if len(branches) > 1 and self._strategy.strong_branching:
             with statistics.timing("branching"):
-                branch = self._branching.choose(relaxation, list(branches), point.objective)
+                branch, trials = self._branching.choose(relaxation, [*branches], point.objective)
         statistics[branches[branch].counter] += 1
+        if parts.on_branching is not None:
+            parts.on_branching(point, branches, trials, branch)
         relaxation.collect()
         children = [
             dataclasses.replace(parent, bound=relaxation.bound, rows=(*parent.rows, row))

@@ -63,6 +63,7 @@ class Strategy:
     dense_lp: bool
     """It suits small integer coefficients, and bases whose inverses are nearly full."""
     root_only: bool
+    node_limit: float
     smoothing: bool
     cut_clean_up: bool
     strong_branching: bool

@@ -1,6 +1,6 @@
 """The parts that a problem gives to the engine, one protocol for each job."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol
 
@@ -13,6 +13,7 @@ from cvrp_bcp.engine.data import (
     Point,
     Priced,
     Snapshot,
+    Trial,
 )
 from cvrp_bcp.engine.rows import Row
 from instances.arrays import Flags, Floats
@@ -130,6 +131,10 @@ class NodeCloser(Protocol):
         """A bound found without the LP, if that is cheap beside the node's work so far."""
 
 
+OnBranching = Callable[
+    [Point, Mapping[Branch, BranchingRule], Sequence[Mapping[Branch, Trial]], Branch], None
+]
+"""Sees all candidates with their rules, the trials of each stage, and the choice."""
 Audit = Callable[[tuple[Row, ...], Any, float], None]
 """Sees a node's rows, domain and bound after each change, for debugging."""
 
@@ -147,11 +152,16 @@ class Parts:
     candidate only once the node holds nothing but that point."""
     stops_early: bool = False
     """Whether a point of less than full accuracy will do for a while."""
+    first_branching: Sequence[BranchingRule] = ()
+    """Their candidates are taken before any others, but only once the cuts have tailed off."""
     early_branching: Sequence[BranchingRule] = ()
     """Their candidates are taken as soon as the robust cuts gain little."""
     heuristics: Sequence[PrimalHeuristic] = ()
+    local_heuristics: Sequence[Callable[[Point], None]] = ()
+    """They see every point, so no idle thread or worker takes them over."""
     arc_fixing: DomainReduction | None = None
     enumeration: DomainReduction | None = None
     closer: NodeCloser | None = None
     """An idle thread can run it while the node goes on."""
     audit: Audit | None = None
+    on_branching: OnBranching | None = None

@@ -20,6 +20,7 @@ class Relaxation:
     def __init__(
         self,
         node: Node,
+        number: int,
         master: RestrictedMaster,
         incumbent: Incumbent,
         resources: Resources,
@@ -34,6 +35,7 @@ class Relaxation:
         self._state, self._started = node, resources.work - node.work
         self.rounds = copy.copy(node.rounds) or CutHistory(robust_phase=not node.depth)
         self.bound, self.depth, self.centre = node.bound, node.depth, node.centre
+        self.number = number
         self._posted: list[float] = []
         self.load(node)
 

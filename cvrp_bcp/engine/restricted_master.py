@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cvrp_bcp.engine.data import Certificate, Column, Duals, Node, Point
+from cvrp_bcp.engine.data import Certificate, Column, Duals, Node, Origin, Point
 from cvrp_bcp.engine.dense_lp import DenseProgram
 from cvrp_bcp.engine.dual_box import DualBox
 from cvrp_bcp.engine.parameters import Strategy
@@ -57,6 +57,7 @@ class RestrictedMaster:
         self._covered = [
             index for index, row in enumerate(root.rows[: self._model_rows]) if row.lower > 0
         ]
+        self._has_links = any(row.role is Role.LINK for row in root.rows)
         self._artificials = len(self._covered) + 1
         costs = formulation.costs(root.columns)
         typical = float(np.median(costs)) if len(costs) else 0.0
@@ -94,10 +95,11 @@ class RestrictedMaster:
             return DenseProgram(*arguments, self._threads)
         from pricing.support.scip.lp import SoplexProgram
 
-        return SoplexProgram(*arguments)
+        return SoplexProgram(*arguments, is_partitioning=not self._has_links)
 
     def _build(self, rows: tuple[Row, ...], columns: Sequence[Column], basis: Basis | None) -> None:
         self._dense &= len(rows) <= self._tuning.dense_rows
+        self._dense &= not any(getattr(row, "needs_doubles", False) for row in rows)
         self._lp = self._new_program()
         self._set_rows(())
         self._set_columns([])
@@ -174,13 +176,14 @@ class RestrictedMaster:
     def binding_caps(self) -> Flags:
         return self._lp.primal()[: self._artificials] > tolerances.ARTIFICIAL_ZERO
 
-    def point(self) -> Point:
+    def point(self, node: int, depth: int) -> Point:
         """The LP solution, which must not lean on an artificial column."""
         values = self._lp.primal()[self._artificials :]
         used = np.flatnonzero(values > tolerances.ZERO)
         columns, values = [self.columns[k] for k in used], values[used]
         flows = self._formulation.flows(self.rows, columns, values)
-        return Point(self.rows, columns, values, flows, self.objective)
+        origin = Origin(self._formulation, tuple(self.columns), self.duals(), node, depth)
+        return Point(self.rows, columns, values, flows, self.objective, origin)
 
     def move_box(self, binding: Flags, *, exhausted: bool) -> None:
         """`exhausted` says that pricing has found nothing new within it."""

@@ -102,9 +102,8 @@ class Search:
             while (job := self._take(worker)) is not None:
                 if isinstance(job, Node | PackedNode):
                     node = self._codec.unpack(job)
-                    self._finish(
-                        worker, node, processor.process(node, partial(self._prove, worker))
-                    )
+                    prove, number = partial(self._prove, worker), self._bounds.nodes
+                    self._finish(worker, node, processor.process(node, number, prove))
                 else:
                     job(parts)
         except BaseException as error:
@@ -113,11 +112,13 @@ class Search:
     def _take(self, worker: int) -> Open | Task | None:
         with self._lock:
             while not self._over:
-                if node := self._frontier.take(worker, self._bounds.incumbent.cutoff):
+                cutoff = self._bounds.incumbent.cutoff
+                has_room = self._bounds.nodes < self._strategy.node_limit
+                if has_room and (node := self._frontier.take(worker, cutoff)):
                     self._bounds.nodes += 1
                     return node
                 if not self._frontier.holders:
-                    self._bounds.prove(math.inf)
+                    self._bounds.prove(math.inf if has_room else self._frontier.bound)
                     self._end()
                 elif self._tasks:
                     return self._tasks.pop(next(iter(self._tasks)))

@@ -5,7 +5,7 @@ import math
 from collections.abc import Sequence
 from typing import ClassVar
 
-from cvrp_bcp.engine.data import Branch
+from cvrp_bcp.engine.data import Branch, Trial
 from cvrp_bcp.engine.parameters import BranchingParameters
 from cvrp_bcp.engine.protocols import Pricing
 from cvrp_bcp.engine.relaxation import Relaxation
@@ -31,37 +31,36 @@ class StrongBranching:
 
     def choose(
         self, relaxation: Relaxation, branches: Sequence[Branch], objective: float
-    ) -> Branch:
+    ) -> tuple[Branch, list[dict[Branch, Trial]]]:
+        """With the trials of each stage."""
         count, history = self._tuning.lp_candidates, self._history
         known = [branch for branch in branches if str(branch.key) in history]
         known.sort(key=lambda branch: -history[str(branch.key)])
         fresh = [branch for branch in branches if str(branch.key) not in history]
         candidates = (known[: max(count // 2, count - len(fresh))] + fresh)[:count]
         stages = [(False, self._tuning.priced_candidates), (True, 1)]
+        trials = []
         for priced, survivors in stages[: 1 + self._pricing.has_heuristic]:
-            scores = self._scores(relaxation, candidates, objective, priced)
-            candidates.sort(key=lambda branch: -scores[str(branch.key)])
+            trials.append({b: self._tried(relaxation, b, objective, priced) for b in candidates})
+            candidates.sort(key=lambda branch: -trials[-1][branch].score)
             del candidates[survivors:]
-            if not priced:
-                for key, score in scores.items():
-                    history[key] = (history.get(key, score) + score) / 2
+        for branch, (*_, score) in trials[0].items():
+            history[str(branch.key)] = (history.get(str(branch.key), score) + score) / 2
         self._choices += 1
-        return candidates[0]
+        return candidates[0], trials
 
-    def _scores(
-        self, relaxation: Relaxation, branches: Sequence[Branch], objective: float, priced: bool
-    ) -> dict[str, float]:
-        """The product of both children's gains, each capped where it would close the child."""
-        self._statistics["strong_branches"] += len(branches)
-        cap = (1.2 if priced else 3) * (relaxation.cutoff - objective)
+    def _tried(
+        self, relaxation: Relaxation, branch: Branch, objective: float, priced: bool
+    ) -> Trial:
+        """The score is the product of both children's gains, each capped where it would close the
+        child."""
+        self._statistics["strong_branches"] += 1
+        cap, unit = (1.2 if priced else 3) * (relaxation.cutoff - objective), relaxation.master.unit
+        rises = [self._value(relaxation, r, priced) - objective for r in (branch.down, branch.up)]
+        score = math.prod(max(min(rise, cap) / (unit or 1), LEAST_GAIN) for rise in rises)
+        return Trial(rises[0], rises[1], score)
 
-        def gain(row: Row) -> float:
-            rise = min(self._trial(relaxation, row, priced) - objective, cap)
-            return max(rise / (relaxation.master.unit or 1), LEAST_GAIN)
-
-        return {str(branch.key): gain(branch.down) * gain(branch.up) for branch in branches}
-
-    def _trial(self, relaxation: Relaxation, row: Row, priced: bool) -> float:
+    def _value(self, relaxation: Relaxation, row: Row, priced: bool) -> float:
         """An estimate of the LP's value with this row."""
         with relaxation.master.trying(row):
             if priced:

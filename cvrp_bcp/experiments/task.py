@@ -23,7 +23,7 @@ from instances.formats.csv_rows import Row
 from instances.formats.demands import listed
 
 Function = Callable[[Path, dict[str, Any]], Row]
-LIMITS = ("time_limit", "memory_limit", "gap", "root_only", "checkpoint_every")
+LIMITS = ("time_limit", "memory_limit", "gap", "node_limit", "root_only", "checkpoint_every")
 """Runs that differ only in these have the same checkpoint."""
 
 

@@ -10,12 +10,14 @@ from cnrp.heuristics.schedule import Schedule
 from cnrp.incumbent import expected_routes
 from cvrp_bcp.arcs.branching import SolutionBranching
 from cvrp_bcp.arcs.heuristic import GuidedSearch
+from cvrp_bcp.arcs.plugins import Plugin
 from cvrp_bcp.bounds import Bounds
 from cvrp_bcp.engine.packing import Plain, pack
 from cvrp_bcp.engine.protocols import Parts
 from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.oracle import Oracle
 from cvrp_bcp.plan import Plan
+from cvrp_bcp.plugins.loading import METHODS, has_method
 from cvrp_bcp.routes.branching import BRANCHING_RULES, EARLY_RULES
 from cvrp_bcp.routes.cuts import CUT_FAMILIES
 from cvrp_bcp.routes.debug_solution import DebugSolution
@@ -124,10 +126,17 @@ class RouteMaster:
         debug = None
         if plan.debug_solution is not None:
             debug = DebugSolution(plan.debug_solution, plan.model, self._bounds, resources)
+        plugins = [Plugin(own, plan, incumbent, resources.statistics) for own in plan.plugins]
+        cutting, branching, improving = (
+            [plugin for plugin in plugins if has_method(plugin.own, name)] for name in METHODS
+        )
+        families = [kind(plan, resources, pricing) for kind in plan.among(CUT_FAMILIES)]
         return Parts(
             formulation=formulation,
             pricing=pricing,
-            cut_families=[kind(plan, resources, pricing) for kind in plan.among(CUT_FAMILIES)],
+            cut_families=[*families, *cutting],
+            first_branching=branching,
+            local_heuristics=[plugin.improve for plugin in improving],
             branching_rules=[kind(plan) for kind in plan.among(BRANCHING_RULES)],
             early_branching=[kind(plan) for kind in plan.among(EARLY_RULES)],
             solution_branching=SolutionBranching(plan),

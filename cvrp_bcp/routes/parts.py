@@ -2,7 +2,7 @@
 
 from cnrp.capacity_cuts import route_length
 from cvrp_bcp.arcs.edge_root import NAMED, TOO_LARGE
-from cvrp_bcp.plan import AT_ROOT_ONLY, GRAPHS, OWN_BOUND, ROUTES, STUDIED, Facts, Part
+from cvrp_bcp.plan import AT_ROOT_ONLY, GRAPHS, OWN_BOUND, ROUTES, Facts, Part
 from cvrp_bcp.routes.branching import BRANCHING_RULES, EARLY_RULES
 from cvrp_bcp.routes.cuts import CUT_FAMILIES
 from cvrp_bcp.search_tree import ENGINE_PARTS
@@ -44,24 +44,21 @@ def parts() -> dict[str, Part]:
             unless=(NAMED, AT_ROOT_ONLY, TOO_LARGE, ("routes are short", _suits_no_edge_model)),
         ),
         "ng_sets": Part(GRAPHS, feature=Feature.NG_SETS),
-        "lazy_resources": Part(ROUTES, serves=TIMED, unless=(STUDIED,)),
+        "lazy_resources": Part(ROUTES, serves=TIMED, feature=Feature.LAZY_RESOURCES),
         "smoothing": Part(GRAPHS),
-        "arc_fixing": Part(TWO_WAY, builds_on="ng_sets"),
-        "bucket_fixing": Part(TWO_WAY, builds_on="arc_fixing"),
-        "enumeration": Part(TWO_WAY, builds_on="ng_sets"),
+        "arc_fixing": Part(TWO_WAY),
+        "bucket_fixing": Part(TWO_WAY, feature=Feature.NG_SETS, builds_on="arc_fixing"),
+        "enumeration": Part(TWO_WAY),
         "partition_search": Part(TWO_WAY & ROUTES, builds_on="enumeration", unless=(AT_ROOT_ONLY,)),
         **{name: family.needs for name, family in CUT_FAMILIES.items()},
         **{name: rule.needs for name, rule in (BRANCHING_RULES | EARLY_RULES).items()},
         "large_rank1_cuts": Part(GRAPHS, builds_on="rank1_cuts"),
+        "limited_memory": Part(GRAPHS, feature=Feature.SUBSET_ROWS, builds_on="rank1_cuts"),
         "arc_memory": Part(
             GRAPHS,
             feature=Feature.ARC_MEMORY,
-            builds_on="rank1_cuts",
-            unless=(
-                ("routes are short", _suits_no_arc_memory),
-                # It may pass its problems on to a pricer that knows node memories alone.
-                ("a hook sees the pricing problems", lambda facts: facts.hooks.on_pricing),
-            ),
+            builds_on="limited_memory",
+            unless=(("routes are short", _suits_no_arc_memory),),
         ),
         **ENGINE_PARTS,
     }

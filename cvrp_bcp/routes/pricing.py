@@ -96,7 +96,7 @@ class RoutePricing:
             except WorkLimitReached:
                 statistics["label_steps"] += work_limit
                 raise RollBack from None
-            self._stages[graph].record(result.statistics)
+            self._stages[graph].record(result)
             paths, least, proven = list(result.paths), result.objective or 0.0, result.bound
         term = self._most_routes(graph) * precision.safe(proven)
         return Priced(columns_of(graph, paths), term, least=least)

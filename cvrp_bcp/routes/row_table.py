@@ -6,6 +6,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from cvrp_bcp.arcs.rows import ArcRow
+from cvrp_bcp.arcs.weighted_rows import WeightedRow
 from cvrp_bcp.engine.data import Column, Duals
 from cvrp_bcp.engine.rows import Row, places_by_kind
 from cvrp_bcp.model import RoutingModel
@@ -14,6 +15,7 @@ from cvrp_bcp.routes.rows.arcs import ArcBlock
 from cvrp_bcp.routes.rows.pairs import PairBlock, PairRow
 from cvrp_bcp.routes.rows.rank1 import Rank1Block, Rank1Row
 from cvrp_bcp.routes.rows.reduced_costs import ReducedCosts
+from cvrp_bcp.routes.rows.weighted import WeightedBlock
 from instances.arrays import Floats
 from pricing.support.matrix import Entries
 
@@ -31,6 +33,7 @@ ROW_KINDS: dict[type[Row], Callable[[Sequence[Any], int], RowBlock]] = {
     ArcRow: ArcBlock,
     Rank1Row: Rank1Block,
     PairRow: PairBlock,
+    WeightedRow: WeightedBlock,
 }
 """A block is made from the rows and the number of nodes."""
 

@@ -2,13 +2,12 @@
 
 import dataclasses
 import math
-from collections.abc import Mapping
 from typing import ClassVar
 
 from cvrp_bcp.model import Graph
 from cvrp_bcp.parameters import RoutePricingParameters
 from pricing.labelling.ng import stages
-from pricing.protocol import Effort, Request
+from pricing.protocol import Effort, PricingResult, Request
 
 FAILED_STAGE_RATIO = 5.0  # It stands for `stage_ratio` if the stage has just failed.
 TIMED_EXACT = 10.0  # With time, the guess at the first exact labelling, in heuristic ones.
@@ -23,11 +22,13 @@ class StageChoice:
         """Narrow windows can make the exact stage as cheap as any, from the start."""
         self._steps: dict[str, float] = {}
         self._failed: set[str] = set()
+        self._unstaged_steps = math.inf
+        """Of the last proof by a pricer that has no stages. Those that it does not count are 0."""
 
     @property
     def exact_steps(self) -> float:
         """Of the last exact labelling."""
-        return self._steps.get("exact", math.inf)
+        return self._steps.get("exact", self._unstaged_steps)
 
     def reset(self) -> None:
         """New rows give the cheap stages new paths to find."""
@@ -59,9 +60,11 @@ class StageChoice:
                 following = name
         return dataclasses.replace(request, effort=effort, skipped_stages=skipped)
 
-    def record(self, statistics: Mapping[str, float]) -> None:
+    def record(self, result: PricingResult) -> None:
         """All stages but the last that ran have failed."""
-        self._calls += 1
+        self._calls, statistics = self._calls + 1, result.statistics
+        if result.status.proven:
+            self._unstaged_steps = statistics.get("label_steps", 0)
         ran = [name.removesuffix("_steps") for name in statistics if name.endswith("_steps")]
         ran = [name for name in ran if name != "label"]
         self._steps.update((name, statistics[f"{name}_steps"]) for name in ran)

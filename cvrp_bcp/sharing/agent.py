@@ -134,7 +134,8 @@ class Agent:
     def _explore(self, order: int, first: PackedNode) -> None:
         """The node, and then its best descendants for a while, unless another worker is idle."""
         resources, incumbent = self._resources, self._incumbent
-        until = resources.work + TASK_SECONDS
+        # Only the coordinator can count nodes against a limit.
+        until = resources.work + (TASK_SECONDS if self._plan.node_limit == math.inf else 0)
         self._subtree = frontier = Frontier()
         frontier.add([first])
         with self._lock:
@@ -143,7 +144,7 @@ class Agent:
         taken = frontier.take(_ME, math.inf)
         while taken is not None:
             node = self._codec.unpack(taken)
-            outcome = self._processor.process(node, partial(frontier.prove, _ME))
+            outcome = self._processor.process(node, self._nodes, partial(frontier.prove, _ME))
             self._helpers.forget()
             with self._lock:
                 self._finished.append((node.depth, outcome.bound, outcome.pruned))

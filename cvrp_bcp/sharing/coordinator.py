@@ -56,7 +56,8 @@ def on_workers(
     if not plan.has_master:
         warn(f"the method {plan.method} runs in this process alone, and uses no worker")
     jobs = (options.jobs or 0) * plan.has_master
-    with open_workers(jobs, Scheduler.of(options.scheduler, options.security), [pricer]) as workers:
+    scheduler = Scheduler.of(options.scheduler, options.security)
+    with open_workers(jobs, scheduler, [pricer, *plan.plugins]) as workers:
         workers.want(int(plan.has_master))
         shared = plan, options, bounds, resources, tree, workers
         tree.share = lambda master: Coordinator(*shared, master).search()
@@ -90,6 +91,8 @@ class Coordinator:
         try:
             while self._frontier.bound <= self._incumbent.cutoff:
                 self._resources.budget.check()
+                if not self._has_room and not self._frontier.holders:
+                    raise LimitReached(Status.NODE_LIMIT)
                 self._recruit()
                 self._give_orders()
                 self._inform()
@@ -102,6 +105,10 @@ class Coordinator:
         finally:
             self._wind_up()
         self._bounds.prove(math.inf)
+
+    @property
+    def _has_room(self) -> bool:
+        return self._bounds.nodes < self._plan.node_limit
 
     def _recruit(self) -> None:
         while self._workers.has_room():
@@ -123,7 +130,8 @@ class Coordinator:
         """Nodes come before subtasks, so an agent with one of those is the last to get a node."""
         members = self._members
         idle = sorted(members.keys() - self._frontier.holders, key=lambda a: members[a].has_subtask)
-        while idle and (node := self._frontier.take(idle[0], self._incumbent.cutoff)):
+        cutoff = self._incumbent.cutoff
+        while idle and self._has_room and (node := self._frontier.take(idle[0], cutoff)):
             self._frontier.update(agent := idle.pop(0), [packed := self._codec.pack(node)])
             members[agent].nodes += 1
             self._bounds.nodes += 1

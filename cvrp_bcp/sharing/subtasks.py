@@ -50,7 +50,8 @@ class IdleWorkers:
 
     def take_heuristics(self, point: Point) -> bool:
         if self._may_offer(Job.HEURISTICS) and self._heuristic:
-            self._offer(Job.HEURISTICS, dataclasses.replace(point, rows=()), next(self._tokens))
+            bare = dataclasses.replace(point, rows=(), origin=None)
+            self._offer(Job.HEURISTICS, bare, next(self._tokens))
         return self.exist
 
     def take_closer(self, node: Snapshot, relaxation: Relaxation) -> bool:

@@ -296,6 +296,12 @@ class PricingProblem:
         parts = [self.weights, self.costs, np.array([row.penalty for row in self.subset_rows])]
         return self.load_costs is None and all(map(arrays.is_whole, parts))
 
+    @cached_property
+    def has_full_memory(self) -> bool:
+        """Whether no subset row ever forgets its count."""
+        inner = set(range(self.size)) - {self.source, self.target}
+        return all(inner <= {*row.nodes, *row.memory} for row in self.subset_rows)
+
     def visits(self, path: Sequence[int]) -> list[int]:
         """A path's nodes, without a tour's return to its start."""
         return list(path[:-1] if self.source == self.target else path)

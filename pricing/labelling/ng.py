@@ -53,7 +53,7 @@ class NgPricer(Search):
     """
 
     name: ClassVar = "ng"
-    features: ClassVar = FEATURES | {Feature.NG_SETS}
+    features: ClassVar = FEATURES | {Feature.NG_SETS, Feature.LAZY_RESOURCES}
 
     neighbours: int = NG_SET_SIZE
 

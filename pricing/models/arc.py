@@ -13,7 +13,7 @@ class ArcPricer(Search):
     """Arc variables and subtour constraints. A variable per node only names its outflow."""
 
     name: ClassVar = "arc"
-    features: ClassVar = frozenset({Feature.RESOURCES})
+    features: ClassVar = frozenset({Feature.RESOURCES, Feature.FULL_MEMORY})
 
     gsec: CutRule = CutRule(violation=0.1, cap=20)  # noqa: RUF009
     root_only: bool = False

@@ -39,7 +39,7 @@ class BacPricer(Search):
     """
 
     name: ClassVar = "bac"
-    features: ClassVar = frozenset({Feature.RESOURCES})
+    features: ClassVar = frozenset({Feature.RESOURCES, Feature.FULL_MEMORY})
 
     preset: str = "tuned"
     gsec: CutRule | None = None

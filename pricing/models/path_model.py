@@ -11,6 +11,7 @@ from pricing.labelling.elementary import settle_by_labelling
 from pricing.models.cuts import FAMILIES
 from pricing.models.cuts.rule import CutRule
 from pricing.models.path_graph import PathGraph
+from pricing.models.subset_rows import add_payments
 from pricing.support.scip.branch_and_cut import branch_and_cut
 from pricing.support.scip.model import Model, Rules, Stage
 from pricing.support.scip.rows import Row
@@ -35,6 +36,7 @@ class PathModel(Rules):
         model.add(graph.costs, graph.upper, integer=True)
         model.add(np.zeros(graph.size), integer=True)
         model.rows += graph.rows()
+        self.payments = add_payments(model, graph)
         model.settings["randomization/randomseedshift"] = findings.request.seed
 
     def cuts(self, values: Floats, families: Mapping[str, CutRule], *, every: bool) -> list[Row]:

@@ -68,7 +68,7 @@ class TunedModel(PathModel):
         near[0] = near[:, 0] = True
         core = np.flatnonzero((near | near.T)[graph.tails, graph.heads])
         if not Root(self.model, self, self.budget, findings.statistics).solve(
-            np.append(core, graph.y)
+            np.concatenate([core, graph.y, self.payments])
         ):
             findings.keep_only(graph.as_matrix(self.model.alive[graph.x]))
 

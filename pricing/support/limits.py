@@ -5,7 +5,7 @@ import math
 import sys
 import time
 
-from instances.errors import InputError
+from instances.errors import InputError, real
 from pricing.support.host import MEGABYTE, machine_megabytes, present_host
 
 DEFAULT_MEMORY_SHARE = 0.75
@@ -77,17 +77,25 @@ class Budget:
     """A deadline in seconds from now, a cap on the process's megabytes, and a stop flag."""
 
     def __init__(self, time_limit: float | None = None, memory_limit: float | None = None) -> None:
-        if time_limit is not None and not time_limit >= 0:
+        if time_limit is not None and not real(time_limit, "the time limit") >= 0:
             raise InputError(f"the time limit must be zero or more, not {time_limit}")
-        if memory_limit is not None and not memory_limit > 0:
+        if memory_limit is not None and not real(memory_limit, "the memory limit") > 0:
             raise InputError(f"the memory limit must be positive, not {memory_limit}")
-        self._start = time.perf_counter()
+        self._start, self._cpu_start = time.perf_counter(), time.process_time()
         self._time_limit = math.inf if time_limit is None else float(time_limit)
         self._memory_limit = memory_limit and float(memory_limit)
         # A solve that is over in an instant need not measure memory against the default.
         self._next_memory_check = 0.25 if memory_limit is None else 0.0
         self._host = present_host()
         self._stopped = Status.INTERRUPTED if self._host.is_cancelled() else None
+
+    def __reduce__(self) -> tuple[type["Budget"], tuple[float, float | None]]:
+        """A copy has the time that is left, from when it is unpickled."""
+        return Budget, (self.remaining, self._memory_limit)
+
+    @property
+    def cpu_elapsed(self) -> float:
+        return time.process_time() - self._cpu_start
 
     @property
     def elapsed(self) -> float:

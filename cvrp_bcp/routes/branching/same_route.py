@@ -42,5 +42,6 @@ class SameRouteBranching:
             # Pairs that share the same routes of the point would split it alike.
             if (routes := (visits[:, pair[0]] * visits[:, pair[1]]).tobytes()) not in taken:
                 taken.add(routes)
-                branches.append(Branch(("pair", *pair), PairRow(*pair, 2), PairRow(*pair, 1)))
+                rows = PairRow(*pair, 2), PairRow(*pair, 1)
+                branches.append(Branch(("pair", *pair), *rows, float(together[pair])))
         return branches

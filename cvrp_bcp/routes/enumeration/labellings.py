@@ -9,7 +9,9 @@ from cvrp_bcp.routes.domain import Enumerated, GraphDomain
 from cvrp_bcp.routes.enumeration.lexicographic_costs import LexicographicCosts
 from cvrp_bcp.routes.formulation import SetPartitioning
 from pricing._native import WorkLimitReached
+from pricing.labelling.labeller import nearest_neighbours
 from pricing.labelling.reduction import Pool, Reduction
+from pricing.protocol import NG_SET_SIZE
 
 STEPS_PER_ROUTE = 15.0
 """The labelling steps that are allowed for each route of a pool."""
@@ -39,8 +41,8 @@ class Labellings:
             return last[1]
         del last
         self._last.pop(graph, None)  # Its labels go before the new ones come.
-        if domain.memory is None:  # The node was saved by a run with no ng-sets.
-            return None
+        if (memory := domain.memory) is None:  # Any ng-sets relax the pricer's elementary routes.
+            memory = nearest_neighbours(self._formulation.model.graphs[graph].costs, NG_SET_SIZE)
         request = self._resources.request(
             reduced.reach(wanted),
             windows=domain.bucket_arcs,
@@ -48,9 +50,7 @@ class Labellings:
             work_limit=steps,
         )
         try:
-            reduction = Reduction(
-                reduced.problem, request, domain.memory, self._resources.statistics
-            )
+            reduction = Reduction(reduced.problem, request, memory, self._resources.statistics)
         except WorkLimitReached:
             return None
         self._last[graph] = duals, reduction

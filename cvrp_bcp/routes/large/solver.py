@@ -22,6 +22,7 @@ from instances.arrays import Flags
 
 SearchMaster = Callable[[Schedule, Flags | None, WarmStart | None, Callable[[], None]], None]
 FIRST_SHARE = 0.1  # Of the time limit, for the annealing's first run.
+ASCENT_SHARE = 0.4  # Of the time limit, the most before a master that is asked for.
 MASTER_LENGTH = 20.0  # Longer routes make the master's first bound slower.
 TIMED_MASTER = 0.1  # The factor on that estimate with time.
 EDGE_NODES = 500.0  # The edge model's first bound takes 1 s at this size.
@@ -79,7 +80,7 @@ class LargeSolver:
             if is_bridge and TIMED_RATIO * ascent.least_seconds(stages[0]) > seconds:
                 break
             start = self._ascend(ascent, stages) or start
-        if turns.fits(seconds):
+        if turns.fits(seconds) or self._plan.asks_for_master:
             turns.wait_for(seconds)
             if not bounds.closed:
                 self._search_master(arcs, None if instance.timed else start)
@@ -100,15 +101,24 @@ class LargeSolver:
         ascent = DualAscent(self._instance, routes, self._resources, tuning, cuts=cuts)
         return self._resources.history.track("ascent", ascent)
 
+    @property
+    def _master_is_due(self) -> bool:
+        """One that is asked for must get its turn, however much the ascent could still gain."""
+        budget = self._resources.budget
+        limit = budget.elapsed + budget.remaining
+        return self._plan.asks_for_master and budget.elapsed > ASCENT_SHARE * limit
+
     def _ascend(self, ascent: DualAscent, stages: list[CoarseLoads]) -> WarmStart | None:
         """Takes the first of the stages, and runs it if it fits."""
         loads = stages.pop(0)
         fits = self._turns.fits(ascent.least_seconds(loads)) and ascent.has_room_for(loads)
-        if self._bounds.closed or not fits or ascent.is_past(loads):
+        if self._bounds.closed or self._master_is_due or not fits or ascent.is_past(loads):
             return None
         for bound in ascent.bounds(loads, is_last=not stages):
             self._bounds.prove(bound)
             if self._bounds.closed:
                 return None
+            if self._master_is_due:
+                break
             self._turns.give_way()
         return ascent.warm_start()

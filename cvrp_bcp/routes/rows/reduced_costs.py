@@ -23,6 +23,8 @@ class ReducedCosts:
         np.multiply(graph.costs, graph.tau, out=self.costs, where=domain.arcs)
         self.on_arcs = np.zeros(0)
         """The duals that were taken off `costs`. Each adds to the rounding error."""
+        self.is_whole = model.integral
+        """Whether the costs and all coefficients are integers."""
         self.weights = np.zeros(model.size)
         self.subset_rows: list[SubsetRow] = []
         self.pairs: tuple[tuple[int, int, int], ...] = ()
@@ -54,7 +56,7 @@ class ReducedCosts:
     def error(self, reduced_cost: float = 0.0) -> float:
         """The most by which a route's reduced cost, up to this size, is off after pricing."""
         sums, duals = PathSums(self.problem), self.on_arcs
-        if not self._tolerance and self._model.integral and not sums.error(reduced_cost):
+        if not self._tolerance and self.is_whole and not sums.error(reduced_cost):
             return 0.0  # These duals are on the grid.
         magnitude = sums.magnitude(reduced_cost) + 2 * sums.arcs * float(duals[duals > 0].sum())
         return (sums.roundings + int(np.count_nonzero(duals))) * tolerances.ROUNDOFF * magnitude

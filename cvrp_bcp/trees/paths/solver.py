@@ -9,7 +9,7 @@ from cvrp_bcp.engine.packing import unpack
 from cvrp_bcp.engine.protocols import CutFamily, Parts
 from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.oracle import Oracle
-from cvrp_bcp.plan import STUDIED, UNTIMED, Part, Plan
+from cvrp_bcp.plan import UNTIMED, Objection, Part, Plan
 from cvrp_bcp.search_tree import ENGINE_PARTS, SearchTree, Solver
 from cvrp_bcp.trees.master import TreeMaster
 from cvrp_bcp.trees.paths.extended_cuts import ExtendedCuts
@@ -21,11 +21,15 @@ from cvrp_bcp.trees.paths.start import surviving_arcs
 from cvrp_bcp.trees.paths.targets import AllTargets, EachTarget
 from instances.model.traits import Trait
 
+PRICED_APART: Objection = (
+    "a pricer or a hook gets each customer's problem",
+    lambda facts: facts.options.pricer is not None or facts.hooks.on_pricing,
+)
 PARTS = {
     **dict.fromkeys(("heuristic", "arc_fixing", "capacity_cuts"), Part(UNTIMED)),
     "tree_relaxation": Part(UNTIMED, serves={Trait.LOAD_COSTS}, builds_on="arc_fixing"),
     "extended_cuts": Part(UNTIMED, builds_on="capacity_cuts"),
-    "joint_pricing": Part(UNTIMED, unless=(STUDIED,)),
+    "joint_pricing": Part(UNTIMED, unless=(PRICED_APART,)),
     **ENGINE_PARTS,
 }
 

@@ -19,6 +19,7 @@ from pricing.support.scip.lpi import INFINITY, Lpi
 from pricing.support.statistics import Statistics
 
 _WALL_CLOCK = 2
+_DEFAULT_PRICING, _STEEPEST_EDGE = 0, 5  # The second starts with all weights at 1.
 _NONZEROS_PER_SLICE = 2e8
 """The solver runs in slices of under a second, between which the limits and Ctrl-C are obeyed."""
 _ITERATIONS_PER_VARIABLE = 2000
@@ -40,9 +41,17 @@ def _reals(values: ArrayLike) -> Floats:
 
 class SoplexProgram(LinearProgram):
     def __init__(
-        self, scale: Scale, budget: Budget, statistics: Statistics, unit: float | None = None
+        self,
+        scale: Scale,
+        budget: Budget,
+        statistics: Statistics,
+        unit: float | None = None,
+        *,
+        is_partitioning: bool = False,
     ) -> None:
+        """Set partitioning is so degenerate that steepest edge halves its dual iterations."""
         super().__init__(scale, budget, statistics, unit)
+        self._dual_pricing = _STEEPEST_EDGE if is_partitioning else _DEFAULT_PRICING
         self._rows = self._columns = self._nonzeros = 0
         self._lp = Lpi()
         self._set(SCIP_LPPARAM.PRESOLVING, 0)
@@ -105,6 +114,7 @@ class SoplexProgram(LinearProgram):
 
     def _iterate(self, dual: bool, limit: int) -> tuple[float, int]:
         self._budget.check()
+        self._set(SCIP_LPPARAM.PRICING, self._dual_pricing if dual else _DEFAULT_PRICING)
         self._set(SCIP_LPPARAM.LPITLIM, limit)
         self._set(SCIP_LPPARAM.LPTILIM, min(1e9, self._budget.remaining + 0.01))
         with self._statistics.timing("lp"):

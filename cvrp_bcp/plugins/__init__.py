@@ -1,0 +1,1 @@
+"""What a plug-in sees, and what it returns. Our own capacity cuts and edge branching are two."""
