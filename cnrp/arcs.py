@@ -36,6 +36,16 @@ def trace_tree(flows: Floats) -> Solution:
     return Solution(parents=[-1, *flows[:, 1:].argmax(axis=0)])
 
 
+def trace_edges(edges: Floats) -> Solution:
+    """A tree from whole edge values. A node that they do not reach hangs from the root."""
+    parents, reached = [-1] + [0] * (len(edges) - 1), [0]
+    for node in reached:
+        for child in sorted(set(np.flatnonzero(edges[node] > 0.5).tolist()) - set(reached)):
+            parents[child] = node
+            reached.append(child)
+    return Solution(parents=parents)
+
+
 def trace_routes(flows: Floats, *, undirected: bool) -> Solution:
     """Of whole arc values. What misses the depot is left to the checker.
 

@@ -23,12 +23,10 @@ def flow(context: Context) -> None:
 
 
 def undirected_flow(context: Context) -> None:
-    if not is_undirected(context.instance):
-        raise InputError(
-            "the undirected model sends half of each load either way round a tour, so it needs "
-            "routes, symmetric costs and gamma = 0"
-        )
-    Flow(context, Schedule(context), undirected=True).solve()
+    if not (instance := context.instance).symmetric or instance.gamma:
+        raise InputError("the undirected model needs symmetric costs and gamma = 0")
+    arcs = usable_arcs(instance, dominance=False)
+    Flow(context, Schedule(context), undirected=True, arcs=arcs).solve()
 
 
 def multicommodity(context: Context) -> None:

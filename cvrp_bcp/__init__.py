@@ -28,6 +28,8 @@ if TYPE_CHECKING:
     from cvrp_bcp.experiments.bench import bench
     from cvrp_bcp.experiments.compare import compare
     from cvrp_bcp.experiments.library import generate_library
+    from cvrp_bcp.experiments.papers import reproduce
+    from cvrp_bcp.experiments.summary import format_table
     from cvrp_bcp.hooks import Branching, Candidate, FinishedNode, Hooks, PricingCall, Progress
     from cvrp_bcp.options import Options
     from cvrp_bcp.plugins.arc_sums import ArcCut, ArcSum
@@ -46,6 +48,8 @@ _MODULES = {
     **dict.fromkeys(("Branching", "Candidate"), "hooks"),
     **dict.fromkeys(("ArcCut", "ArcSum"), "plugins.arc_sums"),
     "LpSolution": "plugins.lp_solution",
+    "reproduce": "experiments.papers",
+    "format_table": "experiments.summary",
     "Options": "options",
     "Result": "result",
 }
@@ -86,10 +90,12 @@ __all__ = [
     "bench",
     "check",
     "compare",
+    "format_table",
     "generate_library",
     "plot",
     "read",
     "read_solution",
+    "reproduce",
     "sample",
     "solve",
     "timeline",

@@ -23,7 +23,7 @@ from cvrp_bcp.store import reserved
 from cvrp_bcp.work import SECONDS_PER
 from instances import tolerances
 from instances.checker import check
-from instances.errors import InputError, fitting
+from instances.errors import InputError, fitting, require_type
 from instances.formats.reader import read, under_rules
 from instances.formats.solutions import read_solution
 from instances.formats.text import PathLike
@@ -187,18 +187,23 @@ def solve(
     *,
     hooks: Hooks | None = None,
     dump_pricing: Dump | PathLike | None = None,
+    dump_format: str | None = None,
     **keywords: Any,
 ) -> Result:
     """Solve an instance or a file. The keywords are those of `read` and the fields of `Options`.
 
     A limit or Ctrl-C ends the solve with that status, the best solution and a valid bound.
     """
+    require_type(options, Options | None, "options", "an Options")
+    require_type(hooks, Hooks | None, "hooks", "a Hooks")
     others = {name: v for name, v in keywords.items() if name not in RULES and v is not None}
     options, hooks = _options(options, others), hooks or Hooks()
     budget = Budget(options.time_limit, options.memory_limit)
     instance = prepare(source, keywords)
     options = _for_debugging(options, instance)
     if dump_pricing is None:
+        if dump_format is not None:
+            raise InputError("dump_format needs dump_pricing, the folder to write to")
         with reserved(options.checkpoint):
             return _search(instance, options, hooks, budget)
     if options.checkpoint is not None:
@@ -206,5 +211,6 @@ def solve(
     if options.jobs is not None or options.scheduler is not None:
         raise InputError("pricing problems are dumped from one process, so with no workers")
     dump = dump_pricing if isinstance(dump_pricing, Dump) else Dump(dump_pricing)
+    dump = dataclasses.replace(dump, format=dump_format or dump.format)
     with Dumper(dump, instance, options) as dumper:
         return _search(instance, dumper.options, dumper.hooks(hooks), budget)

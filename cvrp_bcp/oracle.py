@@ -8,6 +8,7 @@ from cvrp_bcp.observer import Observer
 from instances.errors import InputError
 from instances.model.instance import Instance
 from instances.model.pricing_problem import PricingProblem
+from pricing._native import WorkLimitReached
 from pricing.api import ask
 from pricing.protocol import Effort, Pricer, PricingResult, Request, name_of
 from pricing.registry import make_pricer
@@ -15,35 +16,36 @@ from pricing.support.limits import LimitReached, Status
 
 
 def pricer_for(instance: Instance, named: str | Pricer | None) -> Pricer:
-    return make_pricer(named or ("label" if instance.problem.is_tree else "ng"))
+    return make_pricer(("label" if instance.problem.is_tree else "ng") if named is None else named)
 
 
 class Oracle:
     def __init__(
         self, pricer: Pricer, resources: Resources, observer: Observer, bounds: Bounds
     ) -> None:
-        self.pricer, self._resources, self._observer, self._bounds = (
-            pricer,
-            resources,
-            observer,
-            bounds,
-        )
+        self.pricer, self._resources = pricer, resources
+        self._observer, self._bounds = observer, bounds
+
+    def _show(
+        self, problem: PricingProblem, request: Request, result: PricingResult, duals: Duals
+    ) -> None:
+        if hook := self._observer.hooks.on_pricing:
+            place = int(self._resources.statistics["iterations"]), self._bounds.nodes, duals.probing
+            facts = problem, request, result, duals.values.copy(), duals.lp_value, *place
+            call = PricingCall(*facts, dual_objective=duals.objective)
+            self._observer.call(hook, call)
 
     def price(self, problem: PricingProblem, request: Request, duals: Duals) -> PricingResult:
-        """A limit that ends the call ends the solve."""
-        result, statistics = ask(self.pricer, problem, request), self._resources.statistics
-        if hook := self._observer.hooks.on_pricing:
-            place = int(statistics["iterations"]), self._bounds.nodes, duals.probing
-            call = PricingCall(
-                problem,
-                request,
-                result,
-                duals.values.copy(),
-                duals.lp_value,
-                *place,
-                duals.objective,
-            )
-            self._observer.call(hook, call)
+        """A limit that ends the call ends the solve. The hook also sees a call that the pricer
+        gives up at its work limit, as those are the hardest."""
+        statistics = self._resources.statistics
+        try:
+            result = ask(self.pricer, problem, request)
+        except WorkLimitReached:
+            statistics["pricing_calls"] += 1
+            self._show(problem, request, PricingResult(Status.NODE_LIMIT), duals)
+            raise
+        self._show(problem, request, result, duals)
         counters = dict(result.statistics)
         counters.pop("root_bound", None)
         statistics.add(

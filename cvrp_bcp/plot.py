@@ -21,6 +21,7 @@ IMAGE_SUFFIXES = (".png", ".svg", ".pdf", ".jpg", ".jpeg", ".eps")
 MOST_LABELS = 150
 SHORTEST_ARROW = 0.03
 """A share of the picture's width."""
+_TRUETYPE = 42
 _NO_GLYPH = "Glyph .* missing|Matplotlib currently does not support"
 
 
@@ -43,8 +44,12 @@ def title(instance: Instance, solution: Solution | Any) -> str:
 
 
 def save(figure: "Figure", path: PathLike) -> None:
+    """Fonts are embedded as TrueType, since publishers refuse Matplotlib's default, Type 3."""
+    from matplotlib import rc_context
+
     check_image_path(path)
-    with replacing(path) as scratch, warnings.catch_warnings():
+    fonts = rc_context({"pdf.fonttype": _TRUETYPE, "ps.fonttype": _TRUETYPE})
+    with replacing(path) as scratch, warnings.catch_warnings(), fonts:
         warnings.filterwarnings("ignore", _NO_GLYPH)
         figure.savefig(scratch, format=Path(path).suffix[1:].lower(), dpi=120)
 

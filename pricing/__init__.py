@@ -5,10 +5,10 @@ from pricing import installation  # noqa: F401
 # isort: split
 from instances.errors import InputError
 from instances.formats.spprclib import read_pricing as read
-from instances.formats.spprclib import write_pricing as write
 from instances.model.pricing_problem import PricingProblem, Resource, SubsetRow
 from pricing.api import solve
 from pricing.auto import AutoPricer
+from pricing.files import read_request, write
 from pricing.labelling.elementary import LabelPricer
 from pricing.labelling.ng import NgPricer
 from pricing.models.arc import ArcPricer
@@ -42,6 +42,7 @@ __all__ = [
     "SubsetRow",
     "make_pricer",
     "read",
+    "read_request",
     "solve",
     "write",
 ]

@@ -141,7 +141,9 @@ def is_built_in(pricer: object) -> bool:
 
 def require_features(pricer: Pricer, needed: set[Feature]) -> None:
     if missing := sorted(feature for feature in needed if not supports(pricer, feature)):
-        raise InputError(f"the pricer {name_of(pricer)} cannot take {' or '.join(missing)}")
+        is_memory = Feature.SUBSET_ROWS in missing and supports(pricer, Feature.FULL_MEMORY)
+        hint = "; it needs them with full memory, as under --off limited_memory" * is_memory
+        raise InputError(f"the pricer {name_of(pricer)} cannot take {' or '.join(missing)}{hint}")
 
 
 def needed_features(problem: PricingProblem) -> set[Feature]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cnrp.arcs import trace_routes, trace_tree, usable_arcs
+from cnrp.arcs import trace_edges, trace_routes, trace_tree, usable_arcs
 from cnrp.capacity_cuts import fleet_range, vehicles_needed, violated_sets
 from cnrp.context import Context
 from cnrp.heuristics.schedule import Schedule
@@ -38,7 +38,7 @@ def check_model_size(variables: int, name: str) -> None:
 class Formulation(Rules):
     """By itself this is the classical model, (1) to (6) of Ralphs and Hartman, with no flows.
 
-    `undirected` has one variable per edge, which only symmetric tours allow.
+    `undirected` has one variable per edge, which only symmetric costs allow.
     """
 
     def __init__(
@@ -68,13 +68,16 @@ class Formulation(Rules):
         return self._calls * per_call + 1e-8 * self.context.statistics["lp_steps"]
 
     def add_arcs(self) -> Ints:
-        upper = np.where(self.undirected & (self.tails == 0), 2.0, 1.0)
+        has_round_trips = self.undirected and not self.instance.problem.is_tree
+        upper = np.where(has_round_trips & (self.tails == 0), 2.0, 1.0)
         return self.model.add(self.instance.tau * self.lengths, upper, integer=True)
 
     def _degree_rows(self) -> list[Row]:
         instance = self.instance
         leaving = [self.x[arcs] for arcs in grouped(self.tails, instance.size)]
         entering = [self.x[arcs] for arcs in grouped(self.heads, instance.size)]
+        if instance.problem.is_tree and self.undirected:
+            return [Row(self.x, 1.0, instance.size - 1, instance.size - 1)]
         if instance.problem.is_tree:
             return [Row(arcs, 1.0, 1, 1) for arcs in entering[1:]]
         ends = 2 if self.undirected else 1
@@ -102,7 +105,7 @@ class Formulation(Rules):
         within = self.x[tails & heads & alive]
         border = self.x[(tails != heads if self.undirected else heads & ~tails) & alive]
         needed = vehicles_needed(self.instance, customers)
-        if len(within) <= len(border):
+        if len(within) <= len(border) or (self.undirected and self.instance.problem.is_tree):
             return Row(within, 1.0, upper=len(customers) - needed)
         return Row(border, 1.0, lower=needed * (2 if self.undirected else 1))
 
@@ -144,7 +147,8 @@ class Formulation(Rules):
     def offer(self, values: Floats) -> bool:
         flows = self.flows(values) * (2 if self.undirected else 1)
         if self.instance.problem.is_tree:
-            return self.context.incumbent.offer(trace_tree(flows))
+            tree = trace_edges(flows) if self.undirected else trace_tree(flows)
+            return self.context.incumbent.offer(tree)
         return self.context.incumbent.offer(trace_routes(flows, undirected=self.undirected))
 
     def cutoff(self) -> float:

@@ -41,7 +41,8 @@ class Commodity:
         loaded = heads != 0
         self._tails, self._heads, self._owners = tails[loaded], heads[loaded], owners[loaded]
         room = np.maximum(1 - shares[self._tails], 1 / tolerances.DEMAND_RATIO)
-        self._room = np.full(len(room), 0.5) if formulation.undirected else room
+        has_halves = formulation.undirected and not instance.problem.is_tree
+        self._room = np.full(len(room), 0.5) if has_halves else room
         costs = instance.load_rate * capacity * instance.costs[self._tails, self._heads]
         self.y = formulation.model.add(costs, owners=self._owners)
         self._leaving = [self.y[arcs] for arcs in grouped(self._tails, instance.size)]

@@ -17,7 +17,7 @@ from cvrp_bcp.version import VERSION
 from instances.errors import NO_MEMORY, InputError
 from pricing.support.limits import SolverError
 
-COMMANDS = ("solve", "price", "compare", "bench", "check", "parameters", "generate")
+COMMANDS = ("solve", "price", "compare", "bench", "reproduce", "check", "parameters", "generate")
 """Each is in the module of its name, which is loaded only when the command is used."""
 
 

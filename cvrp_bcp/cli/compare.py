@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from cvrp_bcp.cli import options, shared, tables
+from cvrp_bcp.cli.solver_options import master_options
 from cvrp_bcp.experiments import compare as experiment
-from cvrp_bcp.experiments.bench import PROVEN, geometric_mean
+from cvrp_bcp.experiments.summary import geometric_mean, is_solved
 from cvrp_bcp.result import json_number
 
 if TYPE_CHECKING:
@@ -24,7 +25,7 @@ def _by_pricer(frame: "pd.DataFrame") -> list[dict[str, Any]]:
         return [{"bound": None, "seconds": None} | row for row in tables.records(frame)]
     summaries = []
     for pricer, rows in frame.groupby("pricer", sort=False):
-        unsolved = rows["status"][~rows["status"].isin(PROVEN)]
+        unsolved = rows["status"][~is_solved(rows)]
         seconds = rows.reindex(columns=["seconds"])["seconds"]
         summaries.append(
             {
@@ -53,10 +54,14 @@ def _by_pricer(frame: "pd.DataFrame") -> list[dict[str, Any]]:
     help="Pricers, with commas between.",
 )
 @options.flag("--cuts", "Add capacity cuts to the master.")
+@options.flag("--strong", "Take the master as solve has it, with all that a pricer can take.")
+@options.exact
 @options.rules
+@master_options
 @options.run
+@options.replicates
 @options.csv
-@options.plot
+@options.reporting
 @options.workers
 @options.printing
 def compare(
@@ -73,7 +78,8 @@ def compare(
     PATHS are files, folders or suites. Exits with 1 if the pricers disagree.
     """
     inputs = [shared.locate(path) for path in paths]
-    shared.check_outputs(inputs, output, plot)
+    shared.check_outputs(inputs, output, plot, keywords["table"])
+    keywords["exact"] = keywords["exact"] or None
     frame = experiment.compare(
         inputs, pricers, output=output, plot=plot, progress=not quiet, **keywords
     ).drop(columns="trace", errors="ignore")

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from cvrp_bcp.cli import options, shared, tables
+from cvrp_bcp.cli.solver_options import master_options
 from cvrp_bcp.experiments.library import generate_library
 from instances.errors import file_error
 from instances.formats.cvrplib import write_instance
@@ -88,6 +89,7 @@ def espp(output: Path, nodes: int, density: Density, seed: int, overwrite: bool)
 @options.capacity
 @options.rates
 @options.pricer
+@master_options
 @options.run
 @options.workers
 @options.overwrite

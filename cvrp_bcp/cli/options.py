@@ -12,6 +12,7 @@ from instances.errors import InputError
 from instances.formats.clock_times import duration_rule
 from instances.model.distances import Rounding
 from instances.model.rules import Problem, parse_vehicles
+from pricing.files import FORMATS
 from pricing.registry import PRICERS
 
 Command = Callable[..., None]
@@ -68,6 +69,14 @@ def _parse_vehicles(given: dict[str, Any]) -> None:
 
 def _parse_duration(given: dict[str, Any]) -> None:
     given["max_duration"] = given["max_duration"] and duration_rule(given["max_duration"])
+
+
+def _parse_seeds(given: dict[str, Any]) -> None:
+    if (text := given["seeds"]) is not None:
+        try:
+            given["seeds"] = [int(s) for s in text.split(",") if s] if "," in text else int(text)
+        except ValueError:
+            raise InputError(f"--seeds takes a count, or a list as 0,1,2, not {text!r}") from None
 
 
 def _parse_settings(given: dict[str, Any]) -> None:
@@ -145,6 +154,18 @@ printing = together(as_json, flag("--quiet", "Show no progress."))
 plot = option("--plot", "IMAGE", "Draw the result; png, svg or pdf.", Path)
 timeline = option("--timeline", "IMAGE", "Draw each route's driving, waiting and service.", Path)
 csv = option("--output", "CSV", "Save each row here; rows it holds are not run again.", Path)
+replicates = together(
+    option("--seeds", "N|A,B,...", "Run with N seeds from --seed on, or with those listed."),
+    option("--repeats", "N", "Make each run N times.", int, 1),
+    converted(_parse_seeds),
+)
+reporting = together(
+    option("--table", "FILE", "Save a table by instance; .md or .tex.", Path),
+    option("--measure", "COLUMN", "For the table and the plot; by default seconds."),
+    option("--shift", "S", "Of the table's shifted geometric means; by default 1.", float),
+    plot,
+)
+exact = flag("--exact", "Solve a stored call to its optimum, whatever effort it asked for.")
 overwrite = flag("--overwrite", "Replace files that exist.")
 
 
@@ -157,5 +178,10 @@ def dumping(prefix: str) -> Decorator:
         ),
         option(f"{prefix}scope", "root|tree", "Take problems from the root only, or the tree."),
         option(f"{prefix}scale", "N", "Multiply costs by N before rounding.", int, 1000),
+        click.option(
+            f"{prefix}format",
+            type=click.Choice(FORMATS),
+            help="plain is SPPRCLIB, from a weakened master; full is all that the pricer faced.",
+        ),
         flag(f"{prefix}optimum", "Solve each pricing problem for the index."),
     )

@@ -126,7 +126,7 @@ def _may_be_instance(output: Path) -> bool:
 @options.option("--output", "FILE", "Save the solution; as .csv or .geojson, its stops.", Path)
 @options.plot
 @options.timeline
-@options.option("--dump-pricing", "DIR", "Write the pricing problems as SPPRCLIB files.", Path)
+@options.option("--dump-pricing", "DIR", "Write the pricing problems into this folder.", Path)
 @options.dumping("--dump-")
 @options.overwrite
 @options.printing
@@ -165,7 +165,7 @@ def solve(
     if dump_pricing is not None:
         select, scope = dump_select or "all", dump_scope or "tree"
         dump = Dump(dump_pricing, select, scope, dump_scale, dump_optimum, overwrite, origin=file)
-    elif dump_select or dump_scope or dump_optimum:
+    elif dump_select or dump_scope or dump_optimum or keywords["dump_format"]:
         raise InputError("the --dump options need --dump-pricing DIR")
     reading = Budget(time_limit := keywords.pop("time_limit"))
     instance = api.prepare(path, {name: keywords.pop(name) for name in api.RULES})

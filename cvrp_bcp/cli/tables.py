@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -37,7 +38,10 @@ def print_table(frame: "pd.DataFrame", columns: Sequence[str], width: int = 1000
     needed = sum(max(map(len, column)) + 1 for column in zip(names, *rows, strict=True)) - 1
     table = Table(box=None, pad_edge=False, collapse_padding=needed + len(names) > width)
     for name in names:
-        folds, head = name in ("file", "pricer"), HEADS.get(name, name) if needed > width else name
+        folds, head = (
+            name in ("file", "pricer", "configuration"),
+            HEADS.get(name, name) if needed > width else name,
+        )
         justify: Any = "left" if folds or name == "status" else "right"
         table.add_column(head, justify=justify, no_wrap=not folds, overflow="fold")
     for row in rows:
@@ -62,3 +66,22 @@ def report_failures(frame: "pd.DataFrame") -> shared.Exit:
         if failed["error"].str.startswith("bad input").all()
         else shared.Exit.WRONG
     )
+
+
+def report_wrong(frame: "pd.DataFrame") -> shared.Exit:
+    for file in (wrong := frame[frame["wrong"]])["file"]:
+        click.echo(f"wrong: {shared.plain(file)} contradicts the suite's value", err=True)
+    return shared.Exit.WRONG if len(wrong) else shared.Exit.DONE
+
+
+def print_summary(markdown: str) -> None:
+    """As plain text, with its columns lined up."""
+    table, _, notes = markdown.partition("\n\n")
+    head, _, *lines = table.splitlines()
+    rows = [
+        [re.sub(r"\\(.)", r"\1", c) for c in line[2:-2].split(" | ")] for line in (head, *lines)
+    ]
+    first, *widths = (max(map(len, column)) for column in zip(*rows, strict=True))
+    for name, *cells in rows:
+        print(shared.plain("  ".join([name.ljust(first), *map(str.rjust, cells, widths)])))
+    print(*map(shared.plain, notes.splitlines()), sep="\n")

@@ -1,25 +1,31 @@
-"""Write a solve's pricing problems as SPPRCLIB files, with an index that is a suite."""
+"""Write a solve's pricing problems as files, with an index that is a suite."""
 
 import dataclasses
 import logging
+import os
 import re
 from dataclasses import dataclass
 from pathlib import Path
 
 import pricing
+from cvrp_bcp.dumping.hardness import exact_work
 from cvrp_bcp.dumping.selection import Selection
 from cvrp_bcp.hooks import Hooks, PricingCall
 from cvrp_bcp.options import BEYOND_ARC_COSTS, Options
-from instances.errors import InputError, file_error
+from instances.errors import InputError, file_error, real, require_type
 from instances.formats.csv_rows import Row, read_rows, write_csv
-from instances.formats.spprclib import format_pricing
+from instances.formats.full_pricing import FULL_VERSION
+from instances.formats.source import Source
+from instances.formats.spprclib import format_pricing, parse_pricing
 from instances.formats.text import PathLike, check_writable, write_text
 from instances.formats.tsplib import FORMAT_VERSION
 from instances.model.instance import Instance
+from pricing.files import check_format, format_call
 
 log = logging.getLogger(__name__)
 
 INDEX = "index.csv"
+SUFFIXES = {"plain": ".sppcc", "full": ".json"}
 
 
 @dataclass(frozen=True)
@@ -36,12 +42,16 @@ class Dump:
     name: str | None = None
     """What the files' names start with; by default the instance's name."""
     origin: str | None = None
+    format: str = "plain"
+    """`plain` is SPPRCLIB, for which the master is weakened. `full` leaves the master as it is."""
 
     def __post_init__(self) -> None:
+        require_type(self.folder, str | os.PathLike, "the folder of a dump", "a path")
         Selection(self.select)
+        check_format(self.format)
         if self.scope not in ("root", "tree"):
             raise InputError(f"unknown scope {self.scope!r}; choose from root, tree")
-        if self.scale < 1:
+        if real(self.scale, "the scale") < 1:
             raise InputError(f"the scale must be at least 1, not {self.scale}")
 
 
@@ -68,8 +78,8 @@ class Library:
         self.rows = {row["file"]: row for row in rows}
 
     def require_unused(self, name: str) -> None:
-        for path in self.folder.glob(f"{name}-*.sppcc"):
-            if path.stem.removeprefix(f"{name}-").isdigit():
+        for path in self.folder.glob(f"{name}-*"):
+            if path.suffix in SUFFIXES.values() and path.stem.removeprefix(f"{name}-").isdigit():
                 raise file_error(path, None, "exists; use --overwrite, or another folder")
 
     def add(self, row: Row, text: str) -> None:
@@ -85,33 +95,45 @@ class Dumper:
     """Use it in a `with` block, which writes what was held back and the index, however it ends."""
 
     def __init__(self, dump: Dump, instance: Instance, options: Options) -> None:
-        if instance.gamma and not instance.problem.is_tree:
-            raise InputError("the SPPRCLIB format has no load-dependent costs; dump with gamma = 0")
-        self._dump, self._instance = dump, instance
-        self.options = options.without(*BEYOND_ARC_COSTS)
+        self._dump, self._instance, self._is_full = dump, instance, dump.format == "full"
+        if instance.gamma and not instance.problem.is_tree and not self._is_full:
+            raise InputError(
+                "the SPPRCLIB format has no load-dependent costs; dump with gamma = 0, or in full"
+            )
+        self.options = options if self._is_full else options.without(*BEYOND_ARC_COSTS)
+        self._works: dict[int, float] = {}
         self._name = safe_name(dump.name or instance.name)
         self._selection, self._calls = Selection(dump.select), 0
         self._written: dict[int, Row] = {}
         self._library = Library(dump.folder)
         if not dump.overwrite:
             self._library.require_unused(self._name)
-        if not instance.problem.is_tree:
+        if not instance.problem.is_tree and not self._is_full:
             log.info("off, as SPPRCLIB files cannot hold them: %s", ", ".join(BEYOND_ARC_COSTS))
 
     def hooks(self, others: Hooks) -> Hooks:
         def on_pricing(call: PricingCall) -> None:
             if not call.probing and (self._dump.scope == "tree" or call.node == 1):
                 self._calls += 1
-                if self._selection.takes(self._calls, call):
+                if self._selection.needs_work:
+                    self._works[self._calls] = self._work(call)
+                if self._selection.takes(self._calls, call, self._works.get(self._calls, 0)):
                     self._write(self._calls, call)
             if others.on_pricing:
                 others.on_pricing(call)
 
         return dataclasses.replace(others, on_pricing=on_pricing)
 
+    def _work(self, call: PricingCall) -> float:
+        """Of the problem as its file will hold it."""
+        if self._is_full:
+            return exact_work(call.problem, call.request)
+        rounded = parse_pricing(Source(self._name, format_pricing(call.problem, self._dump.scale)))
+        return exact_work(rounded, pricing.Request(budget=call.request.budget))
+
     def _write(self, number: int, call: PricingCall) -> None:
         self._written[number] = row = {
-            "file": f"{self._name}-{number}.sppcc",
+            "file": f"{self._name}-{number}{SUFFIXES[self._dump.format]}",
             "problem": "espp",
             **dict.fromkeys(("capacity", "vehicles", "tau", "gamma", "value")),
             "origin": Path(self._dump.origin).name if self._dump.origin else self._instance.name,
@@ -119,16 +141,22 @@ class Dumper:
             "call": number,
             "iteration": call.iteration,
             "node": call.node,
-            "scale": self._dump.scale,
+            "scale": 1 if self._is_full else self._dump.scale,
             "pricing_seconds": round(call.result.seconds, 6),
-            **({"format_version": FORMAT_VERSION} if call.problem.timing else {}),
+            **({"exact_work": round(self._works[number], 9)} if self._works else {}),
         }
-        self._library.add(row, format_pricing(call.problem, self._dump.scale, f"Number {number}"))
+        if self._is_full:
+            text = format_call(call.problem, call.request, f"Number {number}")
+            row |= {"format_version": FULL_VERSION, "master_objective": call.master_objective}
+        else:
+            text = format_pricing(call.problem, self._dump.scale, f"Number {number}")
+            row |= {"format_version": FORMAT_VERSION} if call.problem.timing else {}
+        self._library.add(row, text)
 
     def _solve_files(self) -> None:
         for row in self._written.values():
             result = pricing.solve(
-                self._library.folder / row["file"],
+                pricing.read(self._library.folder / row["file"]),
                 time_limit=self.options.time_limit,
                 memory_limit=self.options.memory_limit,
             )

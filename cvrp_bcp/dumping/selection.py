@@ -5,20 +5,16 @@ import heapq
 import re
 
 from cvrp_bcp.hooks import PricingCall
-from instances.errors import InputError
+from instances.errors import InputError, require_type
 
 Numbered = tuple[int, PricingCall]
-
-
-def _effort(call: PricingCall) -> float:
-    """Labelling steps where there are any, since they are the same in every run."""
-    return call.result.statistics.get("label_steps") or call.result.seconds
 
 
 class Selection:
     """The union of rules such as `first,last:2`."""
 
     def __init__(self, rules: str) -> None:
+        require_type(rules, str, "the selection", "text such as first,last:2")
         counts = dict.fromkeys(("first", "every", "last", "hardest"), 0)
         for rule in rules.lower().replace(" ", "").split(","):
             found = re.fullmatch(r"(all|first|every|last|hardest)(?::([1-9]\d{0,8}))?", rule)
@@ -31,10 +27,14 @@ class Selection:
         self._last: collections.deque[Numbered] = collections.deque(maxlen=counts["last"])
         self._hardest: list[tuple[float, int, PricingCall]] = []
 
-    def takes(self, number: int, call: PricingCall) -> bool:
+    @property
+    def needs_work(self) -> bool:
+        return self._most > 0
+
+    def takes(self, number: int, call: PricingCall, work: float) -> bool:
         """Whether call `number`, counted from 1, is chosen now. It may be held for the end."""
         self._last.append((number, call))
-        heapq.heappush(self._hardest, (_effort(call), number, call))
+        heapq.heappush(self._hardest, (work, number, call))
         if len(self._hardest) > self._most:
             heapq.heappop(self._hardest)
         return number <= self._first or (self._every > 0 and number % self._every == 0)

@@ -1,82 +1,57 @@
 """Solve many instances, and hold the results against a suite's values."""
 
 import math
-from collections.abc import Iterable
+import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import pricing
 from cvrp_bcp import api
+from cvrp_bcp.experiments.design import Keywords, Seeds, design
+from cvrp_bcp.experiments.pricing_rows import is_pricing, price
+from cvrp_bcp.experiments.report import Report
 from cvrp_bcp.experiments.runner import Runner
-from cvrp_bcp.experiments.suite import collect
+from cvrp_bcp.experiments.suite import Sources, collect
 from cvrp_bcp.experiments.table import ResultTable
 from cvrp_bcp.experiments.task import Task
-from cvrp_bcp.result import pricing_dict
+from cvrp_bcp.result import TIMES
 from cvrp_bcp.workers.scheduler import Scheduler
-from instances.errors import InputError
+from instances.errors import InputError, require_type
 from instances.formats.csv_rows import Row, as_frame
-from instances.formats.spprclib import is_pricing_file
 from instances.formats.text import PathLike
-from pricing.protocol import name_of
 
 if TYPE_CHECKING:
     import pandas as pd
 
-PROVEN = ("optimal", "infeasible", "cutoff")
+NOT_IN_ROWS = {"routes", "parents", "names", "loads", "costs", "path", "paths", "first_day", *TIMES}
+NOT_IN_ROWS |= {"statistics", "reason", "plan"}
 
 
 def flatten(result: dict[str, Any]) -> Row:
     """A result's JSON object as a row: no solution, and the counters beside the rest."""
-    skipped = (
-        "routes",
-        "parents",
-        "names",
-        "loads",
-        "costs",
-        "arrivals",
-        "starts",
-        "returns",
-        "durations",
-        "first_day",
-        "path",
-        "paths",
-        "statistics",
-        "reason",
-        "plan",
-    )
-    return {
-        **{name: result[name] for name in result if name not in skipped},
-        **result["statistics"],
-    }
-
-
-def is_pricing(path: Path, keywords: dict[str, Any]) -> bool:
-    problem = keywords.get("problem")
-    return is_pricing_file(path) if problem is None else bool(problem == "espp")
-
-
-def price_file(path: Path, keywords: dict[str, Any]) -> Row:
-    reading = {name: keywords[name] for name in ("capacity", "rounding") if name in keywords}
-    known = ("pricer", "time_limit", "memory_limit", "threads", "seed", "set")
-    for name in keywords.keys() - {*known, *reading, "problem"}:
-        raise InputError(f"{name} does not apply to a pricing problem")
-    problem = pricing.read(path, **reading)
-    result = pricing.solve(problem, **{name: keywords[name] for name in known if name in keywords})
-    pricer = keywords.get("pricer", "auto")
-    return flatten(
-        pricing_dict(problem.name, pricer if isinstance(pricer, str) else name_of(pricer), result)
+    return {name: result[name] for name in result if name not in NOT_IN_ROWS} | dict(
+        result["statistics"]
     )
 
 
-def solve_file(path: Path, keywords: dict[str, Any]) -> Row:
-    if is_pricing(path, keywords):
+def solve_file(source: Any, keywords: dict[str, Any]) -> Row:
+    if is_pricing(source, keywords):
         # A pricing problem has nothing to save.
-        return price_file(path, {k: keywords[k] for k in keywords if "checkpoint" not in k})
-    return flatten(api.solve(path, **keywords).to_dict())
+        return flatten(price(source, {k: keywords[k] for k in keywords if "checkpoint" not in k}))
+    keywords.pop("exact", None)
+    return flatten(api.solve(source, **keywords).to_dict())
 
 
 def number(cell: Any) -> float | None:
     return None if cell is None or cell == "" else float(cell)
+
+
+def claims(row: Row) -> tuple[float | None, float | None]:
+    """The cost that the row has reached, and its bound, as far as other pricers must agree."""
+    objective, bound = number(row.get("objective")), number(row.get("bound"))
+    if (tolerance := number(row.get("tolerance"))) is None:
+        return objective, bound
+    return number(row.get("witness")), None if bound is None else bound - 2 * tolerance
 
 
 def judged(task: Task, row: Row) -> Row:
@@ -86,14 +61,15 @@ def judged(task: Task, row: Row) -> Row:
     rules = {name: task.keywords[name] for name in api.RULES if name in task.keywords}
     if expected is None or rules != task.case.rules:
         return row | {"expected": None, "wrong": False}
-    objective, bound = number(row.get("objective")), number(row.get("bound"))
+    objective, bound = claims(row)
+    bound = None if str(row.get("bucket_arcs")) == "True" else bound  # It is of fewer paths.
     wrong = expected.contradicted_by(row["status"], objective, bound)
     value = expected.value if math.isfinite(expected.value) else "infeasible"
     return row | {"expected": value, "wrong": wrong}
 
 
 def bench(
-    paths: PathLike | Iterable[PathLike],
+    paths: Sources,
     *,
     output: PathLike | None = None,
     jobs: int = 1,
@@ -101,34 +77,32 @@ def bench(
     security: Any = None,
     progress: bool = False,
     checkpoint: PathLike | None = None,
+    configurations: Mapping[str, Keywords] | None = None,
+    seeds: Seeds = None,
+    repeats: int = 1,
+    table: PathLike | None = None,
+    plot: PathLike | None = None,
+    measure: str | None = None,
+    shift: float | None = None,
     **keywords: Any,
 ) -> "pd.DataFrame":
-    """One row per run of the files, folders and suites. The keywords are those of `solve`.
+    """One row per run of the files, folders, suites and objects. The keywords are those of `solve`.
 
-    Rows that `output` already holds are not run again. `checkpoint` is a folder with one for each
-    run, from which a run with other limits goes on.
+    Each of the `configurations` is a name with keywords of its own. Rows that `output` already
+    holds are not run again. `checkpoint` is a folder with one for each run, from which a run with
+    other limits goes on.
     """
-    if keywords.get("pricer") is not None:
-        pricing.make_pricer(keywords["pricer"])
     if checkpoint is None and keywords.get("checkpoint_every") is not None:
         raise InputError("checkpoint_every needs a folder of checkpoints to save to")
-    folder = None if checkpoint is None else Path(checkpoint)
-    tasks = [Task(solve_file, case, keywords, folder) for case in collect(paths)]
-    with ResultTable.reserved(output) as table:
-        rows = Runner(jobs, Scheduler.of(scheduler, security), progress).run(tasks, table, judged)
+    require_type(checkpoint, str | os.PathLike | None, "the folder of checkpoints", "a path")
+    report, folder = Report(table, plot, measure, shift), Path(checkpoint) if checkpoint else None
+    runs = solve_file, collect(paths), keywords, "configuration", configurations
+    tasks = design(*runs, seeds=seeds, repeats=repeats, checkpoints=folder)
+    with ResultTable.reserved(output) as saved:
+        rows = Runner(jobs, Scheduler.of(scheduler, security), progress).run(tasks, saved, judged)
     frame = as_frame(judged(task, row) for task, row in zip(tasks, rows, strict=True))
     for name in ("objective", "bound", "seconds", "nodes"):
         if name not in frame:
             frame[name] = math.nan
+    report.write(frame)
     return frame
-
-
-def all_seconds(frame: "pd.DataFrame") -> "pd.Series[float]":
-    """Of each row, with the earlier runs that it has continued."""
-    seconds = frame["seconds"]
-    return frame["total_seconds"].fillna(seconds) if "total_seconds" in frame else seconds
-
-
-def geometric_mean(values: Iterable[float]) -> float:
-    logarithms = [math.log(max(value, 1e-6)) for value in values if not math.isnan(value)]
-    return math.exp(sum(logarithms) / len(logarithms)) if logarithms else math.nan

@@ -4,24 +4,26 @@ import importlib
 import itertools
 import json
 import math
-from collections.abc import Iterable, Sequence
-from pathlib import Path
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import pricing
 from cvrp_bcp import api
-from cvrp_bcp.experiments.bench import PROVEN, is_pricing, judged, number, price_file
+from cvrp_bcp.experiments.bench import claims, flatten, judged
 from cvrp_bcp.experiments.bound_course import BoundCourse
+from cvrp_bcp.experiments.design import Seeds, design
+from cvrp_bcp.experiments.pricing_rows import is_pricing, price
+from cvrp_bcp.experiments.report import Report
 from cvrp_bcp.experiments.runner import Runner
-from cvrp_bcp.experiments.suite import collect
+from cvrp_bcp.experiments.suite import Sources, collect
+from cvrp_bcp.experiments.summary import PROVEN
 from cvrp_bcp.experiments.table import ResultTable
-from cvrp_bcp.experiments.task import Task
 from cvrp_bcp.hooks import Hooks, PricingCall, Progress
 from cvrp_bcp.options import BEYOND_ARC_COSTS, switched_off
 from cvrp_bcp.result import json_number
 from cvrp_bcp.workers.scheduler import Scheduler
 from instances import tolerances
-from instances.errors import InputError
+from instances.errors import require_type
 from instances.formats.csv_rows import Row, as_frame
 from instances.formats.text import PathLike
 from pricing.protocol import Feature, Pricer, name_of, supports
@@ -46,7 +48,7 @@ LOADED_LATE = (
 """Modules that load on first use, which the first pricer must not pay for."""
 
 
-def _root_row(path: Path, keywords: dict[str, Any], cuts: bool, drawn: bool) -> Row:
+def _root_row(path: Any, keywords: dict[str, Any], cuts: bool, strong: bool, drawn: bool) -> Row:
     course = BoundCourse()
     trace: list[list[float]] = []
     latest = Progress(0, 0, 0, None)
@@ -65,8 +67,9 @@ def _root_row(path: Path, keywords: dict[str, Any], cuts: bool, drawn: bool) -> 
     # With no incumbent, no bound ends the root early. Only a tree whose paths have costs needs its
     # arcs fixed, which happens before the first pricing and so is the same for every pricer.
     fixing = instance.problem.is_tree and instance.gamma > 0
-    settings = {"heuristic": False, "arc_fixing": fixing, "capacity_cuts": cuts, "root_only": True}
-    keywords = settings | switched_off(BEYOND_ARC_COSTS) | keywords
+    settings = {"heuristic": False, "arc_fixing": fixing, "capacity_cuts": cuts}
+    weakened = {} if strong else settings | switched_off(BEYOND_ARC_COSTS)
+    keywords = weakened | {"root_only": True} | keywords
     hooks = Hooks(on_pricing=on_pricing, on_progress=on_progress)
     result = api.solve(instance, hooks=hooks, **keywords)
     bound = result.bound if result.root_bound is None else result.root_bound
@@ -79,34 +82,42 @@ def _root_row(path: Path, keywords: dict[str, Any], cuts: bool, drawn: bool) -> 
             point[2] = best = max(best, point[2], round(found.get(int(point[0]), 0), 6))
     if trace and math.isfinite(bound):
         trace[-1][2] = round(bound, 6)
-    counters = ("iterations", "columns", "pricing_calls", "pricing_seconds", "lp_seconds")
+    counters: tuple[str, ...] = (
+        "iterations",
+        "columns",
+        "pricing_calls",
+        "pricing_seconds",
+        "lp_seconds",
+    )
+    counters += ("capacity_cuts", "rank1_cuts") * strong
     return {
         "name": result.instance.name,
         "problem": result.instance.problem.value,
         "status": "optimal" if result.status is pricing.Status.NODE_LIMIT else result.status.value,
         "bound": json_number(bound),
         "seconds": result.seconds,
+        "cpu_seconds": result.cpu_seconds,
+        "lp": result.lp,
         **{name: result.statistics.get(name, 0) for name in counters},
         "trace": json.dumps([*trace[: -1 : 1 + len(trace) // TRACE_POINTS], *trace[-1:]]),
     }
 
 
-def compare_file(path: Path, keywords: dict[str, Any]) -> Row:
-    cuts, drawn = keywords.pop("cuts", False), keywords.pop("drawn", False)
+def compare_file(source: Any, keywords: dict[str, Any]) -> Row:
+    cuts, strong, drawn = (keywords.pop(name, False) for name in ("cuts", "strong", "drawn"))
     for module in LOADED_LATE:
         importlib.import_module(module)
-    return (
-        price_file(path, keywords)
-        if is_pricing(path, keywords)
-        else _root_row(path, keywords, cuts, drawn)
-    )
+    if is_pricing(source, keywords):
+        return flatten(price(source, keywords))
+    keywords.pop("exact", None)
+    return _root_row(source, keywords, cuts, strong, drawn)
 
 
 def _interval(row: Row, relaxed: bool, cuts: bool) -> tuple[float, float]:
     """Where the row says that the exact answer lies."""
     if row["status"] == "infeasible":
         return math.inf, math.inf
-    bound, objective = number(row.get("bound")), number(row.get("objective"))
+    objective, bound = claims(row)
     if row.get("problem") != "espp":
         # Cuts are found by a heuristic, so with them two right roots can differ.
         objective = bound if row["status"] in PROVEN and not relaxed else None
@@ -133,8 +144,20 @@ def _disagreements(rows: Sequence[Row], relaxed: Sequence[bool], cuts: bool) -> 
     return flags
 
 
+def _named(pricers: str | Sequence[str | Pricer]) -> dict[str, str | Pricer]:
+    """A name that stands twice gets a prime."""
+    if isinstance(pricers, Mapping):
+        return dict(pricers)
+    require_type(pricers, Iterable, "the pricers", "a list, or names with commas")
+    chosen = (
+        [name.strip() for name in pricers.split(",")] if isinstance(pricers, str) else [*pricers]
+    )
+    names = [pricer if isinstance(pricer, str) else name_of(pricer) for pricer in chosen]
+    return {name + "'" * names[:k].count(name): chosen[k] for k, name in enumerate(names)}
+
+
 def compare(
-    paths: PathLike | Iterable[PathLike],
+    paths: Sources,
     pricers: str | Sequence[str | Pricer],
     *,
     cuts: bool = False,
@@ -144,45 +167,34 @@ def compare(
     scheduler: Any = None,
     security: Any = None,
     progress: bool = False,
+    strong: bool = False,
+    seeds: Seeds = None,
+    repeats: int = 1,
+    table: PathLike | None = None,
+    measure: str | None = None,
+    shift: float | None = None,
     **keywords: Any,
 ) -> "pd.DataFrame":
-    """One row per file and pricer. On a routing or tree instance, a row is one solve of the root.
+    """One row per problem and pricer. On a routing or tree instance, a row is one solve of the
+    root: with no cuts, with the capacity `cuts`, or of the `strong` master, as `solve` has it.
 
     The column `disagrees` marks rows that contradict each other or a suite's value.
     """
-    from cvrp_bcp.experiments.charts import draw_comparison
-    from cvrp_bcp.plot import check_image_path
-
-    chosen = [name.strip() for name in pricers.split(",")] if isinstance(pricers, str) else pricers
-    if not chosen:
-        raise InputError("name at least one pricer")
-    relaxed = [supports(pricing.make_pricer(pricer), Feature.NG_SETS) for pricer in chosen]
-    names = [pricer if isinstance(pricer, str) else name_of(pricer) for pricer in chosen]
-    names = [name + "'" * names[:k].count(name) for k, name in enumerate(names)]
-    if plot is not None:
-        check_image_path(plot)
-    cases = collect(paths)
-    drawn = plot is not None and len(cases) == 1
-    keywords |= {"cuts": cuts or None, "drawn": drawn or None}
-    tasks = [
-        Task(compare_file, case, keywords | {"pricer": pricer})
-        for case in cases
-        for pricer in chosen
-    ]
-    labels = {id(task): name for task, name in zip(tasks, itertools.cycle(names))}
-
-    def named(task: Task, row: Row) -> Row:
-        return {"file": None, "pricer": None} | row | {"pricer": labels[id(task)]}
-
-    with ResultTable.reserved(output) as table:
-        found = Runner(jobs, Scheduler.of(scheduler, security), progress).run(tasks, table, named)
-        rows = [named(task, row) for task, row in zip(tasks, found, strict=True)]
-        for start in range(0, len(rows), len(chosen)):
-            flags = _disagreements(rows[start : start + len(chosen)], relaxed, cuts)
-            for index, flag in enumerate(flags, start):
-                rows[index]["disagrees"] = flag or judged(tasks[index], rows[index])["wrong"]
-        table.add(*rows)
-    frame = as_frame(rows)
-    if plot is not None:
-        draw_comparison(frame, plot)
+    chosen, report, cases = _named(pricers), Report(table, plot, measure, shift), collect(paths)
+    relaxed = {n: supports(pricing.make_pricer(chosen[n]), Feature.NG_SETS) for n in chosen}
+    drawn = plot is not None and len(cases) == 1 and not strong
+    keywords |= {"cuts": cuts or None, "strong": strong or None, "drawn": drawn or None}
+    has_cuts = bool(cuts or strong or keywords.get("plugins") or keywords.get("rank1_cuts"))
+    configurations = {name: {"pricer": pricer} for name, pricer in chosen.items()}
+    runs = compare_file, cases, keywords, "pricer", configurations
+    tasks = design(*runs, seeds=seeds, repeats=repeats)
+    with ResultTable.reserved(output) as saved:
+        rows = Runner(jobs, Scheduler.of(scheduler, security), progress).run(tasks, saved)
+        for start in range(0, len(rows), count := len(rows) // len(cases)):
+            own = rows[start : start + count]
+            flags = _disagreements(own, [relaxed[row["pricer"]] for row in own], has_cuts)
+            for row, task, flag in zip(own, tasks[start:], flags, strict=False):
+                row["disagrees"] = flag or judged(task, row)["wrong"]
+        saved.add(*rows)
+    report.write(frame := as_frame(rows))
     return frame

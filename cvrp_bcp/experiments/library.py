@@ -2,7 +2,6 @@
 
 import collections
 import tempfile
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -10,7 +9,7 @@ from cvrp_bcp import api
 from cvrp_bcp.dumping.dump import Dump, Library, safe_name
 from cvrp_bcp.experiments.bench import flatten
 from cvrp_bcp.experiments.runner import Runner
-from cvrp_bcp.experiments.suite import Case, collect
+from cvrp_bcp.experiments.suite import Case, Sources, collect
 from cvrp_bcp.experiments.table import ResultTable
 from cvrp_bcp.experiments.task import Task
 from cvrp_bcp.workers.scheduler import Scheduler
@@ -28,7 +27,7 @@ if TYPE_CHECKING:
 RUNS = "runs.csv"
 
 
-def dump_file(path: Path, keywords: dict[str, Any]) -> Row:
+def dump_file(path: Any, keywords: dict[str, Any]) -> Row:
     """Runs on a worker, so the files go back in the row."""
     settings, salesmen = keywords.pop("dump"), keywords.pop("salesmen", None)
     rules = {name: keywords.pop(name) for name in api.RULES if name in keywords}
@@ -70,7 +69,7 @@ def _names(cases: list[Case]) -> list[str]:
 
 
 def generate_library(
-    paths: PathLike | Iterable[PathLike],
+    paths: Sources,
     output: PathLike,
     *,
     select: str | None = None,
@@ -85,6 +84,7 @@ def generate_library(
     scheduler: Any = None,
     security: Any = None,
     progress: bool = False,
+    format: str | None = None,
     **keywords: Any,
 ) -> "pd.DataFrame":
     """Dump each instance's pricing problems into `output`, and return one row per instance.
@@ -94,14 +94,15 @@ def generate_library(
     """
     if random and salesmen is None:
         raise InputError("random instances are those of the m-salesmen TSP; give --salesmen M")
-    dump = Dump(
-        output, select or ("all" if salesmen is None else "first,last:2"), scope, scale, optimum
-    )
+    select = select or ("all" if salesmen is None else "first,last:2")
+    format = keywords.pop("dump_format", None) or format
+    dump = Dump(output, select, scope, scale, optimum, format=format or "plain")
     cases = collect(paths) if paths or not random else []
     library = Library(output)
     if random:
         cases += _random_cases(library.folder, random, nodes, keywords.get("seed", 0))
     settings = {name: getattr(dump, name) for name in ("select", "scope", "scale", "optimum")}
+    settings |= {"format": dump.format} if dump.format != "plain" else {}
     tasks = [
         Task(dump_file, case, keywords | {"salesmen": salesmen, "dump": settings | {"name": name}})
         for case, name in zip(cases, _names(cases), strict=True)

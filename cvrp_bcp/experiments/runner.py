@@ -1,6 +1,7 @@
 """The one runner of all experiments: skips what is done, spreads the rest, saves each row."""
 
 import contextlib
+import logging
 import sys
 from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import dataclass
@@ -9,14 +10,16 @@ from typing import Any
 
 from cvrp_bcp import signals
 from cvrp_bcp.experiments.attempts import Attempts
+from cvrp_bcp.experiments.design import parts_of
 from cvrp_bcp.experiments.table import FAILED, ResultTable
 from cvrp_bcp.experiments.task import Task
 from cvrp_bcp.workers import open_workers
 from cvrp_bcp.workers.link import Ended
 from cvrp_bcp.workers.scheduler import Scheduler
-from instances.errors import InputError, warn
+from instances.errors import InputError, warn, whole
 from instances.formats.csv_rows import Row
-from pricing.registry import make_pricer
+
+log = logging.getLogger(__name__)
 
 
 @contextlib.contextmanager
@@ -45,7 +48,7 @@ class Runner:
     progress: bool = False
 
     def __post_init__(self) -> None:
-        if self.jobs < 1:
+        if whole(self.jobs, "jobs") < 1:
             raise InputError(f"jobs must be at least 1, not {self.jobs}")
 
     def run(
@@ -56,6 +59,8 @@ class Runner:
     ) -> list[Row]:
         """One row per task. `finish` sees each new row in this process, before it is saved."""
         keys = [task.labels["key"] for task in tasks]
+        if changed := sum(table.set_aside(task.labels["key"], task.code) for task in tasks):
+            log.info("the code has changed, so %d rows are run again; the old ones stay", changed)
         missing = [
             task for key, task in dict(zip(keys, tasks, strict=True)).items() if not table.has(key)
         ]
@@ -71,12 +76,11 @@ class Runner:
                     outcome = {"status": FAILED, "error": f"{type(outcome).__name__}: {outcome}"}
                 for doubt in dict.fromkeys(outcome.pop("doubts", ())):
                     warn(f"{task.case.path}: {doubt}")
-                row = finish(
-                    task, {"file": str(task.case.path), **outcome, **task.labels} | outcome
-                )
+                row = {"file": str(task.case.path), **task.names, **outcome, **task.labels}
+                row = finish(task, row | outcome | task.names)
                 table.add(row)
                 advance(row)
-        return [table.rows[key] for key in keys]
+        return [table.rows[key] | task.names for key, task in zip(keys, tasks, strict=True)]
 
     def _outcomes(self, tasks: Sequence[Task]) -> Generator[tuple[Task, Any], None, None]:
         """Each task with its row, or with the exception that ended it."""
@@ -86,11 +90,11 @@ class Runner:
         for task in tasks:
             if task.has_only_other_checkpoints:
                 warn(f"{task.case.path}: it starts anew, as its checkpoints are of other options")
-        pricers = [make_pricer(t.keywords["pricer"]) for t in tasks if "pricer" in t.keywords]
+        own = [part for task in tasks for part in parts_of(task.keywords)]
         has_checkpoints, stops = any(task.checkpoints for task in tasks), list[None]()
         with (
             signals.postponed(lambda: stops.append(None)),
-            open_workers(min(self.jobs, len(tasks)), self.scheduler, pricers) as workers,
+            open_workers(min(self.jobs, len(tasks)), self.scheduler, own) as workers,
         ):
             try:
                 while waiting or workers.running:

@@ -4,22 +4,27 @@ import difflib
 import math
 import os
 import re
+import typing
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from cvrp_bcp.dumping.dump import INDEX
+from cvrp_bcp.dumping.dump import INDEX, safe_name
 from cvrp_bcp.experiments.attached import Attached
+from cvrp_bcp.hooks import PricingCall
 from instances import tolerances
-from instances.errors import InputError, file_error, warn
+from instances.errors import InputError, file_error, require_type, warn
 from instances.formats import cells
 from instances.formats.clock_times import duration_rule
 from instances.formats.demands import listed
 from instances.formats.reader import is_instance_file
 from instances.formats.solutions import has_our_columns
+from instances.formats.spprclib import is_pricing_file
 from instances.formats.text import PathLike, read_text
+from instances.model.instance import Instance
+from instances.model.pricing_problem import PricingProblem
 from instances.model.rules import parse_vehicles
 
 INSTANCE_SUFFIXES = (".vrp", ".tsp", ".atsp", ".dat", ".txt", ".sppcc", ".gz")
@@ -37,6 +42,10 @@ COLUMNS = (
     *MATRICES,
     *NUMBERS,
 )
+
+
+Problem = Instance | PricingProblem | PricingCall
+Sources = PathLike | Problem | Iterable[PathLike | Problem]
 
 
 @dataclass(frozen=True)
@@ -69,11 +78,13 @@ class Expected:
 
 @dataclass(frozen=True)
 class Case:
-    """A file, the rules that override it, and its right value if that is known."""
+    """A file, the rules that override it, and its right value if that is known. For an object in
+    memory, the path is only its name."""
 
     path: Path
     rules: dict[str, Any] = field(default_factory=dict)
     expected: Expected | None = None
+    given: Problem | None = None
 
 
 def _suite_rows(path: Path) -> list[tuple[int, dict[str, str]]] | None:
@@ -137,27 +148,40 @@ def _case(suite: Path, number: int, row: dict[str, str]) -> Case:
 
 def _is_instance(file: Path) -> bool:
     if file.suffix.lower() in SHARED_SUFFIXES and file.is_file() and file.stat().st_size:
+        if file.suffix.lower() == ".json" and is_pricing_file(file):
+            return True
         return is_instance_file(file) and not has_our_columns(file)
     return file.suffix.lower() in INSTANCE_SUFFIXES
 
 
-def collect(paths: PathLike | Iterable[PathLike]) -> list[Case]:
-    """The runs that these files, folders and suites stand for."""
-    cases = []
-    for path in map(Path, [paths] if isinstance(paths, str | os.PathLike) else paths):
-        if (path / INDEX).is_file():
-            path /= INDEX
-        if path.is_dir():
-            found = [Case(file) for file in sorted(path.iterdir()) if _is_instance(file)]
-        elif not path.exists():
-            raise file_error(path, None, "does not exist")
-        elif path.suffix.lower() in SHARED_SUFFIXES[:3] and (rows := _suite_rows(path)) is not None:
-            found = [_case(path, number, row) for number, row in rows]
+def _cases_at(path: Path) -> list[Case]:
+    if (path / INDEX).is_file():
+        path /= INDEX
+    if path.is_dir():
+        found = [Case(file) for file in sorted(path.iterdir()) if _is_instance(file)]
+    elif not path.exists():
+        raise file_error(path, None, "does not exist")
+    elif path.suffix.lower() in SHARED_SUFFIXES[:3] and (rows := _suite_rows(path)) is not None:
+        found = [_case(path, number, row) for number, row in rows]
+    else:
+        found = [Case(path)]
+    if not found:
+        raise file_error(path, None, "holds no instances")
+    return found
+
+
+def collect(sources: Sources) -> list[Case]:
+    """The runs that these files, folders, suites and objects stand for."""
+    cases: list[Case] = []
+    is_many = isinstance(sources, Iterable) and not isinstance(sources, str)
+    for source in typing.cast(Any, sources if is_many else [sources]):
+        if isinstance(source, Problem):
+            name = source.problem.name if isinstance(source, PricingCall) else source.name
+            cases.append(Case(Path(safe_name(name)), given=source))
         else:
-            found = [Case(path)]
-        if not found:
-            raise file_error(path, None, "holds no instances")
-        cases += found
+            wanted = "a path, an Instance, a PricingProblem or a PricingCall"
+            require_type(source, str | os.PathLike, "each source", wanted)
+            cases += _cases_at(Path(source))
     if not cases:
         raise InputError("no files were given")
     return cases

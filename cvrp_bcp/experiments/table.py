@@ -1,6 +1,7 @@
 """A CSV of results that is saved row by row, so that a rerun does only what is missing."""
 
 import contextlib
+import itertools
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Self
@@ -41,6 +42,17 @@ class ResultTable:
 
     def has(self, key: str) -> bool:
         return key in self.rows and self.rows[key]["status"] not in (FAILED, "interrupted")
+
+    def set_aside(self, key: str, code: str) -> bool:
+        """A row of other code stays in the table, under a key that no run has. One from before
+        code was recorded stands, unless the code is the user's. Returns whether it was moved."""
+        if not self.has(key) or (old := self.rows[key].get("code") or "") == code:
+            return False
+        if not old and not code.startswith("u"):
+            return False
+        moved = next(k for n in itertools.count(1) if (k := f"{key}-{n}") not in self.rows)
+        self.rows[moved] = self.rows.pop(key) | {"key": moved}
+        return True
 
     def add(self, *rows: Row) -> None:
         self.rows |= {row["key"]: row for row in rows}

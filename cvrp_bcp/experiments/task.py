@@ -7,22 +7,27 @@ import re
 import tempfile
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from cvrp_bcp.checkpoints.identity import identity
 from cvrp_bcp.dumping.dump import safe_name
 from cvrp_bcp.experiments.attached import Attached
-from cvrp_bcp.experiments.suite import MATRICES, Case
+from cvrp_bcp.experiments.provenance import environment
+from cvrp_bcp.experiments.suite import MATRICES, Case, Problem
 from cvrp_bcp.experiments.table import FAILED
+from cvrp_bcp.hooks import PricingCall
 from cvrp_bcp.store import FileStore
 from cvrp_bcp.version import VERSION
 from cvrp_bcp.workers.link import Link
 from instances.errors import InputError, file_error
 from instances.formats.csv_rows import Row
 from instances.formats.demands import listed
+from instances.model.instance import Instance
+from pricing.files import format_call
 
-Function = Callable[[Path, dict[str, Any]], Row]
+Function = Callable[[Path | Problem, dict[str, Any]], Row]
 LIMITS = ("time_limit", "memory_limit", "gap", "node_limit", "root_only", "checkpoint_every")
 """Runs that differ only in these have the same checkpoint."""
 
@@ -51,7 +56,8 @@ def _described(value: Any) -> str:
     """An option that JSON cannot hold, such as a pricer, without its address in memory."""
     if " at 0x" not in repr(value):
         return repr(value)
-    return f"{type(value).__module__}:{type(value).__qualname__}{getattr(value, '__dict__', '')}"
+    state = re.sub(" at 0x[0-9a-fA-F]+", "", str(getattr(value, "__dict__", "")))
+    return f"{type(value).__module__}:{type(value).__qualname__}{state}"
 
 
 def _as_text(keywords: dict[str, Any]) -> str:
@@ -66,9 +72,19 @@ class Task:
     case: Case
     options: dict[str, Any]
     checkpoints: Path | None = None
+    names: Row = field(default_factory=dict)
+    """Cells that say what the row is to this experiment. They are no part of its key."""
+    code: str = ""
 
     @functools.cached_property
     def content(self) -> bytes:
+        """For an object, only what tells it from others."""
+        if isinstance(given := self.case.given, Instance):
+            return _as_text(identity(given)).encode()
+        if isinstance(given, PricingCall):
+            return format_call(given.problem, given.request).encode()
+        if given is not None:
+            return format_call(given, None).encode()
         return Attached.of(self.case.path).content
 
     @functools.cached_property
@@ -92,16 +108,18 @@ class Task:
             "options": _as_text(keywords),
             "seed": keywords.get("seed", 0),
             "version": VERSION,
+            **({"code": self.code} if self.code else {}),
             "key": "k" + self._digest(keywords),
         }
 
     def _digest(self, keywords: dict[str, Any]) -> str:
-        identity = f"{self.function.__name__} {self.case.path.name} {_as_text(keywords)}".encode()
-        return hashlib.sha256(identity + self.content).hexdigest()[:16]
+        run = f"{self.function.__name__} {self.case.path.name} {_as_text(keywords)}".encode()
+        return hashlib.sha256(run + self.content).hexdigest()[:16]
 
     @property
     def _checkpoint_name(self) -> str:
-        digest = self._digest({k: v for k, v in self.keywords.items() if k not in LIMITS})
+        keywords = {k: v for k, v in self.keywords.items() if k not in LIMITS}
+        digest = self._digest(keywords | ({"code": self.code} if self.code else {}))
         return f"{safe_name(self.case.path.stem)[:100]}-{digest}.checkpoint"
 
     @property
@@ -123,7 +141,7 @@ class Task:
 
     def run(self, checkpoint: bytes | None, seconds_spent: float, link: Link) -> Row:
         """On a worker."""
-        keywords = dict(self.keywords)
+        keywords = {name: value for name, value in self.keywords.items() if name != "repeat"}
         if seconds_spent and "time_limit" in keywords:
             keywords["time_limit"] = max(0, keywords["time_limit"] - seconds_spent)
         if self.checkpoints is not None:
@@ -141,7 +159,8 @@ class Task:
 
             with warnings.catch_warnings(record=True, action="always", category=UserWarning) as met:
                 try:
-                    row = self.function(copy, keywords) | {"version": VERSION}
+                    source = copy if self.case.given is None else self.case.given
+                    row = self.function(source, keywords) | {"version": VERSION} | environment()
                 except InputError as error:
                     row = {"status": FAILED, "error": f"bad input: {told(error)}"}
             doubts = [told(each.message) for each in met or () if each.category is UserWarning]

@@ -11,7 +11,7 @@ from cvrp_bcp.routes.domain import GraphDomain, RouteDomain
 from cvrp_bcp.routes.row_table import RowTable
 from instances import tolerances
 from instances.model.solution import Solution
-from pricing.labelling.resources import resources_of
+from pricing.labelling.bucket_arcs import keeps_to
 from pricing.support.limits import SolverError
 
 
@@ -29,19 +29,8 @@ class DebugSolution:
         if domain.bucket_arcs is None:
             return False
         graph = self._model.graphs[domain.graph]
-        clock = resources_of(graph.timing, graph.demands, graph.load_limit)[0]
-        if clock is None and graph.load_limit >= graph.demands.sum():
-            return False
-        for column in map(list, self._columns):
-            demands = graph.demands[column]
-            forward = 2 * demands.cumsum() - demands
-            backward = 2 * demands.sum() - forward
-            if clock is not None:
-                forward, backward = clock.positions(column), clock.positions(column, backward=True)
-            earliest = domain.bucket_arcs[:, column[:-1], column[1:]]
-            if (earliest > [forward[:-1], backward[1:]]).any():
-                return True
-        return False
+        vehicle = graph.timing, graph.demands, graph.load_limit
+        return not all(keeps_to(domain.bucket_arcs, tour, *vehicle) for tour in self._columns)
 
     def check(self, rows: tuple[Row, ...], domain: RouteDomain, bound: float) -> None:
         """Passes if the node's branching excludes the solution, or one as good has been found."""

@@ -63,9 +63,8 @@ def as_frame(rows: Iterable[Mapping[str, Any]]) -> "pd.DataFrame":
     """Rows with the same column types whether they are fresh or were read back."""
     import pandas as pd
 
-    words = dict.fromkeys(
-        ("file", "name", "key", "version", "options", "error", "pricer", "trace"), str
-    )
+    labels = "file", "name", "instance", "configuration", "pricer"
+    words = dict.fromkeys((*labels, "key", "version", "options", "error", "trace"), str)
     frame = pd.read_csv(
         io.StringIO(format_csv(rows)), dtype=words, keep_default_na=False, na_values=[""]
     )

@@ -6,8 +6,8 @@ import numpy as np
 
 from instances import tolerances
 from instances.arrays import Floats
-from instances.errors import InputError, choose
-from instances.formats import pathwyse
+from instances.errors import InputError, choose, real, require_type, warn
+from instances.formats import full_pricing, pathwyse
 from instances.formats.source import Source, depot_first
 from instances.formats.text import PathLike, read_text, write_text
 from instances.formats.times import read_times, time_keys, time_sections
@@ -17,11 +17,14 @@ from instances.model.pricing_problem import PricingProblem
 from instances.model.timing import Timing
 
 _FORBIDDEN = re.compile(r"forbidden\s+arcs\s+cost\s+(\d{1,16})\b", re.IGNORECASE)
+_COARSE_ROUNDING = 0.01  # Of the mean cost.
 SECTIONS = ("NODE_WEIGHT_SECTION", "PROFIT_SECTION")
 
 
 def is_pricing_file(path: PathLike) -> bool:
-    lines = Source.sheets(path)[0].lines
+    if full_pricing.recognises((source := Source.sheets(path)[0]).text):
+        return True
+    lines = source.lines
     return any(line.upper().startswith(SECTIONS) for _, line in lines) or pathwyse.recognises(lines)
 
 
@@ -45,10 +48,17 @@ def read_pricing(
 ) -> PricingProblem:
     """The problem of finding a tour from the depot, which becomes node 0. PathWyse's files may ask
     for a path instead."""
-    source = Source(path, read_text(path))
+    return parse_pricing(Source(path, read_text(path)), capacity, rounding)
+
+
+def parse_pricing(
+    source: Source, capacity: float | None = None, rounding: str | None = None
+) -> PricingProblem:
+    if full_pricing.recognises(source.text):
+        return full_pricing.parse(source.file, source.text, capacity)
     if pathwyse.recognises(source.lines):
         return pathwyse.parse(source, capacity)
-    document = Document(path, source.lines)
+    document = Document(source.file, source.lines)
     if rounding is not None:
         rounding = choose(Rounding, rounding, "rounding").value
     costs, order = document.costs(rounding)[0], document.depot_first()
@@ -94,7 +104,9 @@ def _time_lines(timing: Timing, order: list[int]) -> list[str]:
 def format_pricing(problem: PricingProblem, scale: float = 1, comment: str = "") -> str:
     """The layout of SPPRCLIB, with costs and weights times `scale`, rounded to integers."""
     if problem.resources or problem.subset_rows or problem.load_costs is not None:
-        raise InputError("the SPPRCLIB format has no resources, rank-1 duals or load costs")
+        raise InputError(
+            "the SPPRCLIB format has no resources, rank-1 duals or load costs; the format full has"
+        )
     costs, order = _as_tour(problem)
     costs = np.rint(costs[np.ix_(order, order)] * scale)
     weights = np.rint(problem.weights[order] * scale)
@@ -134,4 +146,15 @@ def write_pricing(
     problem: PricingProblem, path: PathLike, *, scale: float = 1, comment: str = ""
 ) -> None:
     """Write an SPPRCLIB file. The costs times `scale` are rounded to integers."""
+    require_type(problem, PricingProblem, "the problem", "a PricingProblem")
+    if not 0 < real(scale, "the scale") < np.inf:
+        raise InputError(f"the scale must be above 0, not {scale}")
     write_text(path, format_pricing(problem, scale, comment))
+    values = np.append(problem.costs[np.isfinite(problem.costs)], problem.weights) * scale
+    change = float(np.abs(values - np.rint(values)).max())
+    # Whoever gives a scale expects rounding, but not one that shows in the leading digits.
+    if change > (0 if scale == 1 else _COARSE_ROUNDING * np.abs(values).mean()):
+        warn(
+            f"{path}: SPPRCLIB holds integers, so costs and weights were rounded by up to "
+            f"{change / scale:.3g}; give a larger scale, or use the format full"
+        )

@@ -43,7 +43,8 @@ class PathModel(Rules):
         """The cuts of the first family that has some, or of every family."""
         point, rows = self.graph.support(values), []
         for name, rule in families.items():
-            found = FAMILIES[name](self.graph, point, rule, self.budget)
+            with self.findings.statistics.timing(name):
+                found = FAMILIES[name](self.graph, point, rule, self.budget)
             self.findings.statistics[f"{name}_cuts"] += len(found)
             rows += found
             if rows and not every:
