@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
-from instances.errors import file_error
+from instances.errors import file_error, require_path
 from instances.formats.text import PathLike
 
 
@@ -33,6 +33,7 @@ def _take(lock: Path) -> IO[str]:
 @contextlib.contextmanager
 def locked(path: PathLike, what: str) -> Iterator[None]:
     """Raises an InputError that says `what` the file is, if another run has it."""
+    require_path(path)
     target = Path(path).resolve()
     lock, file = target.parent / f".{target.name[-200:]}.lock", None
     try:

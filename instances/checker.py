@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from instances import tolerances
+from instances.errors import require_type
 from instances.model.instance import Instance
 from instances.model.plans import UnknownStops
 from instances.model.solution import Solution, as_solution, format_number
@@ -160,6 +161,7 @@ def _claim_holds(claim: float, decimals: int | None, cost: float, integral: bool
 
 def check(instance: Instance, solution: Solution | Any) -> Verdict:
     """Recompute the cost of a solution, a result or a list of routes, and list each broken rule."""
+    require_type(instance, Instance, "the instance", "an Instance, as from `read`")
     try:
         solution = as_solution(solution, instance)
     except UnknownStops as unknown:

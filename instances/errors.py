@@ -1,13 +1,15 @@
 """The one error that means "the input is at fault", and the warning that it may be."""
 
 import contextlib
+import dataclasses
 import enum
+import functools
 import numbers
 import os
 import sys
 import typing
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from decimal import Decimal
 from typing import Any, TypeVar
 
@@ -72,3 +74,22 @@ def whole(value: Any, name: str) -> int:
 def require_type(value: object, kind: Any, name: str, described: str) -> None:
     if not isinstance(value, kind):
         raise _refusal(value, name, described)
+
+
+def require_path(path: object) -> None:
+    require_type(path, str | os.PathLike, "a file's name", "a path")
+
+
+_hints: Callable[[type], dict[str, Any]] = functools.cache(typing.get_type_hints)
+
+
+def require_field_types(settings: Any) -> None:
+    """For a data class of options that are numbers or other data classes."""
+    for name, hint in _hints(type(settings)).items():
+        value, kinds = getattr(settings, name), typing.get_args(hint) or (hint,)
+        if typing.get_origin(hint) is typing.ClassVar or (value is None and type(None) in kinds):
+            continue
+        if kinds[0] in (int, float):
+            (whole if kinds[0] is int else real)(value, name)
+        elif isinstance(kinds[0], type) and dataclasses.is_dataclass(kinds[0]):
+            require_type(value, kinds[0], name, f"a {kinds[0].__name__}")

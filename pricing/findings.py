@@ -7,6 +7,7 @@ from typing import ClassVar
 
 from instances import tolerances
 from instances.arrays import Flags
+from instances.errors import require_field_types
 from instances.model.pricing_problem import Path, PricingProblem
 from pricing.path_sums import PathSums
 from pricing.protocol import (
@@ -124,6 +125,9 @@ class Search(abc.ABC):
 
     name: ClassVar[str]
     features: ClassVar[frozenset[Feature]]
+
+    def __post_init__(self) -> None:
+        require_field_types(self)
 
     @abc.abstractmethod
     def search(self, findings: Findings) -> None: ...

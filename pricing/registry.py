@@ -27,6 +27,8 @@ PRICERS: dict[str, type[Any]] = {
     "commodity": CommodityPricer,
     "partial": PartialPricer,
 }
+FIRST_VALUES = ("gsec", "gci", "length")
+"""Values of a first option, which needs no name, that are also the names of other options."""
 
 
 def _changed(settings: Any, key: str, text: str) -> Any:
@@ -59,13 +61,13 @@ def _changed(settings: Any, key: str, text: str) -> Any:
 
 def _built_in(kind: type[Any], options: list[str]) -> Any:
     names = [field.name for field in dataclasses.fields(kind)]
-    pairs = []
+    pairs: list[tuple[str, str]] = []
     for option in options:
         key, equals, text = option.partition("=")
         key = key.replace("-", "_")
         if equals:
             pairs.append((key, text))
-        elif key in names and not (kind is BacPricer and not pairs and key in ("gsec", "gci")):
+        elif key in names and (pairs or key not in FIRST_VALUES):
             pairs.append((key, "on"))
         else:
             pairs.append((names[0] if names else key, option))

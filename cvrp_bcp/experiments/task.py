@@ -91,7 +91,8 @@ class Task:
     def keywords(self) -> dict[str, Any]:
         given = {name: value for name, value in self.options.items() if value is not None}
         rules = dict(self.case.rules)
-        if "vehicles" in given or "max_vehicles" in given:
+        has_no_fleet = given.get("problem", "cvrp") not in ("cvrp", rules.get("problem"))
+        if "vehicles" in given or "max_vehicles" in given or has_no_fleet:
             rules = {name: rules[name] for name in rules if not name.endswith("vehicles")}
         if "checkpoint" in given:
             raise InputError("only solve and bench keep checkpoints")

@@ -4,7 +4,7 @@ import contextlib
 from pathlib import Path
 from typing import Any
 
-from instances.errors import InputError
+from instances.errors import InputError, require_path
 from instances.formats import geojson, json_text, stops
 from instances.formats.csv_rows import write_csv
 from instances.formats.plans import listed, printed_json, tabled, tours
@@ -28,6 +28,7 @@ def format_solution(solution: Solution) -> str:
 
 def write_solution(solution: Solution | Any, path: PathLike) -> None:
     """A result knows its instance, so it can also be written as .csv or .geojson."""
+    require_path(path)
     instance, suffix = getattr(solution, "instance", None), Path(path).suffix.lower()
     solution = as_solution(solution)
     if instance is not None and suffix == ".csv":

@@ -9,7 +9,7 @@ import zlib
 from collections.abc import Iterator
 from pathlib import Path
 
-from instances.errors import file_error, warn
+from instances.errors import file_error, require_path, warn
 from instances.formats import excel
 
 PathLike = str | os.PathLike[str]
@@ -54,6 +54,7 @@ def _plain(text: str) -> str:
 def read_sheets(path: PathLike) -> dict[str, str]:
     """A file's text with plain newlines, whatever its compression and encoding, under the title "".
     Of an Excel workbook, it is each sheet as CSV, with those of demands or files first."""
+    require_path(path)
     try:
         with Path(path).open("rb") as file:
             zipped = file.peek(2).startswith(b"\x1f\x8b")
@@ -118,6 +119,7 @@ def _sibling(path: Path, ending: str | None = None) -> Path:
 
 def check_writable(path: PathLike) -> None:
     """Fail now, and not after a long solve, if `path` cannot be written."""
+    require_path(path)
     target = Path(path).resolve()
     try:
         if target.is_dir():

@@ -7,7 +7,7 @@ import numpy as np
 
 from instances import arrays
 from instances.arrays import Ints
-from instances.errors import InputError, choose
+from instances.errors import InputError, choose, real, whole
 from instances.model.instance import Instance
 
 GRID = 1000
@@ -81,7 +81,8 @@ def generate_cvrp(
     seed: int = 0,
 ) -> Instance:
     """Distinct points on a grid, with a capacity that fits `route_size` average customers."""
-    if customers < 1 or not 1 <= route_size < 1e9 or seed < 0:
+    customers, seed = whole(customers, "customers"), whole(seed, "the seed")
+    if customers < 1 or not 1 <= real(route_size, "the route size") < 1e9 or seed < 0:
         raise InputError("customers and route size must be at least 1, and the seed at least 0")
     arrays.check_size(customers + 1)
     rng = np.random.default_rng(seed)

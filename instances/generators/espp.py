@@ -5,7 +5,7 @@ import enum
 import numpy as np
 
 from instances import arrays
-from instances.errors import InputError, choose
+from instances.errors import InputError, choose, whole
 from instances.model.pricing_problem import PricingProblem
 
 
@@ -20,6 +20,7 @@ def generate_espp(nodes: int, density: str = "sparse", seed: int = 0) -> Pricing
     The arcs are a random choice of the paper's number. Sparse costs are integers from -10 to 10,
     and dense costs are reals from -1000 to 1000.
     """
+    nodes, seed = whole(nodes, "nodes"), whole(seed, "the seed")
     if nodes < 4 or seed < 0:
         raise InputError("nodes must be at least 4, and the seed at least 0")
     arrays.check_size(nodes + 1)

@@ -11,7 +11,7 @@ import numpy as np
 
 from instances import arrays, vocabulary
 from instances.arrays import Floats
-from instances.errors import InputError, warn
+from instances.errors import InputError, require_type, warn
 from instances.model.rules import Problem
 
 if TYPE_CHECKING:
@@ -25,6 +25,8 @@ _TRAVEL_TIME = re.compile("(travel|driving|drive|transit)?(time|duration)(s|secs
 
 def node_order(graph: "Graph", *needed: Hashable) -> list[Hashable]:
     """The graph's nodes; those numbered from 0 without gaps keep their numbers."""
+    if not hasattr(graph, "is_multigraph"):
+        raise InputError(f"expected a NetworkX graph, not {type(graph).__name__}")
     if graph.is_multigraph():
         raise InputError("parallel arcs are not supported; use a Graph or a DiGraph")
     for node in needed:
@@ -50,6 +52,7 @@ def arc_matrix(graph: "Graph", nodes: list[Hashable], attribute: str, missing: f
 
 
 def node_values(graph: "Graph", nodes: list[Hashable], attribute: str) -> list[Any]:
+    require_type(attribute, Hashable, "a weight or a demand", "the name of a node attribute")
     return [graph.nodes[node].get(attribute, 0) for node in nodes]
 
 
@@ -141,7 +144,7 @@ def warn_of_missing_demands(
             warn(f"these nodes have no {attribute!r}, so their demand is 0: {listed}")
         return
     others = sorted({str(name) for _, data in graph.nodes(data=True) for name in data})
-    is_misspelt = difflib.get_close_matches(attribute, [name.lower() for name in others], 1)
+    is_misspelt = difflib.get_close_matches(str(attribute), [name.lower() for name in others], 1)
     if is_expected or is_misspelt:
         known = f"; the nodes have {', '.join(map(repr, others[:8]))}" if others else ""
         warn(f"no node has the attribute {attribute!r}, so each demand is {default}{known}")
@@ -155,6 +158,7 @@ def instance_keywords(
     others: dict[str, Any],
 ) -> dict[str, Any]:
     cost, demand, time = attributes
+    require_type(demand, Hashable, "demand", "the name of a node attribute")
     nodes = [depot, *(node for node in node_order(graph, depot) if node != depot)]
     stated = any(demand in graph.nodes[node] for node in nodes)
     demands = node_values(graph, nodes, demand) if stated else None

@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from instances import arrays, tolerances
 from instances.arrays import Floats, Ints
-from instances.errors import InputError, choose, warn
+from instances.errors import InputError, choose, real, warn
 from instances.model import graphs, points
 from instances.model.distances import GREAT_CIRCLE, METRICS, Rounding
 from instances.model.labels import Nodes
@@ -120,7 +120,7 @@ class Instance:
         if gamma is None:
             gamma = 1.0 if kind is Problem.CTP else 0.0
         for label, rate in (("tau", tau), ("gamma", gamma)):
-            if not 0 <= rate < math.inf:
+            if not 0 <= real(rate, label) < math.inf:
                 raise InputError(f"{label} must be a finite number, zero or more, not {rate}")
         loads, limit, scale = integer_loads(demands, capacity, size)
         if loads[0] != 0:

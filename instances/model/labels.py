@@ -1,6 +1,6 @@
 """pandas objects, which are matched to each other by their labels and not by their order."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from instances.errors import InputError, warn
@@ -44,7 +44,7 @@ class Nodes:
     """The first object with labels names the nodes, and the later ones are put in its order."""
 
     def __init__(self, labels: Sequence[Any] | None = None) -> None:
-        if isinstance(labels, str):
+        if isinstance(labels, str) or not isinstance(labels, Iterable | None):
             raise InputError("names must be a list with one name for each node")
         self._labels = None if labels is None else tuple(map(str, labels))
         self._has_order = labels is not None

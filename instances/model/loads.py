@@ -9,7 +9,7 @@ import numpy as np
 
 from instances import arrays, tolerances
 from instances.arrays import Ints
-from instances.errors import InputError, warn
+from instances.errors import InputError, real, warn
 
 
 def _simple_fraction(value: float, error: float, largest: float) -> Fraction | None:
@@ -72,9 +72,7 @@ def integer_loads(demands: Any, capacity: Any, size: int) -> tuple[Ints, int | N
     values = arrays.finite_array(demands, (size,), "demands")
     if values.min() < 0:
         raise InputError(f"node {values.argmin()} has the negative demand {values.min():g}")
-    if isinstance(capacity, str):
-        raise InputError(f"the capacity must be a number, not the text {capacity!r}")
-    if capacity == math.inf:
+    if capacity is not None and real(capacity, "the capacity") == math.inf:
         capacity = None
     if capacity is not None and not capacity >= 0:
         raise InputError(f"the capacity must be zero or more, not {capacity}")

@@ -9,14 +9,14 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from instances import arrays, tolerances
 from instances.arrays import Floats, Ints
-from instances.errors import InputError
+from instances.errors import InputError, real, require_type
 from instances.model import graphs
 from instances.model.labels import Nodes
 from instances.model.loads import integer_loads
@@ -25,6 +25,7 @@ from instances.model.timing import Timing
 if TYPE_CHECKING:
     from instances.model.graphs import Graph
 
+Item = TypeVar("Item")
 Path = tuple[int, ...]
 
 
@@ -39,7 +40,7 @@ class Resource:
 
     def __init__(self, usage: ArrayLike, limit: float) -> None:
         matrix = arrays.as_floats(usage, "a resource's usage")
-        if not math.isfinite(limit):
+        if not math.isfinite(real(limit, "a resource's limit")):
             raise InputError(f"a resource's limit must be finite, not {limit}")
         shape = matrix.shape[:1] * 2
         matrix = arrays.finite_array(matrix, shape, "usage")
@@ -105,6 +106,13 @@ def _well_formed(
         and all(0 <= node < size for node in itertools.chain(nodes, memory, *edges))
         and all(len(edge) == 2 for edge in edges)
     )
+
+
+def _all_of(kind: type[Item], given: Iterable[Item], name: str) -> tuple[Item, ...]:
+    require_type(given, Iterable, name, "a list")
+    for each in (items := tuple(given)):
+        require_type(each, kind, f"each of the {name}", f"a {kind.__name__}")
+    return items
 
 
 def _check_row(row: SubsetRow, size: int, ends: set[int]) -> None:
@@ -190,6 +198,7 @@ class PricingProblem:
             source=int(source),
             target=int(target),
         )
+        require_type(timing, Timing | None, "timing", "a Timing")
         if timing and (
             own or (timing.source, timing.target, len(timing.windows)) != (source, target, size)
         ):
@@ -198,12 +207,12 @@ class PricingProblem:
             )
         if timing := timing or own:
             matrix = timing.passable(matrix)
-        subset_rows = tuple(subset_rows)
+        subset_rows = _all_of(SubsetRow, subset_rows, "subset_rows")
         resources = tuple(
             each
             if each.given is None
             else Resource(np.asarray(nodes.matrix(each.given, "a usage")), each.limit)
-            for each in resources
+            for each in _all_of(Resource, resources, "resources")
         )
         if any(resource.usage.shape != matrix.shape for resource in resources):
             raise InputError("a resource's usage must have the shape of the costs")
@@ -259,6 +268,7 @@ class PricingProblem:
         where absent, and `resources` maps edge attributes to their limits. Times are read as by
         `Instance.from_graph`."""
         target = source if target is None else target
+        require_type(resources, Mapping | None, "resources", "a dictionary of limits")
         nodes = graphs.node_order(graph, source, target)
         if capacity is not None:
             inner = [node for node in nodes if node not in (source, target)]

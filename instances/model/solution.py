@@ -34,12 +34,12 @@ class Solution:
     ) -> None:
         if (routes is None) == (parents is None):
             raise InputError("a solution has either routes or parents")
-        self.__dict__.update(
-            routes=None if routes is None else tuple(tuple(map(int, route)) for route in routes),
-            parents=None if parents is None else tuple(map(int, parents)),
-            cost=cost,
-            decimals=decimals,
-        )
+        try:
+            routes = None if routes is None else tuple(tuple(map(int, route)) for route in routes)
+            parents = None if parents is None else tuple(map(int, parents))
+        except (TypeError, ValueError) as error:
+            raise InputError(f"routes and parents are lists of node numbers: {error}") from None
+        self.__dict__.update(routes=routes, parents=parents, cost=cost, decimals=decimals)
 
     def arcs(self) -> list[tuple[int, int]]:
         if self.parents is not None:

@@ -10,6 +10,7 @@ from instances.arrays import Flags
 from instances.errors import InputError
 from pricing.findings import Findings, Search
 from pricing.labelling import near_ties
+from pricing.labelling.elementary import LabelPricer
 from pricing.labelling.labeller import FEATURES, Labeller, nearest_neighbours
 from pricing.parameters import PricingParameters
 from pricing.protocol import NG_SET_SIZE, Effort, Feature, Request
@@ -49,7 +50,8 @@ class NgPricer(Search):
     """A path may return to a node after passing one that does not have it among its neighbours.
 
     Only a request with a `memory` gets such paths back. Any other gets the bound, and the
-    elementary paths that were met.
+    elementary paths that were met. If it asks for first paths and none was met, the memories grow
+    until it has its answer.
     """
 
     name: ClassVar = "ng"
@@ -58,6 +60,7 @@ class NgPricer(Search):
     neighbours: int = NG_SET_SIZE
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         if self.neighbours < 1:
             raise InputError(f"an ng-set needs at least 1 neighbour, not {self.neighbours}")
 
@@ -108,3 +111,9 @@ class NgPricer(Search):
         if found and near_ties.is_near_tie(findings, found[0][0]):
             elementary = request.memory is None
             near_ties.settle(labeller, findings, memory, labelling, elementary=elementary)
+        if (
+            request.memory is None
+            and request.effort is Effort.FIRST_PATHS
+            and not findings.finished
+        ):
+            LabelPricer(work_limit=request.work_limit).search(findings)

@@ -52,7 +52,8 @@ class BacPricer(Search):
     root_only: bool = False
 
     def __post_init__(self) -> None:
-        name = self.preset.lower().replace(" ", "-")
+        super().__post_init__()
+        name = str(self.preset).lower().replace(" ", "-")
         name = "0-1-kpc" if name == "kpc" else name
         if name not in PRESETS:
             raise InputError(f"unknown preset {self.preset!r}; choose from {', '.join(PRESETS)}")

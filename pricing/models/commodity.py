@@ -25,6 +25,7 @@ class CommodityPricer(Search):
     root_only: bool = False
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         choose(Mode, self.mode, "mode")
 
     def search(self, findings: Findings) -> None:

@@ -36,6 +36,7 @@ class PartialPricer(Search):
     root_only: bool = False
 
     def __post_init__(self) -> None:
+        super().__post_init__()
         kind = choose(Bounded, self.bounded, "bound")
         if min(self.length, self.min_length, self.pieces) < 1:
             raise InputError("length, min_length and pieces must be at least 1")

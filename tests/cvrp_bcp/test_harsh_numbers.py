@@ -143,6 +143,6 @@ def test_many_ties_just_below_the_exact_total_close_at_the_root(free_return):
     costs = np.full((30, 30), 3e11)
     costs[1, 2] = costs[2, 1] = 3e11 + 1
     costs[:, 0] *= not free_return
-    result = cvrp_bcp.solve(Instance(costs, [0] + [1] * 29, 8), pricer="ng")
+    result = cvrp_bcp.solve(Instance(costs, [0] + [1] * 29, 8), pricer="ng", root_only=True)
     assert (result.status, result.nodes) == ("optimal", 1)
     assert result.objective == 3e11 * (29 if free_return else 33)

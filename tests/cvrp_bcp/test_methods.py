@@ -110,7 +110,7 @@ def test_the_cable_trench_ends_in_the_spanning_and_shortest_path_trees(seed, heu
     ("options", "reason"),
     [
         ({"method": "edge", "gamma": 1}, "needs gamma = 0"),
-        ({"method": "undirected", "problem": "cstp"}, "needs routes"),
+        ({"method": "undirected", "problem": "ctp"}, "gamma = 0"),
         ({"method": "load-indexed"}, "one of trees"),
         ({"method": "flow", "pricer": "bac"}, "no pricing problems"),
         ({"pricer": "bac", "gamma": 1}, "cannot take load-dependent costs"),

@@ -24,11 +24,14 @@ def plan(instance, pricer="ng", **options):
 def test_the_json_and_the_log_say_why_a_part_is_off(cli, caplog):
     flags = "--json", "--pricer", "bac", "--off", "heuristic"
     shown = json.loads(cli("solve", "sample:tiny.vrp", *flags)[1])["plan"]
-    assert (shown["method"], shown["lp"], shown["pricer"]) == ("bcp", "dense", "bac")
+    assert (shown["method"], shown["lp"], shown["pricer"]) == ("bcp", "scip", "bac")
     assert shown["off"]["heuristic"] == "it is switched off"
     assert shown["off"]["ng_sets"] == "the pricer bac does not take ng-sets"
-    assert shown["off"]["enumeration"] == "ng_sets is off"
-    assert "capacity_cuts" in shown["on"] and not shown["off"].keys() & set(shown["on"])
+    assert (
+        shown["off"]["arc_memory"]
+        == "the pricer bac does not take rank-1 duals that remember edges"
+    )
+    assert "enumeration" in shown["on"] and not shown["off"].keys() & set(shown["on"])
     with caplog.at_level(logging.DEBUG, "cvrp_bcp"):
         cvrp_bcp.solve(cvrp_bcp.sample("tiny.vrp"), gamma=1)
     assert "no enumeration, as it does not take load-dependent costs" in caplog.text

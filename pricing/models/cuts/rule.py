@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from instances.errors import InputError
+from instances.errors import InputError, require_field_types
 
 
 @dataclass(frozen=True)
@@ -14,6 +14,7 @@ class CutRule:
     cap: int = 1
 
     def __post_init__(self) -> None:
+        require_field_types(self)
         if not self.violation >= 1e-5 or self.cap < 1:
             raise InputError("a cut family needs a violation of 1e-5 or more, and a cap from 1")
 

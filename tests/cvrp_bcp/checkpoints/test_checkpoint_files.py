@@ -70,7 +70,7 @@ def test_a_damaged_file_is_refused(stopped, file):
         ("damaged", [*flipped, *cut, data + b"\n", b"".join(format.encode(wrong))]),
         ("is empty", [b""]),
         ("not a checkpoint", [b"Route #1: 1 2\n"]),
-        ("format version 2.*upgrade", [data.replace(b"checkpoint 1", b"checkpoint 2", 1)]),
+        ("format version 9.*upgrade", [data.replace(b"checkpoint 1", b"checkpoint 9", 1)]),
     ]:
         for content in variants:
             file.write_bytes(content)
@@ -236,4 +236,4 @@ def test_each_stored_checkpoint_opens(file):
         result = cvrp_bcp.solve(instance, checkpoint=file, method=case["method"], heuristic=False)
         assert result.statistics["runs"] == 2 and result.nodes
         assert result.bound == result.objective == cvrp_bcp.solve(instance).objective
-    assert set(held) >= set.union(*HELD.values())
+    assert set(held) >= set.union({"weighted"}, *HELD.values())

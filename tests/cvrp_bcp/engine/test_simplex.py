@@ -148,5 +148,5 @@ def test_bad_arguments_are_refused():
 def test_soplex_takes_over_after_a_failure(monkeypatch):
     real, calls = DenseProgram._iterate, itertools.count()
     monkeypatch.setattr(DenseProgram, "_iterate", lambda *a: 2 if next(calls) == 3 else real(*a))
-    statistics = assert_keeps_promise(hard_instance(1, 9), method="bcp").statistics
+    statistics = assert_keeps_promise(hard_instance(1, 9), method="bcp", lp="dense").statistics
     assert statistics["lp_restarts"] == 1 and statistics["lp_steps"] and statistics["simplex_steps"]

@@ -108,4 +108,5 @@ def test_every_dominance_filter_does_what_the_scalar_one_does(seed):
     assert _native.FILTERS[0] == "scalar" and results[0].statistics["labels"] > 1000
     assert len(results) > 1 or sys.platform == "win32"
     for result in results[1:]:
-        assert dataclasses.replace(result, seconds=results[0].seconds) == results[0]
+        times = {"seconds": results[0].seconds, "cpu_seconds": results[0].cpu_seconds}
+        assert dataclasses.replace(result, **times) == results[0]
