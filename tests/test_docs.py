@@ -30,7 +30,7 @@ def scheduler():
 def test_examples_run(page, cli, tmp_path, monkeypatch, request):
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
-    shutil.copy(ROOT / "docs/examples/my_pricer.py", tmp_path)
+    shutil.copytree(ROOT / "docs/examples", tmp_path, dirs_exist_ok=True)
     text, names = page.read_text(), {}
     if SCHEDULER in text:
         text = text.replace(SCHEDULER, request.getfixturevalue("scheduler"))

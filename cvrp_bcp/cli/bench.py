@@ -15,7 +15,9 @@ from cvrp_bcp.experiments.summary import all_seconds, geometric_mean, is_solved
 from cvrp_bcp.result import json_number
 from instances.errors import InputError
 
-COLUMNS = "file configuration status objective bound expected nodes seconds total_seconds"
+COLUMNS = (
+    "file configuration seed repeat status objective bound expected nodes seconds total_seconds"
+)
 
 
 def _keywords_of(flags: list[str]) -> dict[str, Any]:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 COLUMNS = "pricer status objective bound iterations columns pricing_seconds lp_seconds seconds"
-FEWER_COLUMNS = "pricer status objective bound iterations pricing_seconds seconds"
+FEWER_COLUMNS = "pricer seed repeat status objective bound iterations pricing_seconds seconds"
 WIDTH = 80
 
 

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 HEADS = {"iterations": "rounds", "pricing_seconds": "pricing", "lp_seconds": "lp"}
 """For a table that is too wide."""
+IF_THEY_DIFFER = ("seed", "repeat")
 
 
 def _cell(name: str, value: Any) -> str:
@@ -34,6 +35,10 @@ def print_table(frame: "pd.DataFrame", columns: Sequence[str], width: int = 1000
     from rich.text import Text
 
     names = [name for name in columns if name in frame and frame[name].notna().any()]
+    names = [name for name in names if name not in IF_THEY_DIFFER or frame[name].nunique() > 1]
+    if "answered" in frame:
+        is_early = (frame["answered"].astype(str) == "True") & (frame["status"] == "node_limit")
+        frame = frame.assign(status=frame["status"].mask(is_early, "answered"))
     rows = [[_cell(name, row[name]) for name in names] for row in frame.to_dict("records")]
     needed = sum(max(map(len, column)) + 1 for column in zip(names, *rows, strict=True)) - 1
     table = Table(box=None, pad_edge=False, collapse_padding=needed + len(names) > width)

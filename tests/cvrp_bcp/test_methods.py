@@ -9,6 +9,7 @@ import pytest
 from brute import optimum
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from promise import solve_on_either_lp
 from randoms import hard_instance, random_instance, seeds
 
 import cvrp_bcp
@@ -32,6 +33,7 @@ COMBINATIONS = [
     ),
     *(("cstp", method, "load") for method in ("flow", "multicommodity", "load-indexed", "bcp")),
     ("cstp", "auto", "decimal"),
+    ("cstp", "undirected", "fixed"),
     *(("ctp", method, "load") for method in ("flow", "multicommodity", "load-indexed", "bcp")),
     ("ctp", "auto", "decimal"),
     ("ctp", "arborescence", "load"),
@@ -39,7 +41,7 @@ COMBINATIONS = [
 
 
 def assert_optimal(instance, **options):
-    result, best = cvrp_bcp.solve(instance, **options), optimum(instance)
+    result, best = solve_on_either_lp(instance, **options), optimum(instance)
     assert result.status == ("optimal" if best < math.inf else "infeasible")
     assert result.bound == pytest.approx(best)
     assert result.objective == (pytest.approx(best) if best < math.inf else None)

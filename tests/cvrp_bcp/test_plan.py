@@ -86,3 +86,31 @@ def test_a_new_rule_is_refused_by_every_method_and_by_old_checkpoints():
             cvrp_bcp.solve(later, method=method)
     assert "breaks was none, and is now 30" in difference("a", identity(plain), identity(later))
     assert "breaks was 30, and is now none" in difference("a", identity(later), identity(plain))
+
+
+@pytest.mark.parametrize(
+    ("options", "lp"),
+    [
+        ({}, "dense"),
+        ({"lp": "scip"}, "scip"),
+        ({"method": "bcp"}, "scip"),
+        ({"method": "bcp", "lp": "auto"}, "dense"),
+        ({"pricer": "ng"}, "scip"),
+        ({"hooks": cvrp_bcp.Hooks(on_node=id)}, "scip"),
+        ({"problem": "cstp", "method": "arborescence"}, "scip"),
+        ({"problem": "cstp", "method": "arborescence", "lp": "dense"}, "dense"),
+    ],
+)
+def test_the_lp_that_is_reported_is_the_one_that_ran(options, lp):
+    result = cvrp_bcp.solve(hard_instance(2, 10), **options)
+    counter, other = ("lp_steps", "simplex_steps")[:: 1 if lp == "scip" else -1]
+    assert result.to_dict()["lp"] == lp
+    assert result.statistics[counter] and other not in result.statistics
+
+
+@pytest.mark.parametrize("method", ["bcp", "edge", "flow"])
+def test_a_node_limit(method):
+    instance, options = hard_instance(2, 10), {"enumeration": False, "rank1_cuts": False}
+    result = cvrp_bcp.solve(instance, method=method, node_limit=2, **options)
+    assert result.status == "node_limit" and result.nodes <= 2
+    assert result.bound < cvrp_bcp.solve(instance).objective <= result.objective

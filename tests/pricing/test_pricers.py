@@ -79,7 +79,7 @@ def test_arc_resources(pricer, seed):
     assert_exact(problem, pricer, paths)
 
 
-@pytest.mark.parametrize("pricer", LABELLERS[1:])
+@pytest.mark.parametrize("pricer", [*LABELLERS[1:], "bac", "bac:GSEC", "arc"])
 @fewer
 @given(seed=seeds)
 def test_rank_one_duals(pricer, seed):
@@ -91,6 +91,7 @@ def test_rank_one_duals(pricer, seed):
         denominator = int(rng.integers(2, 5))
         numerators = tuple(rng.integers(1, denominator, len(nodes)).tolist())
         memory = tuple(node for node in inner if rng.random() < 0.6 - seed % 3 * 0.3)
+        memory = memory if pricer in LABELLERS else tuple(inner)
         pairs = itertools.permutations(range(plain.size), 2)
         edges = [list(pair) for pair in pairs if rng.random() < seed % 3 * 0.15]
         penalty = rng.exponential(60 / (1 + len(rows)))

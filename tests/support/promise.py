@@ -3,6 +3,7 @@ solver."""
 
 import itertools
 import math
+import zlib
 from fractions import Fraction
 
 from brute import all_paths, arc_costs, optimum, times_paid
@@ -18,8 +19,14 @@ def allowance(best, integral, relative):
     return 0 if abs(best) <= 10**13 else abs(best) / 10**12
 
 
+def solve_on_either_lp(instance, **options):
+    """Half of all random instances get each LP solver."""
+    is_odd = zlib.crc32(instance.costs.tobytes()) % 2
+    return cvrp_bcp.solve(instance, **{"lp": "scip" if is_odd else "auto"} | options)
+
+
 def assert_keeps_promise(instance, **options):
-    result, best = cvrp_bcp.solve(instance, **options), optimum(instance, Fraction)
+    result, best = solve_on_either_lp(instance, **options), optimum(instance, Fraction)
     assert result.status == ("optimal" if best < math.inf else "infeasible")
     if best < math.inf:
         arc = arc_costs(instance, Fraction)

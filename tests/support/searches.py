@@ -46,7 +46,8 @@ def search(name, case=1):
     best = (timed_optimum if instance.timed else optimum)(instance)
     # With no heuristic the optimum comes late, and only an upper bound lets arcs be fixed early.
     upper_bound = best + 60 if name in ("labels", "pools", "time") and case % 3 < 2 else None
-    return instance, {"heuristic": False, "upper_bound": upper_bound} | options, best
+    common = {"heuristic": False, "upper_bound": upper_bound, "lp": ("scip", "auto")[case % 2]}
+    return instance, common | options, best
 
 
 def wide_search():

@@ -67,3 +67,20 @@ def test_generate_and_price(cli, tmp_path):
 def test_the_cases_suite(cli, shared):
     code, out, _ = cli("bench", shared / "suites/cases.csv")
     assert code == 0 and "solved 21 of 21, wrong 0" in out
+
+
+def test_the_example_of_a_users_own_scip_model(monkeypatch):
+    monkeypatch.syspath_prepend(EXAMPLES)
+    from scip_pricer import root_bound
+
+    for seed in (0, 5):
+        instance = hard_instance(seed, 9)
+        (ours,) = cvrp_bcp.compare(instance, "label")["bound"]
+        assert root_bound(instance) == pytest.approx(ours) and ours < optimum(instance)
+
+
+@pytest.mark.parametrize("pricer", ["bac", "arc"])
+def test_rank1_cuts_with_full_memory(pricer):
+    instance = hard_instance(4, 8)
+    result = cvrp_bcp.solve(instance, pricer=pricer, enumeration=False, heuristic=False)
+    assert result.statistics["rank1_cuts"] and result.bound == pytest.approx(optimum(instance))

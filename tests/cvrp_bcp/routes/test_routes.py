@@ -6,6 +6,7 @@ import pytest
 from brute import optimum, route_cost
 from hypothesis import given
 from hypothesis import strategies as st
+from promise import solve_on_either_lp
 from randoms import hard_instance, random_instance, seeds
 
 import cvrp_bcp
@@ -14,7 +15,7 @@ from pricing import NgPricer
 
 
 def assert_optimal(instance, **options):
-    result, best = cvrp_bcp.solve(instance, **options), optimum(instance)
+    result, best = solve_on_either_lp(instance, **options), optimum(instance)
     assert result.status == ("optimal" if best < math.inf else "infeasible")
     assert result.bound == pytest.approx(best)
     if best < math.inf:

@@ -7,6 +7,7 @@ from collections import Counter
 import numpy as np
 import pytest
 from brute import optimum
+from promise import solve_on_either_lp
 from randoms import hard_instance
 
 import cvrp_bcp
@@ -52,7 +53,7 @@ def counters(seeds=range(8), tuning=(), **options):
     for seed in seeds:
         instance, best = case(seed)
         settings = {"heuristic": False, "upper_bound": best + 1 + 20 * (seed % 2)} | options
-        result = cvrp_bcp.solve(instance, set=EAGER | dict(tuning), **settings)
+        result = solve_on_either_lp(instance, set=EAGER | dict(tuning), **settings)
         assert result.bound == pytest.approx(best) and result.status.proven
         assert best == np.inf or result.objective == pytest.approx(best)
         counts.update(result.statistics, branched=result.nodes > 1)

@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 from brute import all_paths, optimum
 from hypothesis import given
+from promise import solve_on_either_lp
 from randoms import hard_instance, random_instance, seeds
 
 import cvrp_bcp
@@ -127,7 +128,7 @@ def test_the_masters_agree_with_a_compact_model_and_each_technique_fires():
         best = cvrp_bcp.solve(instance, method="load-indexed").objective
         for method, count in counts.items():
             settings = {"trees.ng_set": 2, "trees.most_loads": 2000 if seed < 3 else 5}
-            result = cvrp_bcp.solve(instance, method=method, heuristic=seed < 2, set=settings)
+            result = solve_on_either_lp(instance, method=method, heuristic=seed < 2, set=settings)
             assert (result.status, result.objective, result.method) == ("optimal", best, method)
             count.update(result.statistics)
     assert all(counts["arborescence"][n] for n in ("ng_growths", "rank1_cuts", "capacity_cuts"))
