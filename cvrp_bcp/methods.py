@@ -14,6 +14,7 @@ from cvrp_bcp.hooks import Hooks
 from cvrp_bcp.model import RoutingModel
 from cvrp_bcp.options import Options
 from cvrp_bcp.oracle import Oracle
+from cvrp_bcp.parameters import Parameters
 from cvrp_bcp.plan import OWN_BOUND, ROUTES, UNTIMED, Facts, Part, Plan, parts_left_out
 from cvrp_bcp.plugins.loading import make_plugins
 from cvrp_bcp.search_tree import SearchTree, Solver
@@ -22,6 +23,7 @@ from instances.model.instance import Instance
 from instances.model.rules import Problem
 from instances.model.traits import TIMED, Trait, traits_of
 from pricing.protocol import Feature, Pricer, name_of, ng_set_size, require_features
+from pricing.support.tuning import with_settings
 
 log = logging.getLogger(__name__)
 
@@ -100,15 +102,17 @@ def make_plan(instance: Instance, options: Options, pricer: Pricer, hooks: Hooks
     parts = {"first_bound": Part(ROUTES | UNTIMED, unless=(OWN_BOUND,)), **solver.parts()}
     off = parts_left_out(parts, facts)
     switches = {field.name: getattr(options, field.name) for field in dataclasses.fields(Switches)}
+    lp = _lp_solver(facts, solver)
+    defaults = with_settings(Parameters(), solver.on_scip if lp == "scip" else None)
     plan = Plan(
         method=method,
-        lp=_lp_solver(facts, solver),
+        lp=lp,
         pricer=name_of(pricer) if method == "bcp" else None,
         on=tuple(name for name in parts if name not in off),
         off=off,
         instance=instance,
         model=facts.model,
-        parameters=facts.parameters,
+        parameters=with_settings(defaults, options.set),
         switches=Switches(**switches | dict.fromkeys(switches.keys() & off, False)),
         ng_set_size=ng_set_size(pricer),
         debug_solution=options.debug_solution,

@@ -6,6 +6,9 @@ from cnrp.parameters import CnrpParameters
 from cvrp_bcp.engine.parameters import BranchingParameters, EngineParameters
 from pricing.support.tuning import tunable
 
+ROUTES_ON_SCIP = {"columns.per_row": 3, "rank1.per_round": 80, "pricing.columns": 150}
+"""The defaults that differ there, since a step of SoPlex costs more with each row and column."""
+
 
 @dataclass(frozen=True)
 class CandidateParameters(BranchingParameters):
@@ -53,12 +56,12 @@ class PartitionParameters:
     )
     deepen: float = tunable(1.4, "The most that a budget grows from pass to pass", least=1.01)
     share: float = tunable(
-        0.1, "Of the other work, for passes that cannot close a node", least=0, most=1e3
+        0.25, "Of the other work, for passes that cannot close a node", least=0, most=1e3
     )
     between_cuts: float = tunable(
-        0.4, "Of a node's work, for a pass that can close it", least=0, most=1e3
+        1.0, "Of a node's work, for a pass that can close it", least=0, most=1e3
     )
-    before_branching: float = tunable(1.2, "The same before branching", least=0, most=1e3)
+    before_branching: float = tunable(1.5, "The same before branching", least=0, most=1e3)
     least_seconds: float = tunable(0.03, "The shortest pass that is planned", most=1e3)
     dive_share: float = tunable(
         0.05, "Of all work, for heuristic passes with larger budgets", least=0, most=1e3

@@ -18,6 +18,7 @@ from cvrp_bcp.plan import GRAPHS, UNTIMED, Objection, Part, Plan
 from cvrp_bcp.plugins.lp_solution import LpSolution
 from instances.model.traits import Trait
 from pricing.protocol import Feature
+from pricing.support.tuning import Settings
 
 if TYPE_CHECKING:
     from cnrp.heuristics.schedule import Schedule
@@ -124,3 +125,5 @@ class Solver(NamedTuple):
     """The faster one, of those that it can run on."""
     parts: Callable[[], Mapping[str, Part]]
     solve: Callable[[Plan, Bounds, Resources, Oracle, SearchTree], None]
+    on_scip: Settings | None = None
+    """The parameters that have other defaults on that LP solver."""

@@ -9,6 +9,7 @@ from cvrp_bcp.bounds import Bounds
 from cvrp_bcp.engine.packing import unpack
 from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.oracle import Oracle
+from cvrp_bcp.parameters import ROUTES_ON_SCIP
 from cvrp_bcp.plan import ROUTES, Plan
 from cvrp_bcp.routes.master import RouteMaster
 from cvrp_bcp.routes.parts import parts
@@ -45,4 +46,4 @@ def solve(
     return search(schedule, arcs)
 
 
-SOLVER = Solver(ROUTES, "dense", parts, solve)
+SOLVER = Solver(ROUTES, "dense", parts, solve, ROUTES_ON_SCIP)

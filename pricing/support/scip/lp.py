@@ -20,6 +20,7 @@ from pricing.support.statistics import Statistics
 
 _WALL_CLOCK = 2
 _DEFAULT_PRICING, _STEEPEST_EDGE = 0, 5  # The second starts with all weights at 1.
+_PARTITIONING_WEIGHT = 2  # Such an iteration takes about so many times as long as another.
 _NONZEROS_PER_SLICE = 2e8
 """The solver runs in slices of under a second, between which the limits and Ctrl-C are obeyed."""
 _ITERATIONS_PER_VARIABLE = 2000
@@ -52,6 +53,7 @@ class SoplexProgram(LinearProgram):
         """Set partitioning is so degenerate that steepest edge halves its dual iterations."""
         super().__init__(scale, budget, statistics, unit)
         self._dual_pricing = _STEEPEST_EDGE if is_partitioning else _DEFAULT_PRICING
+        self._weight = _PARTITIONING_WEIGHT if is_partitioning else 1
         self._rows = self._columns = self._nonzeros = 0
         self._lp = Lpi()
         self._set(SCIP_LPPARAM.PRESOLVING, 0)
@@ -122,7 +124,7 @@ class SoplexProgram(LinearProgram):
                 return math.nan, 0
         iterations = self._count("GetIterations")
         self._statistics["lp_iterations"] += iterations
-        self._statistics["lp_steps"] += (iterations + 10) * (self._nonzeros + 2000)
+        self._statistics["lp_steps"] += self._weight * (iterations + 10) * (self._nonzeros + 2000)
         self._lp.do("GetObjval", value := np.zeros(1))
         return float(value[0]) * self.unit, iterations
 
