@@ -3,6 +3,17 @@ from collections.abc import Callable, Sequence
 from instances.arrays import Flags, Floats, Ints
 from pricing.clocks import Clock
 
+def comb_cuts(
+    flows: Floats,
+    demands: Ints,
+    capacity: int,
+    fewest: int,
+    least_violation: float,
+    count: int,
+    tries: int,
+    poll: Callable[[], None],
+    /,
+) -> list[tuple[list[int], list[tuple[list[int], list[int]]]]]: ...
 def capacity_cuts(
     flows: Floats,
     demands: Ints,

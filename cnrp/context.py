@@ -27,6 +27,8 @@ class Switches:
     """(22)."""
     extended_cuts: bool = True
     """Extended capacity cuts on load-indexed arcs."""
+    comb_cuts: bool = True
+    """Strengthened combs, for routes."""
     root_only: bool = False
     seed: int = 0
 

@@ -49,6 +49,13 @@ class RelaxationParameters:
 
 
 @dataclass(frozen=True)
+class CombParameters:
+    per_round: int = tunable(25, "Combs in one round")
+    violation: float = tunable(0.1, "Their least violation, of at most 1", least=0.01, most=1)
+    tries: int = tunable(4, "Random ways to shrink the support graph", least=0)
+
+
+@dataclass(frozen=True)
 class ExtendedCutParameters:
     per_round: int = tunable(50, "Extended capacity cuts in one round")
     violation: float = tunable(0.05, "Their least violation", least=1e-3)
@@ -59,5 +66,6 @@ class CnrpParameters(PricingParameters):
     heuristic: HeuristicParameters = field(default_factory=HeuristicParameters)
     annealing: AnnealingParameters = field(default_factory=AnnealingParameters)
     model: ModelParameters = field(default_factory=ModelParameters)
+    combs: CombParameters = field(default_factory=CombParameters)
     extended: ExtendedCutParameters = field(default_factory=ExtendedCutParameters)
     relaxation: RelaxationParameters = field(default_factory=RelaxationParameters)

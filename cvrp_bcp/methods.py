@@ -8,6 +8,7 @@ from cnrp.capacity_cuts import subtree_size
 from cnrp.context import Switches
 from cnrp.first_bound import first_bound
 from cnrp.loads import Loads
+from cvrp_bcp.addresses import with_sorted_stretches
 from cvrp_bcp.bounds import Bounds
 from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.hooks import Hooks
@@ -71,7 +72,14 @@ def _solve_compact_model(plan: Plan, bounds: Bounds, resources: Resources, *_: o
 def _solver(method: str, instance: Instance) -> Solver:
     """Each is imported only here, so that a solve loads no more than it needs."""
     if method in _COMPACT_MODELS:
-        names = "heuristic", "arc_fixing", "capacity_cuts", "edge_cuts", *_COMPACT_MODELS[method]
+        names = (
+            "heuristic",
+            "arc_fixing",
+            "capacity_cuts",
+            "edge_cuts",
+            "comb_cuts",
+            *_COMPACT_MODELS[method],
+        )
         parts = dict.fromkeys(names, Part(UNTIMED))
         return Solver(UNTIMED, "scip", parts.copy, _solve_compact_model)
     if method == "arborescence":
@@ -102,7 +110,9 @@ def make_plan(instance: Instance, options: Options, pricer: Pricer, hooks: Hooks
     parts = {"first_bound": Part(ROUTES | UNTIMED, unless=(OWN_BOUND,)), **solver.parts()}
     off = parts_left_out(parts, facts)
     switches = {field.name: getattr(options, field.name) for field in dataclasses.fields(Switches)}
-    lp = _lp_solver(facts, solver)
+    lp, known = _lp_solver(facts, solver), options.debug_solution
+    if known is not None and "addresses" in parts.keys() - off:
+        known = with_sorted_stretches(known, model.addresses)
     defaults = with_settings(Parameters(), solver.on_scip if lp == "scip" else None)
     plan = Plan(
         method=method,
@@ -115,7 +125,7 @@ def make_plan(instance: Instance, options: Options, pricer: Pricer, hooks: Hooks
         parameters=with_settings(defaults, options.set),
         switches=Switches(**switches | dict.fromkeys(switches.keys() & off, False)),
         ng_set_size=ng_set_size(pricer),
-        debug_solution=options.debug_solution,
+        debug_solution=known,
         has_workers=options.jobs is not None or options.scheduler is not None,
         asks_for_master=facts.asks_for_master,
         node_limit=options.node_limit or math.inf,

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from cnrp.capacity_cuts import fleet_range
+from cvrp_bcp.addresses import addresses
 from instances.arrays import Floats, Ints
 from instances.model.instance import Instance
 from instances.model.timing import Timing
@@ -64,6 +65,11 @@ class RoutingModel:
     def load_limit(self) -> int:
         """That of the largest vehicle, so that a capacity cut holds for all."""
         return max(graph.load_limit for graph in self.graphs)
+
+    @cached_property
+    def addresses(self) -> Ints:
+        """For each node, the first at its address."""
+        return addresses(self.costs)
 
     @cached_property
     def costs(self) -> Floats:

@@ -62,6 +62,8 @@ class Options(Switches):
     lazy_resources: bool = True
     duration_cuts: bool = True
     fleet_branching: bool = True
+    addresses: bool = True
+    address_branching: bool = True
 
     symmetry: bool = True
     limited_memory: bool = True

@@ -44,6 +44,13 @@ class Rank1Parameters:
 
 
 @dataclass(frozen=True)
+class AddressParameters:
+    least_share: float = tunable(
+        0.1, "Of the customers, those beyond two at an address, from which that is used", least=0
+    )
+
+
+@dataclass(frozen=True)
 class EnumerationParameters:
     most_routes: int = tunable(3_000_000, "The largest pool")
 
@@ -149,6 +156,7 @@ class Parameters(EngineParameters, CnrpParameters):
     branching: CandidateParameters = field(default_factory=CandidateParameters)
     pricing: RoutePricingParameters = field(default_factory=RoutePricingParameters)
     rank1: Rank1Parameters = field(default_factory=Rank1Parameters)
+    addresses: AddressParameters = field(default_factory=AddressParameters)
     enumeration: EnumerationParameters = field(default_factory=EnumerationParameters)
     partition: PartitionParameters = field(default_factory=PartitionParameters)
     edge_root: EdgeRootParameters = field(default_factory=EdgeRootParameters)

@@ -7,6 +7,7 @@ import numpy as np
 
 from cnrp.arcs import trace_edges, trace_routes, trace_tree, usable_arcs
 from cnrp.capacity_cuts import fleet_range, vehicles_needed, violated_sets
+from cnrp.combs import Comb, violated_combs
 from cnrp.context import Context
 from cnrp.heuristics.schedule import Schedule
 from instances import tolerances
@@ -20,6 +21,7 @@ from pricing.support.scip.rows import Row, grouped
 
 MAX_VARIABLES = 3_000_000
 MEGABYTES_PER_VARIABLE = 4e-4
+FEW_CUTS = 10  # Combs join a round that has fewer other cuts.
 TAILING_OFF = 0.005  # Cutting ends when 5 rounds close this share of the gap.
 BRANCHING: dict[str, float | str] = {
     "branching/relpscost/maxreliable": 1,
@@ -109,6 +111,16 @@ class Formulation(Rules):
             return Row(within, 1.0, upper=len(customers) - needed)
         return Row(border, 1.0, lower=needed * (2 if self.undirected else 1))
 
+    def comb_cut(self, comb: Comb) -> Row:
+        """Each set counts by the arcs inside it or by those across its border, as in (19)."""
+        alive = np.flatnonzero(self.model.alive[self.x])
+        tails, heads = comb.sets[:, self.tails[alive]], comb.sets[:, self.heads[alive]]
+        within, border = tails & heads, tails != heads
+        by_inside = within.sum(axis=1) <= border.sum(axis=1)
+        weights = border[~by_inside].sum(axis=0) / 2 - within[by_inside].sum(axis=0)
+        least, used = comb.entries - int(comb.sets[by_inside].sum()), np.flatnonzero(weights)
+        return Row(self.x[alive[used]], weights[used], lower=least)
+
     def counted(self, family: str, rows: list[Row]) -> list[Row]:
         self.context.statistics[family] += len(rows)
         return rows
@@ -142,6 +154,10 @@ class Formulation(Rules):
             # (20) spares the depot's edges, which a route to one customer uses in both directions.
             pairs = np.argwhere(np.triu(flows + flows.T)[1:, 1:] > 1.02) + 1
             rows += self.counted("edge_cuts", [self.capacity_cut(pair) for pair in pairs.tolist()])
+        wants_combs = switches.comb_cuts and not self.instance.problem.is_tree
+        if wants_combs and not stage.integral and len(rows) < FEW_CUTS:
+            combs = violated_combs(self.instance, flows, context.budget, context.parameters.combs)
+            rows += self.counted("comb_cuts", [self.comb_cut(comb) for comb in combs])
         return rows if stage.integral else rows + self.further_cuts(values, stage)
 
     def offer(self, values: Floats) -> bool:

@@ -2,6 +2,7 @@
 
 namespace cnrp {
 void bind_capacity_cuts(nanobind::module_& module);
+void bind_comb_cuts(nanobind::module_& module);
 void bind_extended_cuts(nanobind::module_& module);
 void bind_tree_relaxation(nanobind::module_& module);
 void bind_tree_search(nanobind::module_& module);
@@ -11,6 +12,7 @@ void bind_route_search(nanobind::module_& module);
 NB_MODULE(_native, module) {
   nanobind::set_leak_warnings(false);  // Python need not free its objects when it exits.
   cnrp::bind_capacity_cuts(module);
+  cnrp::bind_comb_cuts(module);
   cnrp::bind_extended_cuts(module);
   cnrp::bind_tree_relaxation(module);
   cnrp::bind_tree_search(module);

@@ -80,6 +80,7 @@ class NodeProcessor:
             with statistics.timing("branching"):
                 branch, trials = self._branching.choose(relaxation, [*branches], point.objective)
         statistics[branches[branch].counter] += 1
+        log.debug("branch on %s at %.2f", branch.key, branch.value)
         if parts.on_branching is not None:
             parts.on_branching(point, branches, trials, branch)
         relaxation.collect()

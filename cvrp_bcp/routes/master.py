@@ -8,6 +8,7 @@ import numpy as np
 from cnrp.arcs import feasible_arcs
 from cnrp.heuristics.schedule import Schedule
 from cnrp.incumbent import expected_routes
+from cvrp_bcp.addresses import in_order
 from cvrp_bcp.arcs.branching import SolutionBranching
 from cvrp_bcp.arcs.heuristic import GuidedSearch
 from cvrp_bcp.arcs.plugins import Plugin
@@ -40,9 +41,12 @@ def _first_domain(plan: Plan, number: int, arcs: Flags | None) -> GraphDomain:
     graph, memory = plan.model.graphs[number], None
     if arcs is None:
         arcs = feasible_arcs(graph.costs, graph, graph.timing)
+    # Two customers need not remember each other if time or their order lets no path return.
+    is_one_way = graph.timing or plan.has("addresses")
+    if plan.has("addresses"):
+        arcs = arcs & in_order(plan.model.addresses)
     if plan.has("ng_sets"):
-        # Two customers need not remember each other if time allows no way there and back.
-        lengths = np.where(arcs & arcs.T, graph.costs, np.inf) if graph.timing else graph.costs
+        lengths = np.where(arcs & arcs.T, graph.costs, np.inf) if is_one_way else graph.costs
         memory = nearest_neighbours(lengths, plan.ng_set_size)
     return GraphDomain(number, arcs, memory, lazy_resources=plan.has("lazy_resources"))
 

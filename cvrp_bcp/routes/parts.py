@@ -1,6 +1,7 @@
 """The techniques for routes, and what each needs. The plan is picked from this table."""
 
 from cnrp.capacity_cuts import route_length
+from cvrp_bcp.addresses import crowded_share
 from cvrp_bcp.arcs.edge_root import NAMED, TOO_LARGE
 from cvrp_bcp.plan import AT_ROOT_ONLY, GRAPHS, OWN_BOUND, ROUTES, Facts, Part
 from cvrp_bcp.routes.branching import BRANCHING_RULES, EARLY_RULES
@@ -23,9 +24,18 @@ def _suits_no_arc_memory(facts: Facts) -> bool:
     return route_length(facts.instance) < facts.parameters.rank1.arc_memory_from
 
 
+def _has_few_shared_addresses(facts: Facts) -> bool:
+    share = crowded_share(facts.model.addresses)
+    return not share or share < facts.parameters.addresses.least_share
+
+
 def parts() -> dict[str, Part]:
     return {
         "symmetry": Part(REVERSIBLE),
+        "addresses": Part(
+            {Trait.DIRECTED, Trait.LOAD_COSTS},
+            unless=(("few customers share an address", _has_few_shared_addresses),),
+        ),
         "heuristic": Part(ROUTES),
         "long_annealing": Part(
             ROUTES,

@@ -5,6 +5,7 @@ from typing import ClassVar, Protocol
 from cvrp_bcp.arcs.branching import EdgeBranching
 from cvrp_bcp.engine.protocols import BranchingRule
 from cvrp_bcp.plan import Part, Plan
+from cvrp_bcp.routes.branching.addresses import AddressBranching
 from cvrp_bcp.routes.branching.clusters import ClusterBranching
 from cvrp_bcp.routes.branching.fleet import FleetBranching
 from cvrp_bcp.routes.branching.same_route import SameRouteBranching
@@ -21,4 +22,7 @@ BRANCHING_RULES: dict[str, type[RouteBranching]] = {
     "edge_branching": EdgeBranching,
     "same_route_branching": SameRouteBranching,
 }
-EARLY_RULES: dict[str, type[RouteBranching]] = {"fleet_branching": FleetBranching}
+EARLY_RULES: dict[str, type[RouteBranching]] = {
+    "fleet_branching": FleetBranching,
+    "address_branching": AddressBranching,
+}
