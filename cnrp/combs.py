@@ -43,11 +43,17 @@ def violated_combs(
     instance: Instance, flows: Floats, budget: Budget, tuning: CombParameters
 ) -> list[Comb]:
     """For routes only."""
-    fewest = min(instance.size, fleet_range(instance)[0])
-    fleet: tuple[int, int] = instance.load_limit, fewest
-    search = tuning.violation, tuning.per_round, tuning.tries
-    flows, combs = np.ascontiguousarray(flows), []
-    for handle, teeth in _native.comb_cuts(flows, instance.demands, *fleet, *search, budget.check):
+    fewest, combs = min(instance.size, fleet_range(instance)[0]), []
+    for handle, teeth in _native.comb_cuts(
+        np.ascontiguousarray(flows),
+        instance.demands,
+        instance.load_limit,
+        fewest,
+        tuning.violation,
+        tuning.per_round,
+        tuning.tries,
+        budget.check,
+    ):
         crossings = sum(_least_entries(instance, s) for a, b in teeth for s in (a, b, a + b))
         sets = [_side(instance.size, nodes) for nodes in (handle, *(a + b for a, b in teeth))]
         combs.append(Comb(np.array(sets), -(-crossings // 2)))

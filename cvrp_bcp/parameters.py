@@ -44,6 +44,12 @@ class Rank1Parameters:
 
 
 @dataclass(frozen=True)
+class EarlyBoundParameters:
+    first_seconds: float = tunable(3.0, "The root's work before the first one")
+    share: float = tunable(0.2, "Of the work so far, the most for one", most=10)
+
+
+@dataclass(frozen=True)
 class AddressParameters:
     least_share: float = tunable(
         0.1, "Of the customers, those beyond two at an address, from which that is used", least=0
@@ -156,6 +162,7 @@ class Parameters(EngineParameters, CnrpParameters):
     branching: CandidateParameters = field(default_factory=CandidateParameters)
     pricing: RoutePricingParameters = field(default_factory=RoutePricingParameters)
     rank1: Rank1Parameters = field(default_factory=Rank1Parameters)
+    early_bound: EarlyBoundParameters = field(default_factory=EarlyBoundParameters)
     addresses: AddressParameters = field(default_factory=AddressParameters)
     enumeration: EnumerationParameters = field(default_factory=EnumerationParameters)
     partition: PartitionParameters = field(default_factory=PartitionParameters)

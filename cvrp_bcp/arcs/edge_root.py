@@ -4,7 +4,7 @@ Where it does not finish, the master inherits its bound, its incumbent and its a
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, ClassVar
 
 import numpy as np
@@ -18,7 +18,9 @@ from cvrp_bcp.bounds import Bounds
 from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.parameters import EdgeRootParameters
 from cvrp_bcp.plan import Objection, Plan
-from instances.arrays import Flags
+from instances.arrays import Flags, Floats
+from pricing.support.scip.model import Stage
+from pricing.support.scip.rows import Row
 
 NAMED: Objection = (
     "the master is asked for",
@@ -29,6 +31,7 @@ MORE_TIME = 2.0
 """A try that the time limit has cut short is made again by a run with this multiple of the time."""
 ROOT_SHARE = 0.33  # Of the time left, the most for its root.
 WHOLE_SHARE = 0.67  # The same with its search, or if the instance is large.
+LAST_ROUND = 0.9  # Of the root's work.
 HEURISTIC_SECONDS = 1e-5  # Before its gap is judged, per node and squared route length.
 
 
@@ -98,6 +101,13 @@ class EdgeRoot(Formulation):
         is_late = self.context.budget.remaining < (1 - self._share) * self._seconds
         self.tried_with = self._seconds if is_late else math.inf
         return is_over or is_late or self.work > self._work_limit
+
+    def separate(self, values: Floats, stage: Stage) -> Sequence[Row]:
+        """A root that runs out of work is given up, so one that is worth a search ends before."""
+        is_late = not stage.depth and self.work > LAST_ROUND * self._work_limit
+        if is_late and not stage.integral and self._gap_is_small():
+            return []
+        return super().separate(values, stage)
 
     def _improve(self) -> None:
         """The gap says little until the incumbent is good."""

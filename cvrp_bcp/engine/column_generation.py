@@ -33,6 +33,7 @@ class ColumnGeneration:
         )
         self._incumbent, self._statistics = incumbent, statistics
         self._tuning = strategy.parameters.columns
+        self._early_bound = None if relaxation.depth else parts.early_bound
         self._stalls, self._cleaned_at = 0, math.inf
         self._may_stop_early, self._accuracy = parts.stops_early, Accuracy.FULL
         self._estimate, self._centre = -math.inf, relaxation.centre
@@ -91,6 +92,8 @@ class ColumnGeneration:
         priced = self._pricing.price(duals, relaxation.domain, effort, may_roll_back=may_roll_back)
         if priced.bound > -math.inf:
             relaxation.certify(Certificate(duals, priced.bound))
+        if self._early_bound is not None:
+            relaxation.raise_bound(self._early_bound(duals, relaxation.domain))
         estimate = duals.objective + self._formulation.multiplicity * priced.least
         if estimate > self._estimate:
             self._estimate, self._centre = estimate, Certificate(duals, estimate)

@@ -159,6 +159,8 @@ class Parts:
     heuristics: Sequence[PrimalHeuristic] = ()
     local_heuristics: Sequence[Callable[[Point], None]] = ()
     """They see every point, so no idle thread or worker takes them over."""
+    early_bound: Callable[[Duals, Any], float] | None = None
+    """At the root, it sees all duals that are priced, with the domain, and may return a bound."""
     arc_fixing: DomainReduction | None = None
     enumeration: DomainReduction | None = None
     closer: NodeCloser | None = None

@@ -4,6 +4,7 @@ Most rounds end on a rough point, which is enough to separate the next cuts. Exa
 bound only when the gap has shrunk, and before the node is branched on.
 """
 
+import math
 from collections.abc import Iterator
 
 from cvrp_bcp.engine.column_generation import ColumnGeneration
@@ -79,7 +80,9 @@ class Separation:
         rounds.robust_phase &= count > 0 and rounds.gain >= self._tuning.robust_gain
         if tailing_off:  # The rows of the model itself are added to the end.
             round_.cuts = [row for row in round_.cuts if row.role is not Role.CUT]
-        if tailing_off or rounds.rolled_back or rounds.robust_phase:
+        # Cuts that make pricing harder wait for the root's first proof.
+        is_unproven = rounds.proven_gap == math.inf and not self._relaxation.depth
+        if tailing_off or rounds.rolled_back or rounds.robust_phase or is_unproven:
             return round_, True
         for family in self._parts.cut_families:
             round_.cuts += () if family.robust else family.separate(round_)

@@ -67,7 +67,12 @@ def _root_row(path: Any, keywords: dict[str, Any], cuts: bool, strong: bool, dra
     # With no incumbent, no bound ends the root early. Only a tree whose paths have costs needs its
     # arcs fixed, which happens before the first pricing and so is the same for every pricer.
     fixing = instance.problem.is_tree and instance.gamma > 0
-    settings = {"heuristic": False, "arc_fixing": fixing, "capacity_cuts": cuts}
+    settings = {
+        "heuristic": False,
+        "arc_fixing": fixing,
+        "early_bound": False,
+        "capacity_cuts": cuts,
+    }
     weakened = {} if strong else settings | switched_off(BEYOND_ARC_COSTS)
     keywords = weakened | {"root_only": True} | keywords
     hooks = Hooks(on_pricing=on_pricing, on_progress=on_progress)

@@ -23,6 +23,7 @@ from cvrp_bcp.routes.branching import BRANCHING_RULES, EARLY_RULES
 from cvrp_bcp.routes.cuts import CUT_FAMILIES
 from cvrp_bcp.routes.debug_solution import DebugSolution
 from cvrp_bcp.routes.domain import Enumerated, GraphDomain, RouteDomain
+from cvrp_bcp.routes.early_bound import EarlyBound
 from cvrp_bcp.routes.enumeration.arc_fixing import ArcFixing
 from cvrp_bcp.routes.enumeration.iterative_deepening import IterativeDeepening
 from cvrp_bcp.routes.enumeration.labellings import Labellings
@@ -127,6 +128,9 @@ class RouteMaster:
         enumeration = RouteEnumeration(*shared, deepening)
         tuning = plan.parameters.partition
         tuning = tuning if plan.has("heuristic") else dataclasses.replace(tuning, dive_share=0)
+        early = EarlyBound(
+            formulation, pricing, self._bounds, resources, plan.parameters.early_bound
+        )
         debug = None
         if plan.debug_solution is not None:
             debug = DebugSolution(plan.debug_solution, plan.model, self._bounds, resources)
@@ -146,6 +150,7 @@ class RouteMaster:
             solution_branching=SolutionBranching(plan),
             stops_early=pricing.has_heuristic,
             heuristics=[GuidedSearch(self._schedule, resources, from_routes=True)],
+            early_bound=early if plan.has("early_bound") else None,
             arc_fixing=fixing if plan.has("arc_fixing") else None,
             enumeration=enumeration if plan.has("enumeration") else None,
             closer=PartitionSearch(*shared, tuning, deepening) if deepening else None,

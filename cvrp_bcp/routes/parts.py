@@ -55,6 +55,7 @@ def parts() -> dict[str, Part]:
         ),
         "ng_sets": Part(GRAPHS, feature=Feature.NG_SETS),
         "lazy_resources": Part(ROUTES, serves=TIMED, feature=Feature.LAZY_RESOURCES),
+        "early_bound": Part(GRAPHS, builds_on="ng_sets"),
         "smoothing": Part(GRAPHS),
         "arc_fixing": Part(TWO_WAY),
         "bucket_fixing": Part(TWO_WAY, feature=Feature.NG_SETS, builds_on="arc_fixing"),

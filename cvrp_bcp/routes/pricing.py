@@ -61,14 +61,34 @@ class RoutePricing:
             for stages in self._stages:
                 stages.reset()
         limit = self._tuning.roll_back_steps if may_roll_back else math.inf
-        found = [self._price_graph(duals, own, effort, limit) for own in domain.graphs]
+        return self._joined(
+            duals, [self._price_graph(duals, d, effort, limit) for d in domain.graphs]
+        )
+
+    def price_aside(
+        self, duals: Duals, domain: RouteDomain, effort: Effort, steps: float
+    ) -> Priced:
+        """Aside from column generation, so the choice of stages learns nothing from it."""
+        found = [
+            self._price_graph(duals, own, effort, steps, is_aside=True) for own in domain.graphs
+        ]
+        return self._joined(duals, found)
+
+    @staticmethod
+    def _joined(duals: Duals, found: list[Priced]) -> Priced:
         found.sort(key=lambda priced: priced.least)
         columns = [column for priced in found for column in priced.columns]
         bound = duals.objective + math.fsum(priced.bound for priced in found)
         return Priced(columns, bound, least=found[0].least)
 
     def _price_graph(
-        self, duals: Duals, domain: GraphDomain, effort: Effort, work_limit: float
+        self,
+        duals: Duals,
+        domain: GraphDomain,
+        effort: Effort,
+        work_limit: float,
+        *,
+        is_aside: bool = False,
     ) -> Priced:
         """With the graph's term of the bound."""
         graph, statistics = domain.graph, self._resources.statistics
@@ -90,13 +110,15 @@ class RoutePricing:
                     domain.enumerated.pool, reduced, request
                 )
         else:
-            request = self._stages[graph].adapted(request, has_cuts=bool(reduced.subset_rows))
+            stages, has_cuts = self._stages[graph], bool(reduced.subset_rows)
+            request = request if is_aside else stages.adapted(request, has_cuts=has_cuts)
             try:
                 result = self._oracle.price(reduced.problem, request, duals)
             except WorkLimitReached:
                 statistics["label_steps"] += work_limit
                 raise RollBack from None
-            self._stages[graph].record(result)
+            if not is_aside:
+                stages.record(result)
             paths, least, proven = list(result.paths), result.objective or 0.0, result.bound
         term = self._most_routes(graph) * precision.safe(proven)
         return Priced(columns_of(graph, paths), term, least=least)
