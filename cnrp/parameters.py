@@ -12,7 +12,7 @@ class HeuristicParameters:
         1.5e-5, "The first run's seconds per pair of nodes", least=0, most=1
     )
     share: float = tunable(0.2, "Of the work on bounds, for the heuristic", least=0, most=100)
-    fresh_share: float = tunable(0.45, "The same while the incumbent is fresh", least=0, most=100)
+    timed_factor: float = tunable(0.5, "The factor on that with time", least=0, most=100)
     rounded_share: float = tunable(
         0.6, "Of a run, for starts from the rounded LP solution", least=0, most=1
     )

@@ -52,7 +52,10 @@ class EarlyBoundParameters:
 @dataclass(frozen=True)
 class AddressParameters:
     least_share: float = tunable(
-        0.1, "Of the customers, those beyond two at an address, from which that is used", least=0
+        0.1,
+        "Of the customers, those beyond two at an address, from which that is used",
+        least=0,
+        most=1,
     )
 
 

@@ -12,7 +12,8 @@ from cnrp.heuristics.trees import TreeHeuristic
 from instances.arrays import Floats
 
 DISCOUNTS = (0.8, 0.4)
-FRESH_FOR = 3.0  # An incumbent is fresh until the work has grown by this factor.
+FRESH_SHARE = 0.45  # Of the work on bounds, for the heuristic while the incumbent is fresh.
+FRESH_FOR = 3.0  # It is fresh until the work has grown by this factor.
 FRESH_FROM_SECONDS = 4.0  # The work from which that counts.
 GROWTH = 1.3  # The factor by which the heuristic's total grows with each run.
 RESTART_SHARE = 0.04  # Of the work on one slow LP, for runs from scratch.
@@ -63,7 +64,9 @@ class Schedule:
             self._best, self._improved_at = best, work
         # An incumbent that has lately improved will probably do so again.
         is_fresh = FRESH_FROM_SECONDS <= work <= FRESH_FOR * self._improved_at
-        if (due := (tuning.fresh_share if is_fresh else tuning.share) * work) >= GROWTH * heuristic.spent:
+        share = FRESH_SHARE if is_fresh else tuning.share
+        share *= tuning.timed_factor if self._context.instance.timed else 1
+        if (due := share * work) >= GROWTH * heuristic.spent:
             self.spend(due - heuristic.spent, flows, routes)
 
     def restart(self, seconds: float) -> None:

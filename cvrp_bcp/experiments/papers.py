@@ -59,7 +59,7 @@ def _partial_paths() -> dict[str, dict[str, Any]]:
 
 def _cnrp() -> dict[str, dict[str, Any]]:
     return {
-        f"{problem} {name}": {"problem": problem, "method": method}
+        f"{problem} {name}": {"problem": problem, "method": method, "comb_cuts": False}
         for problem in ("tsp", "cstp", "cvrp")
         for name, method in (("directed", "flow"), ("undirected", "undirected"))
     }

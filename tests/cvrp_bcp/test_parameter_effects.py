@@ -5,6 +5,7 @@ import functools
 import numpy as np
 import pytest
 from randoms import hard_instance
+from timed import hard_timed_instance
 
 import cvrp_bcp
 import pricing
@@ -60,14 +61,21 @@ UNITS = tree(
     method="bcp",
     heuristic=False,
 )
+CROWDED = cvrp_bcp.Instance.from_coordinates(
+    [(0, 0)] + [(9, 0), (0, 9), (9, 9)] * 4, [0, *range(3, 15)], 30
+)
+TIMED = functools.partial(cvrp_bcp.solve, hard_timed_instance(0))
 TRENCH = {"problem": "ctp", "tau": 9}
 CASES = {
     "label": [tour("auto"), tour("auto", 12)],
     "penalties": [tour("label", set={"penalties.from_steps": 100})],
     "bac": [tour("bac", 18)],
     "partial": [tour("partial", 16)],
-    "heuristic": [DEFAULT, routes(30, 4, 2, set={"heuristic.pyvrp_from_seconds": 0})],
+    "heuristic": [DEFAULT, routes(30, 4, 2, set={"heuristic.pyvrp_from_seconds": 0}), TIMED],
     "model": [routes(18, 4, method="edge")],
+    "combs": [routes(18, 4, method="edge")],
+    "addresses": [functools.partial(cvrp_bcp.solve, CROWDED)],
+    "early_bound": [routes(30, 8, method="bcp", set={"early_bound.first_seconds": 0.01})],
     "extended": [UNITS],
     "relaxation": [tree(30, 5, TRENCH)],
     "paths": [UNITS, tree(14, 4, TRENCH, method="bcp")],
