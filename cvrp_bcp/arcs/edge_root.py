@@ -55,7 +55,9 @@ class EdgeTry:
         bounds, tuning = self._bounds, self._plan.parameters.edge_root
         bounds.source = "edge"
         model = EdgeRoot(self._context, schedule, bounds, tuning, pause, **allowance)
-        is_over, self.edge_seconds = model.attempt(), model.tried_with
+        # Its branches would only rename the customers of an address.
+        is_over = model.attempt(may_branch="addresses" not in self._plan.on)
+        self.edge_seconds = model.tried_with
         if is_over:
             return None
         bounds.source = None
@@ -117,7 +119,7 @@ class EdgeRoot(Formulation):
         if not self._gap_is_small():
             self._schedule.restart(seconds)
 
-    def attempt(self) -> bool:
+    def attempt(self, *, may_branch: bool) -> bool:
         """Returns whether that has ended the search."""
         bounds = self._bounds
         with self.context.statistics.timing("edge_root"):
@@ -127,7 +129,7 @@ class EdgeRoot(Formulation):
                 self._improve()
             if self.context.switches.arc_fixing:
                 self.root.eliminate()
-            if not bounds.closed and self._gap_is_small():
+            if may_branch and not bounds.closed and self._gap_is_small():
                 self._work_limit = 2 * self.work + self._allowance
                 self._share = WHOLE_SHARE
                 self.branch()

@@ -19,7 +19,7 @@ from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.oracle import Oracle
 from cvrp_bcp.plan import Plan
 from cvrp_bcp.plugins.loading import METHODS, has_method
-from cvrp_bcp.routes.branching import BRANCHING_RULES, EARLY_RULES
+from cvrp_bcp.routes.branching import BRANCHING_RULES, EARLY_RULES, FIRST_RULES
 from cvrp_bcp.routes.cuts import CUT_FAMILIES
 from cvrp_bcp.routes.debug_solution import DebugSolution
 from cvrp_bcp.routes.domain import Enumerated, GraphDomain, RouteDomain
@@ -143,7 +143,7 @@ class RouteMaster:
             formulation=formulation,
             pricing=pricing,
             cut_families=[*families, *cutting],
-            first_branching=branching,
+            first_branching=branching or [kind(plan) for kind in plan.among(FIRST_RULES)],
             local_heuristics=[plugin.improve for plugin in improving],
             branching_rules=[kind(plan) for kind in plan.among(BRANCHING_RULES)],
             early_branching=[kind(plan) for kind in plan.among(EARLY_RULES)],

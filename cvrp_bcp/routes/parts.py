@@ -4,7 +4,7 @@ from cnrp.capacity_cuts import route_length
 from cvrp_bcp.addresses import crowded_share
 from cvrp_bcp.arcs.edge_root import NAMED, TOO_LARGE
 from cvrp_bcp.plan import AT_ROOT_ONLY, GRAPHS, OWN_BOUND, ROUTES, Facts, Part
-from cvrp_bcp.routes.branching import BRANCHING_RULES, EARLY_RULES
+from cvrp_bcp.routes.branching import BRANCHING_RULES, EARLY_RULES, FIRST_RULES
 from cvrp_bcp.routes.cuts import CUT_FAMILIES
 from cvrp_bcp.search_tree import ENGINE_PARTS
 from instances.model.traits import REVERSIBLE, TIMED, Trait
@@ -62,7 +62,9 @@ def parts() -> dict[str, Part]:
         "enumeration": Part(TWO_WAY),
         "partition_search": Part(TWO_WAY & ROUTES, builds_on="enumeration", unless=(AT_ROOT_ONLY,)),
         **{name: family.needs for name, family in CUT_FAMILIES.items()},
-        **{name: rule.needs for name, rule in (BRANCHING_RULES | EARLY_RULES).items()},
+        **{
+            name: rule.needs for name, rule in (BRANCHING_RULES | FIRST_RULES | EARLY_RULES).items()
+        },
         "large_rank1_cuts": Part(GRAPHS, builds_on="rank1_cuts"),
         "limited_memory": Part(GRAPHS, feature=Feature.SUBSET_ROWS, builds_on="rank1_cuts"),
         "arc_memory": Part(

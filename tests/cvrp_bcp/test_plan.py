@@ -6,6 +6,7 @@ import logging
 
 import pytest
 from randoms import hard_instance
+from searches import NO_CUTS
 
 import cvrp_bcp
 import pricing
@@ -110,7 +111,7 @@ def test_the_lp_that_is_reported_is_the_one_that_ran(options, lp):
 
 @pytest.mark.parametrize("method", ["bcp", "edge", "flow"])
 def test_a_node_limit(method):
-    instance, options = hard_instance(2, 10), {"enumeration": False, "rank1_cuts": False}
+    instance, options = hard_instance(2, 10), NO_CUTS | {"enumeration": False}
     result = cvrp_bcp.solve(instance, method=method, node_limit=2, **options)
     assert result.status == "node_limit" and result.nodes <= 2
     assert result.bound < cvrp_bcp.solve(instance).objective <= result.objective

@@ -22,7 +22,7 @@ BRANCHING_RULES: dict[str, type[RouteBranching]] = {
     "edge_branching": EdgeBranching,
     "same_route_branching": SameRouteBranching,
 }
-EARLY_RULES: dict[str, type[RouteBranching]] = {
-    "fleet_branching": FleetBranching,
-    "address_branching": AddressBranching,
-}
+FIRST_RULES: dict[str, type[RouteBranching]] = {"address_branching": AddressBranching}
+"""While they have candidates, those of the rules above are not asked for."""
+EARLY_RULES: dict[str, type[RouteBranching]] = {"fleet_branching": FleetBranching}
+"""The same, and they do not wait for the cuts to tail off."""

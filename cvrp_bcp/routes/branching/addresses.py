@@ -1,7 +1,8 @@
 """Branching on the arcs inside one address, or inside two.
 
 A branch on one customer's edge only makes the LP rename the customers of an address. Once these
-sums are whole, so is the flow between any two addresses, and with it the cost.
+sums are whole, so is the flow between any two addresses, and with it the cost. Clusters are offered
+beside them, as they are sets of whole addresses.
 """
 
 import itertools
@@ -12,14 +13,14 @@ import numpy as np
 
 from cvrp_bcp.arcs.branching import split
 from cvrp_bcp.engine.data import Branch, Point
-from cvrp_bcp.plan import AT_ROOT_ONLY, GRAPHS, Part, Plan
+from cvrp_bcp.plan import GRAPHS, Part, Plan
 from cvrp_bcp.routes.branching.clusters import ClusterBranching
 
 LEAST_FRACTION = 0.02
 
 
 class AddressBranching:
-    needs: ClassVar = Part(GRAPHS, builds_on="addresses", unless=(AT_ROOT_ONLY,))
+    needs: ClassVar = Part(GRAPHS, builds_on="addresses")
     counter = "address_branches"
 
     def __init__(self, plan: Plan) -> None:

@@ -155,6 +155,7 @@ def test_what_cannot_work_is_refused(options, cause):
 def test_a_proof_in_many_runs_keeps_its_plugins(stopped, file):
     instance, options, best = search("branching")
     options = options | {"plugins": [TightCuts(instance, 0, directed=False), RandomSums()]}
+    options["lp"] = "scip"
     held = set()
     for steps in itertools.count(3):
         if (result := stopped(steps, instance, checkpoint=file, **options)).status.proven:

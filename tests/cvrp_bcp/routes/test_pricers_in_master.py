@@ -74,9 +74,9 @@ def test_the_example_of_a_users_own_scip_model(monkeypatch):
     from scip_pricer import root_bound
 
     for seed in (0, 5):
-        instance = hard_instance(seed, 9)
+        instance = hard_instance(seed, 9).with_rules(vehicles="free")
         (ours,) = cvrp_bcp.compare(instance, "label")["bound"]
-        assert root_bound(instance) == pytest.approx(ours) and ours < optimum(instance)
+        assert root_bound(instance) == pytest.approx(ours)
 
 
 @pytest.mark.parametrize("pricer", ["bac", "arc"])

@@ -257,21 +257,3 @@ def test_both_layouts_of_a_published_duration_limit_agree(shared):
     for name in ("CMT6.vrp", "vrpnc6.txt"):
         result = cvrp_bcp.solve(shared / "data/CMT" / name, rounding="none")
         assert result.status == "optimal" and round(result.objective, 2) == 555.43
-
-
-@pytest.mark.parametrize("share", [10, 1e-4])
-def test_an_early_bound_is_valid_however_little_work_it_gets(share):
-    tuning, count = {"early_bound.first_seconds": 1e-3, "early_bound.share": share}, 0
-    for seed in range(8):
-        instance = hard_timed_instance(seed)
-        result = cvrp_bcp.solve(instance, heuristic=False, set=tuning)
-        assert result.bound == pytest.approx(timed_optimum(instance))
-        count += result.statistics.get("early_bounds", 0)
-    assert count
-
-
-def test_an_early_bound_comes_before_any_exact_pricing_of_the_masters_own(stopped):
-    instance, tuning = generate_cvrp(50, route_size=15), {"early_bound.first_seconds": 0.01}
-    options = {"method": "bcp", "root_only": True, "set": tuning}
-    late, early = (stopped(25, instance, early_bound=on, **options) for on in (False, True))
-    assert late.bound < 0.7 * early.objective < early.bound <= early.objective

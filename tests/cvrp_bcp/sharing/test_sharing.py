@@ -89,11 +89,11 @@ def on_threads(monkeypatch):
 
 @pytest.mark.parametrize("name", SEARCHES)
 def test_against_brute_force_while_workers_die(name, on_threads):
-    counts = Counter()
+    counts, deaths = Counter(), 0.14 if name == "branching" else 0.08
     for seed in CASES:
         (instance, options, best), bounds = search(name, seed), []
         hooks = Hooks(on_progress=lambda progress, bounds=bounds: bounds.append(progress.bound))
-        result = on_threads(instance, options, 1 + seed % 3, 0.08, hooks=hooks)
+        result = on_threads(instance, options, 1 + seed % 3, deaths, hooks=hooks)
         assert result.status.proven and result.bound == pytest.approx(best)
         assert max(bounds) <= best * (1 + 1e-9)
         counts.update(result.statistics)
