@@ -72,15 +72,8 @@ def _solve_compact_model(plan: Plan, bounds: Bounds, resources: Resources, *_: o
 def _solver(method: str, instance: Instance) -> Solver:
     """Each is imported only here, so that a solve loads no more than it needs."""
     if method in _COMPACT_MODELS:
-        names = (
-            "heuristic",
-            "arc_fixing",
-            "capacity_cuts",
-            "edge_cuts",
-            "comb_cuts",
-            *_COMPACT_MODELS[method],
-        )
-        parts = dict.fromkeys(names, Part(UNTIMED))
+        names = "heuristic", "arc_fixing", "capacity_cuts", "edge_cuts", *_COMPACT_MODELS[method]
+        parts = dict.fromkeys(names, Part(UNTIMED)) | {"comb_cuts": Part(UNTIMED - {Trait.TREE})}
         return Solver(UNTIMED, "scip", parts.copy, _solve_compact_model)
     if method == "arborescence":
         from cvrp_bcp.trees.arborescences.solver import SOLVER
