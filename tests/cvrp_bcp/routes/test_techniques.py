@@ -132,15 +132,13 @@ def test_threads(others):
     assert counters(threads=3, **others)["branched"] or others is not TREE
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 1, 3, 4])  # With 2, the optimum comes before any check.
 def test_the_debug_solution_survives_beyond_brute_force(seed):
     instance = generate_cvrp(22, positions="clustered", route_size=4.5, seed=seed)
     best = cvrp_bcp.solve(instance, method="edge" if seed == 0 else "auto")
     for others in ({}, POOLS, LABELS):
         checked = cvrp_bcp.solve(instance, debug_solution=best.solution, set=EAGER, **others)
-        assert checked.objective == best.objective
-        # The checks end once a solution as good is found, which can be before the first.
-        assert checked.statistics.get("debug_checks") or seed == 2
+        assert checked.objective == best.objective and checked.statistics["debug_checks"]
 
 
 def test_the_debug_solution_exposes_planted_faults(monkeypatch):
