@@ -16,7 +16,7 @@ from pricing.support.scip.rows import Row
 def separate(graph: PathGraph, point: Support, rule: CutRule, budget: Budget) -> list[Row]:
     profits = graph.shares * point.visits
     found = _native.profit_sets(
-        point.tails, point.heads, point.values / 2, profits, rule.violation, rule.cap, budget.check
+        point.tails, point.heads, point.values / 2, profits, rule.threshold, rule.cap, budget.check
     )
     sets = [graph.members(nodes) for _, _, nodes in found]
     return [graph.entries_at_least(inside, graph.shares * inside) for inside in sets]
@@ -34,7 +34,7 @@ def separate_multistars(
     np.add.at(profits, point.heads, halves * at_tail)
     weights = halves * (1 - at_tail - at_head)
     found = _native.profit_sets(
-        point.tails, point.heads, weights, profits, rule.violation, rule.cap, budget.check
+        point.tails, point.heads, weights, profits, rule.threshold, rule.cap, budget.check
     )
     rows = []
     for _, _, nodes in found:

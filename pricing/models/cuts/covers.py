@@ -23,7 +23,7 @@ def separate(graph: PathGraph, point: Support, rule: CutRule, budget: Budget) ->
         grown = [
             (shortfall + shortfalls[node], load + demands[node], (*nodes, node))
             for shortfall, load, nodes in states
-            if shortfall + shortfalls[node] < 1 - rule.violation and demands[node]
+            if shortfall + shortfalls[node] < 1 - rule.threshold and demands[node]
         ]
         covers += [state for state in grown if state[1] > capacity]
         merged, states = sorted(states + grown, key=lambda state: (state[0], -state[1])), []

@@ -31,7 +31,7 @@ def separate(graph: PathGraph, point: Support, rule: CutRule, budget: Budget) ->
                 if other and other not in queue:
                     queue.append(other)
             violation = visited - (len(inside) - 1) * entries
-            if load > graph.tours.capacity and len(inside) > 1 and violation > rule.violation:
+            if load > graph.tours.capacity and len(inside) > 1 and violation > rule.threshold:
                 found[frozenset(inside)] = violation
     sets = [
         graph.members(list(nodes)) for nodes in sorted(found, key=lambda s: -found[s])[: rule.cap]

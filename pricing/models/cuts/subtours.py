@@ -15,7 +15,7 @@ from pricing.support.scip.rows import Row
 def cut_off_nodes(point: Support, rule: CutRule, budget: Budget) -> list[tuple[int, list[int]]]:
     """Each node with a set around it that is entered too little, the worst first."""
     found = _native.subtour_sets(
-        point.tails, point.heads, point.values / 2, point.visits, rule.violation, budget.check
+        point.tails, point.heads, point.values / 2, point.visits, rule.threshold, budget.check
     )
     return [(node, nodes) for _, node, nodes in sorted(found, reverse=True)[: rule.cap]]
 

@@ -101,3 +101,10 @@ def test_minimum_cuts_find_the_most_violated_set(family, seed):
     found = max((row.violation(point) for row in cuts_at(family, graph, point)), default=0)
     assert (found > 0) == (worst > 1e-3)
     assert family == "gsec" or worst <= 1e-3 or found == pytest.approx(worst)
+
+
+def test_a_cut_with_just_the_least_violation_counts():
+    graph = PathGraph(Tours(PricingProblem(np.ones((6, 6)))), directed=False)
+    point = graph.support(point_of(graph, [([0, 1, 2, 0], 1), ([3, 4, 5, 3], 1)]))
+    assert len(FAMILIES["gsec"](graph, point, CutRule(violation=1), Budget())) == 1
+    assert not FAMILIES["gsec"](graph, point, CutRule(violation=1.01), Budget())
