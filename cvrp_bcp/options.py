@@ -13,7 +13,7 @@ import numpy as np
 from cnrp.context import Switches
 from cvrp_bcp.parameters import Parameters
 from cvrp_bcp.store import Store
-from instances.errors import InputError, real, require_type, whole
+from instances.errors import InputError, real, require_type, switch, whole
 from instances.formats.text import PathLike
 from instances.model.solution import Solution
 from pricing.protocol import Pricer, Request
@@ -126,8 +126,7 @@ class Options(Switches):
     def _check_types(self) -> None:
         require_type(self.method, str, "the method", "a name")
         for name in (*TECHNIQUES, "root_only"):
-            require_type(getattr(self, name), int, name, "True or False")
-            object.__setattr__(self, name, bool(getattr(self, name)))
+            object.__setattr__(self, name, switch(getattr(self, name), name))
         for name in ("time_limit", "memory_limit", "upper_bound"):
             if (value := getattr(self, name)) is not None:
                 object.__setattr__(self, name, real(value, name))

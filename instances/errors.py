@@ -13,6 +13,8 @@ from collections.abc import Callable, Iterator
 from decimal import Decimal
 from typing import Any, TypeVar
 
+import numpy as np
+
 Choice = TypeVar("Choice", bound=enum.StrEnum)
 NO_MEMORY = "there is not enough memory for this instance; raise the limit, such as ulimit -v"
 _PACKAGES = ("instances", "pricing", "cnrp", "cvrp_bcp")
@@ -46,6 +48,7 @@ def fitting(path: str | os.PathLike[str]) -> Iterator[None]:
 
 def choose(choices: type[Choice], name: str, what: str) -> Choice:
     """The member called `name`, or an error that lists the members."""
+    require_type(name, str, f"the {what}", "a name")
     try:
         return choices(name)
     except ValueError:
@@ -76,6 +79,12 @@ def require_type(value: object, kind: Any, name: str, described: str) -> None:
         raise _refusal(value, name, described)
 
 
+def switch(value: Any, name: str) -> bool:
+    if isinstance(value, numbers.Integral | np.bool_):
+        return bool(value)
+    raise _refusal(value, name, "True or False")
+
+
 def require_path(path: object) -> None:
     require_type(path, str | os.PathLike, "a file's name", "a path")
 
@@ -84,12 +93,14 @@ _hints: Callable[[type], dict[str, Any]] = functools.cache(typing.get_type_hints
 
 
 def require_field_types(settings: Any) -> None:
-    """For a data class of options that are numbers or other data classes."""
+    """For a data class of options that are numbers, switches or other data classes."""
     for name, hint in _hints(type(settings)).items():
         value, kinds = getattr(settings, name), typing.get_args(hint) or (hint,)
         if typing.get_origin(hint) is typing.ClassVar or (value is None and type(None) in kinds):
             continue
         if kinds[0] in (int, float):
             (whole if kinds[0] is int else real)(value, name)
+        elif kinds[0] is bool:
+            switch(value, name)
         elif isinstance(kinds[0], type) and dataclasses.is_dataclass(kinds[0]):
             require_type(value, kinds[0], name, f"a {kinds[0].__name__}")

@@ -5,7 +5,7 @@ import math
 import os
 import time
 
-from instances.errors import InputError, require_type
+from instances.errors import InputError, require_type, switch
 from instances.formats.spprclib import read_pricing
 from instances.formats.text import PathLike
 from instances.model.pricing_problem import PricingProblem
@@ -81,8 +81,9 @@ def solve(
         request, problem = request or read_request(problem), read_pricing(problem)
     if not isinstance(problem, PricingProblem):
         raise InputError("expected a PricingProblem or a path; for a graph, use its from_graph")
-    chosen = make_pricer(default_pricer(request) if pricer == "auto" else pricer)
-    effort = Effort.FIRST_PATHS if stop_early else Effort.OPTIMAL
+    is_auto = isinstance(pricer, str) and pricer == "auto"
+    chosen = make_pricer(default_pricer(request) if is_auto else pricer)
+    effort = Effort.FIRST_PATHS if switch(stop_early, "stop_early") else Effort.OPTIMAL
     given = Request(
         threshold, max_paths, effort, budget, threads, seed, parameters=with_settings(DEFAULTS, set)
     )

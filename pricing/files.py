@@ -17,7 +17,7 @@ FORMATS = ("plain", "full")
 
 
 def check_format(name: str) -> None:
-    if name not in FORMATS:
+    if not isinstance(name, str) or name not in FORMATS:
         raise InputError(f"unknown format {name!r}; choose from {', '.join(FORMATS)}")
 
 

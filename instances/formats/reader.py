@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal
 
-from instances.errors import InputError, choose
+from instances.errors import InputError, choose, require_type
 from instances.formats import (
     clock_times,
     cvrplib,
@@ -118,6 +118,7 @@ def read(
     speed: float | None = None,
 ) -> Instance:
     """Read an instance. Each keyword overrides what the file says."""
+    require_type(problem, str | None, "the problem", "a name")
     if rounding is not None:
         rounding = choose(Rounding, rounding, "rounding").value
     longest, sheets = clock_times.duration(max_duration), Source.sheets(path)

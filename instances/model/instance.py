@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from instances import arrays, tolerances
 from instances.arrays import Floats, Ints
-from instances.errors import InputError, choose, real, warn
+from instances.errors import InputError, choose, real, switch, warn
 from instances.model import graphs, points
 from instances.model.distances import GREAT_CIRCLE, METRICS, Rounding
 from instances.model.labels import Nodes
@@ -144,7 +144,7 @@ class Instance:
             rounding=rounding,
             demand_scale=scale,
             names=names,
-            geographic=geographic and coordinates is not None,
+            geographic=switch(geographic, "geographic") and coordinates is not None,
             timing=None if kind.is_tree else timing,
             notation=Notation(clock_times),
             _stated_costs=stated,

@@ -16,7 +16,7 @@ from numpy.typing import ArrayLike
 
 from instances import arrays, tolerances
 from instances.arrays import Floats, Ints
-from instances.errors import InputError, real, require_type
+from instances.errors import InputError, real, require_type, whole
 from instances.model import graphs
 from instances.model.labels import Nodes
 from instances.model.loads import integer_loads
@@ -177,6 +177,7 @@ class PricingProblem:
         timing: Timing | None = None,
     ) -> None:
         nodes = Nodes(labels)
+        forbidden = real(forbidden, "forbidden")
         matrix = arrays.cost_matrix(nodes.matrix(costs, "the costs"), forbidden)
         demands, weights = nodes.rows(demands, "the demands"), nodes.rows(weights, "the weights")
         load_costs = nodes.matrix(load_costs, "the load costs")
@@ -185,7 +186,8 @@ class PricingProblem:
         if demands is None and capacity is not None:
             raise InputError("a capacity needs demands")
         loads, limit, scale = integer_loads(zeros if demands is None else demands, capacity, size)
-        target = source if target is None else target
+        source = whole(source, "the source")
+        target = source if target is None else whole(target, "the target")
         if source not in range(size) or target not in range(size):
             raise InputError(f"the source and the target must be nodes from 0 to {size - 1}")
         own = Timing.of(

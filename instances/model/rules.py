@@ -5,7 +5,7 @@ import numbers
 from dataclasses import dataclass
 from typing import Literal
 
-from instances.errors import InputError
+from instances.errors import InputError, require_type
 
 
 class Problem(enum.StrEnum):
@@ -47,6 +47,7 @@ def changed_fleet(
     fleet: Fleet, kind: Problem, vehicles: int | Literal["free"] | None, max_vehicles: int | None
 ) -> Fleet:
     """Under the rules that a user has given, if any."""
+    require_type(vehicles, numbers.Real | str | None, "vehicles", 'a number or "free"')
     if vehicles is not None and max_vehicles is not None:
         raise InputError("give either vehicles or max_vehicles, not both")
     if vehicles is not None:

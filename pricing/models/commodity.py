@@ -1,9 +1,10 @@
 """The commodity flow formulation, (3) of Drexl and Irnich (2012), and its T-family relaxation."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import ClassVar
 
-from instances.errors import InputError, choose
+from instances.errors import InputError, choose, require_type, whole
 from pricing.findings import Findings, Search
 from pricing.models.commodity_mode import Mode
 from pricing.protocol import Feature
@@ -27,6 +28,10 @@ class CommodityPricer(Search):
     def __post_init__(self) -> None:
         super().__post_init__()
         choose(Mode, self.mode, "mode")
+        if self.family is not None:
+            require_type(self.family, Collection, "the family", "a list of nodes")
+            family = tuple(whole(node, "a node of the family") for node in self.family)
+            object.__setattr__(self, "family", family)
 
     def search(self, findings: Findings) -> None:
         size = findings.problem.size
