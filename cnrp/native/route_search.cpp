@@ -1,14 +1,14 @@
 // Simulated annealing on routes. Overload and lateness have prices that tune themselves.
-#include "cnrp/native/ruin_and_recreate.hpp"
 #include "cnrp/native/savings.hpp"
+#include "cnrp/native/tail_exchange.hpp"
 
 namespace cnrp {
 
 namespace {
 
-class RouteSearch : public RuinAndRecreate {
+class RouteSearch : public TailExchange {
  public:
-  using RuinAndRecreate::RuinAndRecreate;
+  using TailExchange::TailExchange;
 
   // Customers that `start` lacks are inserted. With `strict`, a feasible start stays feasible. That
   // suits many routes, which are rarely all feasible at once unless the price of overload soars.
@@ -125,7 +125,9 @@ class RouteSearch : public RuinAndRecreate {
   void try_move(double temperature) {
     const Totals before = totals_;
     saved_ = 0;
-    ruin();
+    const int seed = 1 + random_.below(network_.size - 1);
+    if (random_.uniform() < kExchangeShare) exchange_tails(seed, kCostliestExchange * typical_);
+    ruin(seed);
     random_.order_for_insertion(removed_, network_);
     for (int node : removed_) insert(node, near_ > 0);
     for (size_t k = 0; k < saved_; ++k) {
@@ -140,6 +142,9 @@ class RouteSearch : public RuinAndRecreate {
     for (size_t k = 0; k < saved_; ++k) mark_changed(backups_[k].first);
     if (totals_.cost < 1e-3 * before.cost) totals_ = exact_totals();
   }
+
+  static constexpr double kExchangeShare = 0.3;    // Of the moves, which begin with one.
+  static constexpr double kCostliestExchange = 6;  // In mean arcs.
 
   bool started_ = false;
   int64_t moves_ = 0;

@@ -38,12 +38,14 @@ class RuinAndRecreate : public RouteSet {
 
   double shortage_cost() const { return 100 * network_.forbidden * rate_; }
 
-  void ruin() {
+  void ruin(int seed) {
     const double longest = std::min(kLongestString, double(network_.size) / double(routes_.size()));
     int strings = 1 + int(random_.uniform() * (4 * kMeanRemoved / (1 + longest) - 1));
     removed_.clear();
-    for (int node : network_.neighbours(1 + random_.below(network_.size - 1))) {
-      if (!touch(route_of_[node])) continue;
+    ruined_.clear();
+    for (int node : network_.neighbours(seed)) {
+      if (std::count(ruined_.begin(), ruined_.end(), route_of_[node])) continue;
+      ruined_.push_back(route_of_[node]), touch(route_of_[node]);
       Route& route = routes_[route_of_[node]];
       const int count = int(route.nodes.size());
       const int gone = 1 + random_.below(std::min(count, int(std::ceil(longest))));
@@ -165,7 +167,7 @@ class RuinAndRecreate : public RouteSet {
   int fewest_, most_, near_, empty_ = 0;
   double rate_ = 1;
   Penalty overload_, lateness_;
-  std::vector<int> removed_;
+  std::vector<int> removed_, ruined_;  // Customers, and their routes.
   int64_t insertions_ = 0;
   std::vector<int64_t> considered_;
 };

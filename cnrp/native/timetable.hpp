@@ -31,11 +31,20 @@ class Timetable {
   double lateness_with(const Clocks& clocks, int node, size_t position) const {
     double lateness = 0;
     for (size_t c = 0; c < clocks.size(); ++c) {
-      const auto [before, after] = gaps_.empty() ? Gap{} : gaps_[position * clocks.size() + c];
-      const Progress there = before.to(node, clocks[c], false);
-      const pricing::Load whole = there.time + clocks[c].step(node, after.node) + after.time;
-      lateness += there.lateness + after.lateness +
-                  double(std::max<pricing::Load>(0, whole - clocks[c].span()));
+      const auto [before, after] = gap(clocks, position, c);
+      lateness += before.to(node, clocks[c], false).lateness_on_to(after, clocks[c]);
+    }
+    return lateness;
+  }
+
+  // Of this route up to a position, followed by another from one of its own.
+  double lateness_joined(const Clocks& clocks, size_t position, const Timetable& other,
+                         size_t from) const {
+    double lateness = 0;
+    for (size_t c = 0; c < clocks.size(); ++c) {
+      const Progress before = gap(clocks, position, c).before,
+                     after = other.gap(clocks, from, c).after;
+      if (before.node || after.node) lateness += before.lateness_on_to(after, clocks[c]);
     }
     return lateness;
   }
@@ -53,11 +62,19 @@ class Timetable {
       const pricing::Load kept = std::min(start, clock.closing(next, reversed));
       return {next, kept, lateness + double(start - kept)};
     }
+    double lateness_on_to(const Progress& rest, const pricing::Resource& clock) const {
+      const pricing::Load whole = time + clock.step(node, rest.node) + rest.time;
+      return lateness + rest.lateness + double(std::max<pricing::Load>(0, whole - clock.span()));
+    }
   };
   // A place between two stops.
   struct Gap {
     Progress before, after;
   };
+
+  Gap gap(const Clocks& clocks, size_t position, size_t clock) const {
+    return gaps_.empty() ? Gap{} : gaps_[position * clocks.size() + clock];
+  }
 
   std::vector<Gap> gaps_;
   double lateness_ = 0;
