@@ -56,6 +56,8 @@ class Incumbent:
     ) -> None:
         self.instance = instance
         self.solution: Solution | None = None
+        self.guide: Solution | None = None
+        """The best one even if it is above that bound, for heuristics and LPs to start from."""
         self._lock = threading.Lock()
         self.scale = Scale(instance.size, cost_step(instance), tolerances.SOLUTION_GAP)
         self._on_improvement = on_improvement
@@ -82,11 +84,14 @@ class Incumbent:
     def offer(self, solution: Solution) -> bool:
         """Keep the solution if it is better. Returns whether it is feasible."""
         verdict = check(self.instance, Solution(solution.routes, solution.parents))
-        with self._lock:
-            if verdict.valid and verdict.cost is not None and verdict.cost < self.to_beat:
-                self.solution = Solution(solution.routes, solution.parents, verdict.cost)
-                self.to_beat = verdict.cost
-                self._on_improvement(self.solution)
+        if verdict.valid and (cost := verdict.cost) is not None:
+            solution = Solution(solution.routes, solution.parents, cost)
+            with self._lock:
+                if self.guide is None or cost < (self.guide.cost or 0):
+                    self.guide = solution
+                if cost < self.to_beat:
+                    self.solution, self.to_beat = solution, cost
+                    self._on_improvement(solution)
         return verdict.valid
 
     def adopt(self, solution: Solution | None) -> bool:
@@ -104,7 +109,7 @@ class Incumbent:
 
 def expected_routes(incumbent: Incumbent) -> int:
     """About how many an optimal solution has. With time, the capacity says little of that."""
-    instance, solution = incumbent.instance, incumbent.solution
+    instance, solution = incumbent.instance, incumbent.guide
     if instance.timed and solution is not None and solution.routes:
         return len(solution.routes)
     return vehicles_needed(instance)

@@ -20,6 +20,20 @@ class Rank1Counter:
     def __init__(self, rows: Sequence[SubsetRow], size: int, /) -> None: ...
     def entries(self, paths: _Paths, /) -> tuple[Ints, Ints, Floats]: ...
 
+def central_duals(
+    rows: Ints,
+    columns: Ints,
+    values: Floats,
+    costs: Floats,
+    sides: Floats,
+    centre: Floats,
+    pull: float,
+    optimum: float,
+    room: float,
+    shaping: int,
+    poll: Callable[[], None],
+    /,
+) -> tuple[Floats, bool, int]: ...
 def rank1_cuts(
     paths: _Paths,
     values: Floats,

@@ -62,6 +62,7 @@ class Options(Switches):
     lazy_resources: bool = True
     duration_cuts: bool = True
     fleet_branching: bool = True
+    central_duals: bool = True
     early_bound: bool = True
     addresses: bool = True
     address_branching: bool = True

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 
 from cnrp.parameters import CnrpParameters
-from cvrp_bcp.engine.parameters import BranchingParameters, EngineParameters
+from cvrp_bcp.engine.parameters import BranchingParameters, CentralParameters, EngineParameters
 from pricing.support.tuning import tunable
 
 ROUTES_ON_SCIP = {"columns.per_row": 3, "rank1.per_round": 80, "pricing.columns": 150}
@@ -15,6 +15,11 @@ class CandidateParameters(BranchingParameters):
     edges: int = tunable(60, "Edges that are offered as candidates")
     clusters: int = tunable(6, "Clusters of customers that are offered", least=0)
     pairs: int = tunable(12, "Pairs of customers that are offered on a pool", least=0)
+
+
+@dataclass(frozen=True)
+class RouteCentralParameters(CentralParameters):
+    from_length: float = tunable(13.0, "Customers to a route from which they are used", least=0)
 
 
 @dataclass(frozen=True)
@@ -163,6 +168,7 @@ class SharingParameters:
 @dataclass(frozen=True)
 class Parameters(EngineParameters, CnrpParameters):
     branching: CandidateParameters = field(default_factory=CandidateParameters)
+    central: RouteCentralParameters = field(default_factory=RouteCentralParameters)
     pricing: RoutePricingParameters = field(default_factory=RoutePricingParameters)
     rank1: Rank1Parameters = field(default_factory=Rank1Parameters)
     early_bound: EarlyBoundParameters = field(default_factory=EarlyBoundParameters)

@@ -77,7 +77,7 @@ class SearchTree:
         parts = [master.parts() for _ in range(threads)]
         if self._observer.hooks.on_branching:
             parts = [dataclasses.replace(own, on_branching=self._on_branching) for own in parts]
-        root = parts[0].formulation.root(bounds.lower, bounds.incumbent.solution)
+        root = parts[0].formulation.root(bounds.lower, bounds.incumbent.guide)
         self.master = master
         if not self.is_resumed:
             self.frontier.add([root])

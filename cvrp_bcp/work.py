@@ -3,6 +3,7 @@
 SECONDS_PER = {
     "simplex_steps": 9e-10,
     "lp_steps": 5e-9,  # An iteration of SoPlex, for each nonzero.
+    "central_steps": 9e-10,
     "label_steps": 1.5e-7,
     "pricing_calls": 4e-3,
     "inspected_routes": 6e-7,

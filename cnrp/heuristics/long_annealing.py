@@ -50,7 +50,7 @@ class LongAnnealing:
 
     def best_routes(self) -> Routes:
         """The incumbent's, or else ones that may be too many for the fleet."""
-        best = self._context.incumbent.solution
+        best = self._context.incumbent.guide
         return (best and best.routes) or self._search.savings(self._budget.check)
 
     def first_run(self, share: float) -> None:

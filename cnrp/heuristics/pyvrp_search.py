@@ -128,7 +128,7 @@ class PyvrpSearch:
         self._context.incumbent.offer(Solution(routes))
 
     def _start(self) -> pyvrp.Solution:
-        solution = self._context.incumbent.solution
+        solution = self._context.incumbent.guide
         if solution is not None and solution.routes is not None:
             routes = [[node - 1 for node in route] for route in solution.routes]
             return pyvrp.Solution(self._data, routes)

@@ -71,7 +71,7 @@ class RouteHeuristic:
         context, moves = self._context, int(seconds / self._seconds_per_move)
         self.spent += seconds
         context.statistics["annealing_moves"] += moves
-        best = context.incumbent.solution
+        best = context.incumbent.guide
         start = ((best and best.routes) or ()) if start is None else start
         with context.statistics.timing("heuristic"):
             annealing.begin(start, context.is_large, context.budget.check)
@@ -99,7 +99,7 @@ class RouteHeuristic:
         """Round at random, with the incumbent's routes in the draw, and anneal gently."""
         each = ROUNDING_MOVES * self._context.instance.size * self._seconds_per_move
         for _ in range(runs := max(1, round(seconds / each))):
-            best, weight = self._context.incumbent.solution, self._random.uniform(-0.2, 0.5)
+            best, weight = self._context.incumbent.guide, self._random.uniform(-0.2, 0.5)
             drawn = dict.fromkeys((best and best.routes) or (), weight) | dict(shares)
             start, served = [], set[int]()
             for route in sorted(drawn, key=lambda r: -drawn[r] * self._random.uniform(0.5, 1)):

@@ -118,7 +118,7 @@ class TreeHeuristic:
     def search(self, seconds: float) -> None:
         self.spent += seconds
         if self._capacitated:
-            context, best = self._context, self._context.incumbent.solution
+            context, best = self._context, self._context.incumbent.guide
             start = (best and best.parents) or esau_williams(
                 context.instance, context.instance.costs, context.budget
             )

@@ -3,16 +3,18 @@
 import itertools
 import math
 
+from cvrp_bcp.engine.central_duals import CentralDuals
 from cvrp_bcp.engine.data import Accuracy, Certificate, Duals, Point, Priced
 from cvrp_bcp.engine.parameters import Strategy
 from cvrp_bcp.engine.protocols import Incumbent, Parts
-from cvrp_bcp.engine.relaxation import Relaxation
+from cvrp_bcp.engine.relaxation import LARGEST_GAP, Relaxation
 from cvrp_bcp.engine.restricted_master import Block
 from cvrp_bcp.engine.stabilization import NoStabilization, Smoothing
 from pricing.protocol import Effort
 from pricing.support.statistics import Statistics
 
 STALLED_SHARE = 1e-6  # The relative change of the LP's value that is a stall.
+CENTRAL_TRIES = (1, 1 / 4, 1 / 16)  # Shares of the room, in one iteration.
 
 
 class ColumnGeneration:
@@ -25,7 +27,9 @@ class ColumnGeneration:
         incumbent: Incumbent,
         statistics: Statistics,
         strategy: Strategy,
+        central: CentralDuals | None,
     ) -> None:
+        self._central = central
         self._relaxation, self._master = relaxation, relaxation.master
         self._formulation, self._pricing = parts.formulation, parts.pricing
         self._stabilization = (
@@ -61,9 +65,11 @@ class ColumnGeneration:
             boxed = master.box.is_tight and binding.any() and self._pricing.has_heuristic
             self._accuracy = Accuracy.FULL if binding.any() else accuracy
             rough = boxed or self._accuracy is Accuracy.ROUGH
-            block = self._price_stabilized(
-                Effort.HEURISTIC if rough else Effort.FIRST_PATHS, may_roll_back
-            )
+            effort = Effort.HEURISTIC if rough else Effort.FIRST_PATHS
+            first = Effort.HEURISTIC if accuracy is Accuracy.ROUGH else effort
+            block = self._price_centrally(first, may_roll_back)
+            if block is None and not relaxation.is_pruned:
+                block = self._price_stabilized(effort, may_roll_back)
             if relaxation.is_pruned:
                 return
             if block is not None:
@@ -98,6 +104,34 @@ class ColumnGeneration:
         if estimate > self._estimate:
             self._estimate, self._centre = estimate, Certificate(duals, estimate)
         return priced, estimate
+
+    def _price_centrally(self, effort: Effort, may_roll_back: bool) -> Block | None:
+        """New columns, if central duals find any. The LP's own duals finish what these leave."""
+        relaxation, master, smoothing = self._relaxation, self._master, self._stabilization
+        if self._central is None or not isinstance(smoothing, Smoothing):
+            return None
+        vertex, value, tuning = master.duals(), master.objective, self._tuning
+        # Above the cutoff, the distance from there is what the bound can spare.
+        gap = min(abs(relaxation.cutoff - value), LARGEST_GAP * abs(value))
+        share = tuning.rough_share if self._accuracy is Accuracy.ROUGH else tuning.close_share
+        for part in CENTRAL_TRIES:
+            centre, certificate = smoothing.centre_on(vertex.rows), relaxation.certificate
+            is_close = certificate is not None and value - certificate.bound < share * gap
+            if centre is None or not share * gap > 0 or is_close or self._is_accurate():
+                break
+            left = min(value - self._estimate, gap)
+            room = part * max(share * gap / 2, self._central.tuning.room * left)
+            if (duals := self._central.within(room, vertex, centre)) is None:
+                break
+            priced, estimate = self._price(duals, effort, may_roll_back)
+            self._central.judge(room, duals, estimate, is_better=estimate > smoothing.estimate)
+            smoothing.update(duals, estimate, None)
+            if relaxation.is_pruned:
+                break
+            if master.lacks(priced.columns):
+                master.add_rows(priced.rows)
+                return master.block(priced.columns)
+        return None
 
     def _price_stabilized(self, effort: Effort, may_roll_back: bool) -> Block | None:
         """New columns, of which some have a negative reduced cost in the LP. None if there are

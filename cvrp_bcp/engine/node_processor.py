@@ -5,6 +5,7 @@ import itertools
 import logging
 from collections.abc import Callable, Sequence
 
+from cvrp_bcp.engine.central_duals import CentralDuals
 from cvrp_bcp.engine.column_generation import ColumnGeneration
 from cvrp_bcp.engine.data import Accuracy, Branch, Node, Outcome, Phase, Point, Trial
 from cvrp_bcp.engine.helpers import Assistants, Helpers
@@ -38,6 +39,10 @@ class NodeProcessor:
         self._parts, self._incumbent, self._resources = parts, incumbent, resources
         self._strategy, self._assistants, tuning = strategy, assistants, strategy.parameters
         self._master = RestrictedMaster(parts.formulation, root, incumbent, resources, strategy)
+        self._central = None
+        if parts.central_duals:
+            central = CentralDuals(self._master, resources, tuning.central)
+            self._central = resources.history.track("central", central)
         self._branching = resources.history.track(
             "branching",
             StrongBranching(parts.pricing, resources.statistics, tuning.branching),
@@ -50,7 +55,9 @@ class NodeProcessor:
         relaxation = Relaxation(node, number, *shared, on_bound, self._on_state)
         tuning = strategy.parameters
         helpers = Helpers(relaxation, parts, self._resources, self._assistants)
-        columns = ColumnGeneration(relaxation, parts, self._incumbent, statistics, strategy)
+        columns = ColumnGeneration(
+            relaxation, parts, self._incumbent, statistics, strategy, self._central
+        )
         for point in Separation(relaxation, columns, parts, statistics, strategy).points():
             helpers.improve(point)
             if relaxation.accuracy > Accuracy.ROUGH and not relaxation.is_pruned:

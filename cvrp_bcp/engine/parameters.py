@@ -25,6 +25,18 @@ class SmoothingParameters:
 
 
 @dataclass(frozen=True)
+class CentralParameters:
+    room: float = tunable(
+        0.15, "Of what pricing may still gain, their distance from the optimum", least=1e-6, most=1
+    )
+    first_pull: float = tunable(
+        20.0, "A typical dual, over how far each may stray at first", least=1e-3, most=1e6
+    )
+    per_row: float = tunable(3.5, "The columns that shape each step to them, per row", least=1)
+    most_rows: int = tunable(1000, "A larger LP goes without them", most=10_000)
+
+
+@dataclass(frozen=True)
 class CutParameters:
     tailing_off: float = tunable(0.03, "A round that closes less of the gap is a poor one")
     poor_rounds: int = tunable(3, "Poor rounds after which the root is branched on")
@@ -53,6 +65,7 @@ class BranchingParameters:
 class EngineParameters:
     columns: ColumnParameters = field(default_factory=ColumnParameters)
     smoothing: SmoothingParameters = field(default_factory=SmoothingParameters)
+    central: CentralParameters = field(default_factory=CentralParameters)
     cuts: CutParameters = field(default_factory=CutParameters)
     branching: BranchingParameters = field(default_factory=BranchingParameters)
 

@@ -152,6 +152,8 @@ class Parts:
     candidate only once the node holds nothing but that point."""
     stops_early: bool = False
     """Whether a point of less than full accuracy will do for a while."""
+    central_duals: bool = False
+    """Whether the LP is so degenerate that those pay."""
     first_branching: Sequence[BranchingRule] = ()
     """Their candidates are taken before any others, but only once the cuts have tailed off."""
     early_branching: Sequence[BranchingRule] = ()

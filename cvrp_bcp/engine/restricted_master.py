@@ -53,9 +53,9 @@ class RestrictedMaster:
         self._tuning, self._starts_dense = strategy.parameters.columns, strategy.dense_lp
         self._budget, self._statistics = resources.budget, resources.statistics
         self._threads = lambda: resources.native_threads
-        self._model_rows = sum(row.role is not Role.CUT for row in root.rows)
+        self.model_rows = sum(row.role is not Role.CUT for row in root.rows)
         self._covered = [
-            index for index, row in enumerate(root.rows[: self._model_rows]) if row.lower > 0
+            index for index, row in enumerate(root.rows[: self.model_rows]) if row.lower > 0
         ]
         self._has_links = any(row.role is Role.LINK for row in root.rows)
         self._artificials = len(self._covered) + 1
@@ -113,9 +113,11 @@ class RestrictedMaster:
     def _set_rows(self, rows: tuple[Row, ...]) -> None:
         self.rows: tuple[Row, ...] = rows
         self._no_duals: Duals | None = None
+        self._matrix: Block | None = None
 
     def _set_columns(self, columns: list[Column]) -> None:
         self.columns, self._known = columns, set(columns)
+        self._matrix = None
 
     def add_rows(self, rows: Sequence[Row]) -> None:
         if not rows:
@@ -125,7 +127,7 @@ class RestrictedMaster:
         entries = self._formulation.entries(tuple(rows), self.columns)
         unmet = np.array([k for k, row in enumerate(rows) if row.lower > 0], dtype=np.int64)
         helpers = np.minimum(np.searchsorted(self._covered, first + unmet), len(self._covered))
-        shares = [1.0 if first + k < self._model_rows else rows[k].lower for k in unmet]
+        shares = [1.0 if first + k < self.model_rows else rows[k].lower for k in unmet]
         entries = entries._replace(columns=entries.columns + self._artificials)
         lower, upper = [row.lower for row in rows], [row.upper for row in rows]
         self._lp.add_rows(lower, upper, entries.joined(unmet, helpers, shares))
@@ -135,6 +137,18 @@ class RestrictedMaster:
     def block(self, columns: Sequence[Column]) -> Block:
         new = [column for column in dict.fromkeys(columns) if column not in self._known]
         return Block(new, self._formulation.costs(new), self._formulation.entries(self.rows, new))
+
+    def matrix(self) -> tuple[Entries, Floats]:
+        """With the costs. The artificial columns of the model's rows come last."""
+        known = self._matrix or Block([], np.zeros(0), Entries.none())
+        new, count = self.columns[len(known.columns) :], len(self.columns)
+        rows, columns, values = self._formulation.entries(self.rows, new)
+        entries = known.entries.joined(rows, columns + len(known.columns), values)
+        costs = np.append(known.costs, self._formulation.costs(new))
+        self._matrix = Block(list(self.columns), costs, entries)
+        covered = np.array(self._covered, dtype=np.int64)
+        entries = entries.joined(covered, count + np.arange(len(covered)), np.ones(len(covered)))
+        return entries, np.append(costs, self.box.caps[:-1])
 
     def lacks(self, columns: Sequence[Column]) -> bool:
         return not self._known.issuperset(columns)
@@ -231,4 +245,4 @@ class RestrictedMaster:
             self._probing = False
         self._known.difference_update(self.columns[count:])
         del self.columns[count:]
-        self.rows, self._no_duals = rows, no_duals
+        self.rows, self._no_duals, self._matrix = rows, no_duals, None

@@ -25,26 +25,26 @@ class Smoothing:
     def __init__(self, tuning: SmoothingParameters) -> None:
         self._tuning, self._weight = tuning, tuning.first_weight
         self._centre: Duals | None = None
-        self._estimate = -math.inf
+        self.estimate = -math.inf
 
     def restart(self, centre: Certificate) -> None:
-        self._centre, self._estimate = centre.duals, centre.bound
+        self._centre, self.estimate = centre.duals, centre.bound
 
-    def _centre_on(self, rows: tuple[Row, ...]) -> Duals | None:
+    def centre_on(self, rows: tuple[Row, ...]) -> Duals | None:
         if self._centre is not None and self._centre.rows is not rows:
             self._centre = Duals.of(rows, self._centre.values_on(rows))
         return self._centre
 
     def stabilized(self, duals: Duals, mispricings: int) -> Duals:
         weight = 1 - (1 - self._weight) * 3**mispricings
-        centre = self._centre_on(duals.rows)
-        if centre is None or weight < 0.05 or self._estimate >= duals.objective:
+        centre = self.centre_on(duals.rows)
+        if centre is None or weight < 0.05 or self.estimate >= duals.objective:
             return duals
         return duals.with_values(weight * centre.values + (1 - weight) * duals.values)
 
     def update(self, priced: Duals, estimate: float, ascends: bool | None) -> None:
-        if estimate > self._estimate:
-            self._centre, self._estimate = priced, estimate
+        if estimate > self.estimate:
+            self._centre, self.estimate = priced, estimate
         if ascends:
             self._weight = max(0.1, self._weight - 0.1)
         elif ascends is not None:

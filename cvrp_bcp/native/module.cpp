@@ -5,6 +5,7 @@ void bind_arc_rows(nanobind::module_& module);
 void bind_rank1_cuts(nanobind::module_& module);
 void bind_rank1_rows(nanobind::module_& module);
 void bind_simplex(nanobind::module_& module);
+void bind_central_duals(nanobind::module_& module);
 void bind_partition_search(nanobind::module_& module);
 }  // namespace cvrp_bcp
 
@@ -25,6 +26,7 @@ NB_MODULE(_native, module) {
   cvrp_bcp::bind_rank1_cuts(module);
   cvrp_bcp::bind_rank1_rows(module);
   cvrp_bcp::bind_simplex(module);
+  cvrp_bcp::bind_central_duals(module);
   cvrp_bcp::bind_partition_search(module);
   ascent::bind_ng_table(module);
   ascent::bind_proximal_step(module);

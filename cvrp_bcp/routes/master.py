@@ -139,6 +139,7 @@ class RouteMaster:
             [plugin for plugin in plugins if has_method(plugin.own, name)] for name in METHODS
         )
         families = [kind(plan, resources, pricing) for kind in plan.among(CUT_FAMILIES)]
+        length = (plan.model.size - 1) / expected_routes(incumbent)
         return Parts(
             formulation=formulation,
             pricing=pricing,
@@ -149,6 +150,8 @@ class RouteMaster:
             early_branching=[kind(plan) for kind in plan.among(EARLY_RULES)],
             solution_branching=SolutionBranching(plan),
             stops_early=pricing.has_heuristic,
+            central_duals=plan.has("central_duals")
+            and length >= plan.parameters.central.from_length,
             heuristics=[GuidedSearch(self._schedule, resources, from_routes=True)],
             early_bound=early if plan.has("early_bound") else None,
             arc_fixing=fixing if plan.has("arc_fixing") else None,

@@ -57,6 +57,7 @@ def parts() -> dict[str, Part]:
         "lazy_resources": Part(ROUTES, serves=TIMED, feature=Feature.LAZY_RESOURCES),
         "early_bound": Part(GRAPHS, builds_on="ng_sets"),
         "smoothing": Part(GRAPHS),
+        "central_duals": Part(GRAPHS, serves={Trait.WINDOWS}, builds_on="smoothing"),
         "arc_fixing": Part(TWO_WAY),
         "bucket_fixing": Part(TWO_WAY, feature=Feature.NG_SETS, builds_on="arc_fixing"),
         "enumeration": Part(TWO_WAY),

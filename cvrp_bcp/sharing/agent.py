@@ -124,7 +124,7 @@ class Agent:
         schedule = tracked_schedule(plan, bounds, resources, first_run=False)
         master = kind(plan, bounds, resources, self._oracle, schedule, unpack(common))
         self._parts, self._codec = master.parts(), NodeCodec(master)
-        root = self._parts.formulation.root(bounds.lower, self._incumbent.solution)
+        root = self._parts.formulation.root(bounds.lower, self._incumbent.guide)
         shared = root, self._incumbent, resources, plan.strategy, self._helpers
         self._processor = NodeProcessor(self._parts, *shared, self._update)
 

@@ -51,7 +51,7 @@ SMALL_POOLS = {"branching.edges": 1}
 POOLS = routes(40, 5, 4, partition_search=False, rank1_cuts=False, set=SMALL_POOLS)
 SHORT_PASSES = {"partition.least_seconds": 1e-3, "partition.dive_seconds": 1e-3}
 FEW_PASSES = {"partition.share": 0.1, "partition.between_cuts": 0.4}
-PASSES = routes(45, 5, 1, rank1_cuts=False, set=SHORT_PASSES | FEW_PASSES)
+PASSES = routes(45, 5, 2, rank1_cuts=False, set=SHORT_PASSES | FEW_PASSES)
 AS_LARGE = {"annealing.large_from": 20, "annealing.first_moves": 5, "ascent.last_steps": 8}
 LARGE = routes(50, 2, 1, gap=0.03, set=AS_LARGE)
 LARGE_PROOF = routes(25, 5, 1, set=AS_LARGE | {"turns.master_nodes": 20})
@@ -76,6 +76,7 @@ CASES = {
     "model": [routes(18, 4, method="edge")],
     "combs": [routes(18, 4, method="edge")],
     "addresses": [functools.partial(cvrp_bcp.solve, CROWDED)],
+    "central": [functools.partial(TIMED, set={"central.from_length": 1})],
     "early_bound": [routes(30, 8, method="bcp", set={"early_bound.first_seconds": 0.01})],
     "extended": [UNITS],
     "relaxation": [tree(30, 5, TRENCH)],

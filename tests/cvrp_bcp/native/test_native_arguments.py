@@ -69,6 +69,11 @@ CALLS = [
         [COSTS, COSTS, DEMANDS, 2, FLAGS, SETS, SETS, ONE],
         {1: -COSTS, 2: 0 * DEMANDS, 3: 2**30, 4: SETS, 5: FLAGS, 7: -ONE},
     ),
+    (
+        master.central_duals,
+        [0 * ARC, 0 * ARC, ONE, ONE, ONE, ONE, 1, 1, 0.1, 1, poll],
+        {0: ARC, 1: -ARC, 2: ONE[:0], 5: ONE[:0], 6: 0, 8: 0, 9: 0},
+    ),
     (master.column_arcs, [[(1,)], 3], {0: [(1, -1)], 1: 0}),
     (master.load_entries, [[(1,)], FLAGS, FLAGS, LOADED, LOADED], {2: SETS, 4: LOADED[:1]}),
     (master.subset_row_entries, [[(1,)], DEMANDS, FLAGS, FLAGS], {1: -DEMANDS, 3: SETS}),

@@ -158,3 +158,12 @@ def test_the_debug_solution_exposes_planted_faults(monkeypatch):
         with monkeypatch.context() as patch, pytest.raises(SolverError, match=culprit):
             patch.setattr(owner, name, fault)
             cvrp_bcp.solve(instance, debug_solution=routes, arc_fixing=name == "reduced", **LABELS)
+
+
+def test_an_upper_bound_that_no_solution_beats_leaves_the_master_its_start():
+    instance, options = generate_cvrp(40, route_size=10), {"method": "bcp", "root_only": True}
+    off = dict.fromkeys(("capacity_cuts", "rank1_cuts", "arc_fixing", "enumeration"), False)
+    plain = cvrp_bcp.solve(instance, **options, **off)
+    bounded = cvrp_bcp.solve(instance, upper_bound=0.99 * plain.objective, **options, **off)
+    assert bounded.solution is None
+    assert bounded.statistics["iterations"] <= 1.2 * plain.statistics["iterations"]
