@@ -13,7 +13,8 @@ namespace {
 
 constexpr double kLeastEntry = 1e-7;        // Of a pivot.
 constexpr double kFirstPerturbation = 1e3;  // In tolerances.
-constexpr int kRounds = 40;
+constexpr int kRounds = 80;
+constexpr int kFailures = 3;  // Then the basis is taken to be too close to singular.
 constexpr size_t kRowsPerThread = 125;
 constexpr int kIterationsAsleep = 20;
 constexpr int64_t kIterationsPerRound = 4000;  // Then the errors of the updates are cleared.
@@ -67,7 +68,7 @@ Simplex::Ending Simplex::solve(int64_t most_iterations, int threads, pricing::Wa
   for (const Variable& variable : variables_)
     steps_per_iteration_ += 8 + variable.column.ones.size() + 2 * variable.column.others.size();
   double perturbation = kFirstPerturbation;
-  for (int round = 0; round < kRounds;) {
+  for (int round = 0, failures = 0; round < kRounds;) {
     if (!inverted_ || !recompute()) invert(watchdog), recompute();
     bool feasible = true, optimal = true;
     for (size_t position = 0; position < rows_; ++position)
@@ -82,6 +83,11 @@ Simplex::Ending Simplex::solve(int64_t most_iterations, int threads, pricing::Wa
     inverted_ = ending != Ending::kFailed;
     round += ending != Ending::kIterationLimit;
     if (!feasible && round > 1) perturbation /= 10;
+    if (!inverted_ && ++failures % kFailures == 0) {
+      for (size_t index = 0; index < variables_.size(); ++index)
+        variables_[index].status = index < rows_ ? kBasic : kAtLower;
+      perturbation = kFirstPerturbation;
+    }
   }
   return Ending::kFailed;
 }
