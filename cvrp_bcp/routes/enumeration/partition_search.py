@@ -95,7 +95,10 @@ class PartitionSearch:
                 spent,
                 complete,
             )
-            self._deepening.record(budget, gap, spent, complete)
+            if pool is None:
+                self._deepening.record_overflow(budget, spent)
+            else:
+                self._deepening.record(budget, gap, spent, complete)
             last = (pool, budget) if pool else last
             if not complete:
                 break

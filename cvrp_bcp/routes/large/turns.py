@@ -13,7 +13,7 @@ from cvrp_bcp.parameters import TurnParameters
 from pricing.support.limits import LimitReached
 
 SECONDS_BETWEEN_TURNS = 0.2
-LEAST_RATIO, LARGEST_RATIO = 0.15, 2.0  # Of the annealing's time to the bound's.
+LEAST_RATIO, LARGEST_RATIO = 0.05, 2.0  # Of the annealing's time to the bound's.
 LARGEST_PART = 0.5  # Of the gap, the most that annealing may gain.
 PROVABLE_GAP, TIMED_PROVABLE_GAP = 1.5, 10.0  # A proof is near below this gap times the nodes.
 LAST_STEPS = 2.0  # Annealing ends so many of the bound's longest steps early.
