@@ -77,7 +77,7 @@ class PartitionParameters:
     )
     deepen: float = tunable(1.4, "The most that a budget grows from pass to pass", least=1.01)
     share: float = tunable(
-        0.25, "Of the other work, for passes that cannot close a node", least=0, most=1e3
+        0.15, "Of the other work, for passes that cannot close a node", least=0, most=1e3
     )
     between_cuts: float = tunable(
         1.0, "Of a node's work, for a pass that can close it", least=0, most=1e3

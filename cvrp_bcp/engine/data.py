@@ -224,7 +224,7 @@ class Snapshot:
     domain: Any
     certificate: Certificate | None
     work: float
-    """Its nominal seconds so far."""
+    """Its nominal seconds so far, or fewer while further cuts are a cheaper way on."""
     phase: Phase
 
 

@@ -1,11 +1,14 @@
 """Work that a node can do without, which an idle thread or worker takes over if there is one."""
 
+import math
 from typing import Protocol
 
 from cvrp_bcp.engine.data import Phase, Point, Snapshot
 from cvrp_bcp.engine.protocols import Parts
 from cvrp_bcp.engine.relaxation import Relaxation
 from cvrp_bcp.engine.resources import Resources
+
+CLOSER_POWER = 6  # The work of closing a node grows like this power of its gap.
 
 
 class Assistants(Protocol):
@@ -25,6 +28,8 @@ class Helpers:
     ) -> None:
         self._relaxation, self._parts = relaxation, parts
         self._resources, self._assistants = resources, assistants
+        self._last: tuple[float, float] | None = None
+        """The node's work and its LP's bound after the closer's last turn."""
 
     def improve(self, point: Point) -> None:
         for improve in self._parts.local_heuristics:
@@ -36,11 +41,27 @@ class Helpers:
     def close(self, phase: Phase) -> bool:
         """Try to do without the LP. Returns whether the node is pruned."""
         relaxation, resources = self._relaxation, self._resources
-        work = min(relaxation.work / resources.busy_threads, resources.longest_step)
+        work = relaxation.work
+        if phase is Phase.BETWEEN_CUTS:
+            work = min(work, self._worth_waiting_from())
+        work = min(work / resources.busy_threads, resources.longest_step)
         node = Snapshot(
             relaxation.master.rows, relaxation.domain, relaxation.certificate, work, phase
         )
         closer = self._parts.closer
         if closer and not (self._assistants.take_closer(node, relaxation) or relaxation.is_pruned):
             relaxation.raise_bound(closer.bound(node))
+        if relaxation.certificate is not None:
+            self._last = relaxation.work, relaxation.certificate.bound
         return relaxation.is_pruned
+
+    def _worth_waiting_from(self) -> float:
+        """A closer that takes more work than this would save more by waiting for further cuts than
+        those cost, if they go on as they did since its last turn."""
+        relaxation = self._relaxation
+        if self._last is None or relaxation.certificate is None:
+            return math.inf
+        work, bound = self._last
+        gap, before = relaxation.cutoff - relaxation.certificate.bound, relaxation.cutoff - bound
+        saved = 1 - (gap / before) ** CLOSER_POWER if 0 < gap < before else 0
+        return (relaxation.work - work) / saved if saved else math.inf
