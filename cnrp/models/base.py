@@ -155,6 +155,7 @@ class Formulation(Rules):
             pairs = np.argwhere(np.triu(flows + flows.T)[1:, 1:] > 1.02) + 1
             rows += self.counted("edge_cuts", [self.capacity_cut(pair) for pair in pairs.tolist()])
         wants_combs = switches.comb_cuts and not self.instance.problem.is_tree
+        wants_combs &= not (stage.depth and stage.round)  # More of them cost more than they save.
         if wants_combs and not stage.integral and len(rows) < FEW_CUTS:
             combs = violated_combs(self.instance, flows, context.budget, context.parameters.combs)
             rows += self.counted("comb_cuts", [self.comb_cut(comb) for comb in combs])
