@@ -108,7 +108,7 @@ class ColumnGeneration:
     def _price_centrally(self, effort: Effort, may_roll_back: bool) -> Block | None:
         """New columns, if central duals find any. The LP's own duals finish what these leave."""
         relaxation, master, smoothing = self._relaxation, self._master, self._stabilization
-        if self._central is None or not isinstance(smoothing, Smoothing):
+        if self._central is None:
             return None
         vertex, value, tuning = master.duals(), master.objective, self._tuning
         # Above the cutoff, the distance from there is what the bound can spare.

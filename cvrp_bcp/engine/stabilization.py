@@ -11,8 +11,13 @@ from cvrp_bcp.engine.rows import Row
 
 
 class NoStabilization:
+    estimate = -math.inf
+
     def restart(self, centre: Certificate) -> None:
         pass
+
+    def centre_on(self, rows: tuple[Row, ...]) -> Duals | None:
+        return None
 
     def stabilized(self, duals: Duals, mispricings: int) -> Duals:
         return duals

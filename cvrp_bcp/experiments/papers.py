@@ -26,7 +26,7 @@ LENGTHS = ((1, 3), (1, 4), (1, 5), (1, 6), (2, 3), (2, 4), (3, 5))
 class Experiment:
     source: str
     time_limit: float
-    """The paper's, in seconds."""
+    """In seconds: the paper's, or an hour if it has none."""
     configurations: Mapping[str, Mapping[str, Any]]
     measures: tuple[str, ...] = ("seconds", "nodes", "root_bound")
     """Each gets a table."""

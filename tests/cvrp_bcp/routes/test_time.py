@@ -36,6 +36,7 @@ def assert_solved(instance, best, **options):
         {"heuristic": False},
         {"heuristic": False, "lazy_resources": False} | TREE,
         {"heuristic": False, "pricer": "label"},
+        {"heuristic": False, "set": {"central.from_length": 0}} | LABELS,
     ],
 )
 @given(seeds)
