@@ -31,7 +31,8 @@ def reproduce(
 ) -> None:
     """Rerun a paper's experiment on your copy of its files.
 
-    PATHS are files, folders or suites. The time limit is the paper's or an hour, unless you give one.
+    PATHS are files, folders or suites. Unless you give a time limit, it is the paper's, or an hour
+    if the paper has none.
     """
     inputs = [shared.locate(path) for path in paths]
     with signals.as_ctrl_c():
