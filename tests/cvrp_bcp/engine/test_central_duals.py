@@ -1,5 +1,7 @@
 """The interior-point method against the simplex method, and its duals inside the master."""
 
+import itertools
+
 import numpy as np
 import pytest
 from timed import hard_timed_instance, timed_optimum
@@ -33,15 +35,14 @@ def test_they_are_feasible_and_nearly_optimal(size, unit):
     assert duals.sum() == pytest.approx(optimum, abs=3 * room)
 
 
-@pytest.mark.parametrize("lp", ["dense", "scip"])
-def test_they_keep_the_optimum(lp):
+def test_they_keep_the_optimum():
     always, used = {"central.from_length": 0}, {True: 0, False: 0}
     for seed in range(6):
         instance = hard_timed_instance(seed)
         best = timed_optimum(instance)
-        for on in (True, False):
+        for lp, on in itertools.product(("dense", "scip"), (True, False)):
             options = {"heuristic": seed % 2, "enumeration": seed < 3, "central_duals": on}
             result = cvrp_bcp.solve(instance, lp=lp, set=always, **options)
             assert (result.status, result.objective) == ("optimal", pytest.approx(best))
             used[on] += result.statistics.get("central_duals", 0)
-    assert used[True] > 20 and not used[False]
+    assert used[True] > 40 and not used[False]
