@@ -100,7 +100,7 @@ def require_field_types(settings: Any) -> None:
             continue
         if kinds[0] in (int, float):
             (whole if kinds[0] is int else real)(value, name)
-        elif kinds[0] is bool:
+        elif kinds[0] is bool and value is not None:
             switch(value, name)
         elif isinstance(kinds[0], type) and dataclasses.is_dataclass(kinds[0]):
             require_type(value, kinds[0], name, f"a {kinds[0].__name__}")

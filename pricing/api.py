@@ -83,7 +83,8 @@ def solve(
         raise InputError("expected a PricingProblem or a path; for a graph, use its from_graph")
     is_auto = isinstance(pricer, str) and pricer == "auto"
     chosen = make_pricer(default_pricer(request) if is_auto else pricer)
-    effort = Effort.FIRST_PATHS if switch(stop_early, "stop_early") else Effort.OPTIMAL
+    stop_early = stop_early is not None and switch(stop_early, "stop_early")
+    effort = Effort.FIRST_PATHS if stop_early else Effort.OPTIMAL
     given = Request(
         threshold, max_paths, effort, budget, threads, seed, parameters=with_settings(DEFAULTS, set)
     )

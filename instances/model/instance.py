@@ -144,7 +144,9 @@ class Instance:
             rounding=rounding,
             demand_scale=scale,
             names=names,
-            geographic=switch(geographic, "geographic") and coordinates is not None,
+            geographic=geographic is not None
+            and switch(geographic, "geographic")
+            and coordinates is not None,
             timing=None if kind.is_tree else timing,
             notation=Notation(clock_times),
             _stated_costs=stated,

@@ -55,3 +55,9 @@ def test_a_path_is_text():
     for call in (cvrp_bcp.read, pricing.read, lambda path: cvrp_bcp.write_solution([[1]], path)):
         with pytest.raises(InputError, match="must be a path"):
             call(["a"])
+
+
+def test_none_is_off_for_a_switch_that_a_release_took_so():
+    assert Instance(COSTS, [0, 1, 1], 2, geographic=None).geographic is False
+    pricer = pricing.LabelPricer(plain=None)
+    assert pricing.solve(PATH, pricer, stop_early=None).status == "optimal"
