@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cvrp_bcp import api
+from cvrp_bcp.experiments.cap_grid import CapGrid
 from cvrp_bcp.experiments.design import Keywords, Seeds, design
 from cvrp_bcp.experiments.pricing_rows import is_pricing, price
 from cvrp_bcp.experiments.report import Report
@@ -99,7 +100,11 @@ def bench(
     runs = solve_file, collect(paths), keywords, "configuration", configurations
     tasks = design(*runs, seeds=seeds, repeats=repeats, checkpoints=folder)
     with ResultTable.reserved(output) as saved:
-        rows = Runner(jobs, Scheduler.of(scheduler, security), progress).run(tasks, saved, judged)
+        runner = Runner(jobs, Scheduler.of(scheduler, security), progress)
+        if isinstance(configurations, CapGrid):
+            rows = configurations.run(runner, tasks, saved, judged)
+        else:
+            rows = runner.run(tasks, saved, judged)
     frame = as_frame(judged(task, row) for task, row in zip(tasks, rows, strict=True))
     for name in ("objective", "bound", "seconds", "nodes"):
         if name not in frame:

@@ -1,6 +1,5 @@
 """The experiments of the papers that this project implements, to be rerun on the user's files."""
 
-import itertools
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from cvrp_bcp.experiments import parameter_charts
 from cvrp_bcp.experiments.bench import bench
+from cvrp_bcp.experiments.cap_grid import CapGrid
 from cvrp_bcp.experiments.suite import Sources
 from cvrp_bcp.experiments.summary import STYLES, format_table
 from instances.errors import InputError, file_error
@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 VIOLATIONS = (0.01, *(tenths / 10 for tenths in range(1, 11)))
-CAPS = (1, *range(10, 101, 10))
 PIECES = range(4, 11)
 LENGTHS = ((1, 3), (1, 4), (1, 5), (1, 6), (2, 3), (2, 4), (3, 5))
 
@@ -35,16 +34,6 @@ class Experiment:
 
 def _pricers(*names: str, prefix: str = "") -> dict[str, dict[str, Any]]:
     return {name: {"pricer": prefix + name} for name in names}
-
-
-def _grid(preset: str, violations: tuple[float, ...]) -> dict[str, dict[str, Any]]:
-    family = preset.lower()
-    return {
-        f"{violation:g}/{cap}": {
-            "pricer": f"bac:{preset}:{family}.violation={violation:g}:{family}.cap={cap}"
-        }
-        for violation, cap in itertools.product(violations, CAPS)
-    }
 
 
 def _partial_paths() -> dict[str, dict[str, Any]]:
@@ -68,10 +57,18 @@ def _cnrp() -> dict[str, dict[str, Any]]:
 _BAC = "Jepsen, Petersen and Spoorendonk (2008)"
 EXPERIMENTS = {
     "subtour-cuts": Experiment(
-        f"{_BAC}, Figure 2", 600, _grid("GSEC", VIOLATIONS[1:]), (), parameter_charts.figure_2
+        f"{_BAC}, Figure 2",
+        600,
+        CapGrid("bac:GSEC", "gsec", VIOLATIONS[1:]),
+        (),
+        parameter_charts.figure_2,
     ),
     "capacity-cuts": Experiment(
-        f"{_BAC}, Figures 3 and 4", 600, _grid("GCI", VIOLATIONS), (), parameter_charts.figures_3_4
+        f"{_BAC}, Figures 3 and 4",
+        600,
+        CapGrid("bac:GCI:gsec.violation=0.4", "gci", VIOLATIONS),
+        (),
+        parameter_charts.figures_3_4,
     ),
     "root-bounds": Experiment(
         f"{_BAC}, Table 1", 600, _pricers("GSEC", "GCI", "default", prefix="bac:")

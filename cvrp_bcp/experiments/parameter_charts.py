@@ -4,6 +4,7 @@ the number of cuts in a round. Each figure's numbers are also saved as a CSV."""
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from cvrp_bcp.experiments.cap_grid import place
 from cvrp_bcp.experiments.charts import line_style
 from cvrp_bcp.experiments.summary import Summary
 from cvrp_bcp.plot import save
@@ -19,7 +20,7 @@ def _grid(values: "pd.Series[float]") -> "pd.DataFrame":
     """By violation and by cap, from the configurations' names."""
     import pandas as pd
 
-    keys = [(float(name.split("/")[0]), int(name.split("/")[1])) for name in values.index]
+    keys = [place(name) for name in values.index]
     return values.set_axis(pd.MultiIndex.from_tuples(keys, names=[_VIOLATION, "cuts"])).unstack()
 
 

@@ -24,7 +24,9 @@ def instance_keywords(
         points = points if is_east else points[:, ::-1]
         if (np.abs(points).max(axis=0) > (360, 90)).any():
             raise InputError("a latitude or longitude is out of range; are they swapped?")
-    rule = choose(Rounding, metric.rounding if rounding is None else rounding, "rounding").value
+    is_default = rounding is None or (isinstance(rounding, str) and not rounding)
+    named: Any = metric.rounding if is_default else rounding
+    rule = choose(Rounding, named, "rounding").value
     if rounding is None:
         metric.warn_of_rounding(points, rule)
     others = {"names": nodes.names, "geographic": metric is GREAT_CIRCLE} | others

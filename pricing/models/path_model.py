@@ -46,6 +46,7 @@ class PathModel(Rules):
             with self.findings.statistics.timing(name):
                 found = FAMILIES[name](self.graph, point, rule, self.budget)
             self.findings.statistics[f"{name}_cuts"] += len(found)
+            self.findings.statistics[f"{name}_full_rounds"] += len(found) >= rule.cap
             rows += found
             if rows and not every:
                 break

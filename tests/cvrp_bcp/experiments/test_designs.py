@@ -10,6 +10,7 @@ from randoms import hard_instance
 import cvrp_bcp
 import pricing
 from cvrp_bcp import InputError
+from cvrp_bcp.experiments import cap_grid
 from cvrp_bcp.experiments.papers import EXPERIMENTS
 from instances import generate_cvrp
 
@@ -107,3 +108,16 @@ def test_each_experiment_runs(name, tmp_path):
     assert exact["objective"].nunique() == exact["problem"].nunique()
     written = {path.suffix for path in tmp_path.iterdir()}
     assert written >= ({".pdf"} if chosen.draw else {".md", ".tex"})
+
+
+@pytest.mark.parametrize("family", ["gsec", "gci"])
+def test_a_grid_copies_only_rows_that_a_run_would_repeat(family, monkeypatch):
+    monkeypatch.setattr(cap_grid, "CAPS", (1, 2, 20, 50))
+    grid = cap_grid.CapGrid("bac:GCI", family, [0.01, 0.3])
+    routes = generate_cvrp(14, route_size=5, seed=3)
+    weights = [0, *(-1.1 * routes.costs[0, 1:])]
+    problem = pricing.PricingProblem(routes.costs, routes.demands, routes.capacity, weights=weights)
+    short, whole = (cvrp_bcp.bench([problem], configurations=c) for c in (grid, dict(grid)))
+    work = ["configuration", "objective", "nodes", "gsec_cuts", "root_bound"]
+    assert short[work].equals(whole[work])
+    assert whole["gsec_cuts"].nunique() > 2 and 2 <= short["same_as"].count() < 6

@@ -165,3 +165,8 @@ def test_a_number_of_vehicles_is_a_limit():
 def test_a_stated_cost_is_held_to_its_digits_and_single_precision(claim, decimals, holds):
     instance = Instance([[0, 50.1243], [50.1244, 0]])
     assert check(instance, Solution([[1]], cost=claim, decimals=decimals)).valid == holds
+
+
+def test_an_empty_rounding_is_the_default():
+    instance = Instance.from_coordinates([[0, 0], [10, 10]], [0, 1], 1, rounding="")
+    assert instance.costs[0, 1] == 14
