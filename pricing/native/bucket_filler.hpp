@@ -1,6 +1,7 @@
 // Extends labels into one bucket, and keeps those that no other dominates.
 #pragma once
 
+#include "pricing/native/small_sorts.hpp"
 #include "pricing/native/sweep.hpp"
 
 namespace pricing {
@@ -24,20 +25,35 @@ class alignas(128) Sweep::BucketFiller {
     const ptrdiff_t here = sweep_.at(0, level);
     const double* cheapest = sweep_.cheapest_.data();
     const auto& glances = sweep_.glances_[node];
+    // The processor cannot foresee these tests, so they fill lists and take no branches.
+    glanced_.resize(std::max(glanced_.size(), glances.size()));
+    size_t count = 0;
     for (size_t k = 0; k < glances.size(); ++k) {
       const auto [cost, place] = glances[k];
-      if (here + place < 0 || cheapest[here + place] + cost >= cutoff_) continue;
-      const Arc& arc = sweep_.arcs_[node][k];
-      if (level < arc.first_level || level > arc.last_level) continue;
+      glanced_[count] = int(k);
+      count += (here + place >= 0) & (cheapest[std::max<ptrdiff_t>(here + place, 0)] + cost < cutoff_);
+    }
+    size_t sources = 0;
+    for (size_t k = 0; k < count; ++k) {
+      const Arc& arc = sweep_.arcs_[node][glanced_[k]];
+      auto add = [&](int source, bool is_useful) {
+        const size_t at = sweep_.at(arc.tail, std::max(source, 0));
+        sources_[sources] = {at, &arc};
+        sources += is_useful & (source >= 0) & (sweep_.floors_[at] + arc.cost < cutoff_);
+      };
+      if (sources_.size() < sources + level + 2) sources_.resize(2 * (sources + level + 2));
       const int last = level - arc.levels;
-      for (int source = level == arc.first_level ? 0 : std::max(last - 1, 0);
-           source <= std::min(last, level - 1); ++source) {
-        const size_t at = sweep_.at(arc.tail, source);
-        if (sweep_.floors_[at] + arc.cost >= cutoff_) continue;
-        for (const Entry& entry : sweep_.buckets_[at]) {
-          if (entry.cost + arc.cost >= cutoff_) break;
-          extend(entry, arc);
-        }
+      const bool is_open = (level >= arc.first_level) & (level <= arc.last_level);
+      // Labels that are too early wait for the arc's first level.
+      for (int source = 0; source < (level == arc.first_level) * (last - 1); ++source)
+        add(source, true);
+      add(last - 1, is_open), add(last, is_open & (last < level));
+    }
+    for (size_t k = 0; k < sources; ++k) {
+      const auto [at, arc] = sources_[k];
+      for (const Entry& entry : sweep_.buckets_[at]) {
+        if (entry.cost + arc->cost >= cutoff_) break;
+        enqueue(entry, *arc);
       }
     }
     keep_undominated();
@@ -51,7 +67,7 @@ class alignas(128) Sweep::BucketFiller {
       const Arc& arc = sweep_.short_arcs_[node][k];
       for (const auto& source = sweep_.filling_[arc.tail]; taken[k] < source.size();) {
         const Entry& entry = source[taken[k]++];
-        if (entry.cost + arc.cost < cutoff_) extend(entry, arc);
+        enqueue(entry, arc);
         any = true;
       }
     }
@@ -88,15 +104,29 @@ class alignas(128) Sweep::BucketFiller {
     }
     candidates_.clear();
     used_ = 0;
+    if (cap_) least_costs_.reset(2 * cap_ - 1 + cap_ / 2);  // Some will be dominated.
     return first_ <= last_ && resource.opening(node, sweep_.reversed_) <= last_;
   }
 
+  void enqueue(const Entry& entry, const Arc& arc) {
+    const Load position = arc.position_after(entry.position);
+    queue_[queued_] = {&entry, &arc};
+    queued_ += (position >= first_) & (position <= last_) & (entry.position <= arc.latest) &
+               !has_bit(entry.label->state(), node_);
+    if (queued_ == queue_.size()) extend_queued();
+  }
+
+  void extend_queued() {
+    built_for(sweep_.settings_.filter, [&] {
+      for (size_t k = 0, count = std::exchange(queued_, 0); k < count; ++k)
+        extend(*queue_[k].first, *queue_[k].second);
+    });
+  }
+
   void extend(const Entry& entry, const Arc& arc) {
+    if (entry.cost + arc.cost >= cutoff_) return;
     const Load position = arc.position_after(entry.position);
     if (sweep_.enumerating() && entry.position < arc.earliest) return;
-    if (position < first_ || position > last_ || entry.position > arc.latest ||
-        has_bit(entry.label->state(), node_))
-      return;
     Sides used{};
     if (!sides_.advance(*entry.label, node_, used)) return;
     if (sides_.count()) {
@@ -129,11 +159,9 @@ class alignas(128) Sweep::BucketFiller {
     }
     candidates_.push_back(candidate);
     used_ += words_;
-    if (cap_ && candidates_.size() >= 3 * cap_) {
-      const size_t kept = 2 * cap_ - 1;
-      std::nth_element(candidates_.begin(), candidates_.begin() + kept - 1, candidates_.end());
-      candidates_.resize(kept);
-      ceiling_ = candidates_.back().label.cost;
+    if (cap_) {
+      least_costs_.offer(cost);
+      ceiling_ = std::min(ceiling_, least_costs_.greatest());
       cutoff_ = std::min(cutoff_, ceiling_);
     }
   }
@@ -208,19 +236,41 @@ class alignas(128) Sweep::BucketFiller {
 
   // Candidates have passed the older labels; cheapest first, they now face each other.
   void keep_undominated() {
+    extend_queued();
     if (candidates_.empty()) return;
     if (!sweep_.by_set_.empty()) return keep_unbeaten_of_each_set();
     if (sweep_.enumerating()) keep_best_of_each_set();
-    std::sort(candidates_.begin(), candidates_.end());
-    const LabelIndex& index = sweep_.index_[node_];
-    const size_t begin = index.size();
-    for (const Candidate& candidate : candidates_) {
-      if (steps_ > kStepsPerAccount) account();
-      if (index.size() > begin && !sweep_.enumerating() && is_dominated(candidate, begin)) continue;
-      keep(candidate);
-      if (index.size() - begin == cap_) break;
-    }
+    const bool is_few = candidates_.size() <= kFew;
+    if (!is_few) std::sort(candidates_.begin(), candidates_.end());
+    built_for(sweep_.settings_.filter, [&] {
+      const size_t count = is_few ? order_few() : candidates_.size();
+      const LabelIndex& index = sweep_.index_[node_];
+      for (size_t k = 0, begin = index.size(); k < count; ++k) {
+        const Candidate& candidate = is_few ? *order_[k] : candidates_[k];
+        if (steps_ > kStepsPerAccount) account();
+        if (k && !sweep_.enumerating() && is_dominated(candidate, begin)) continue;
+        keep(candidate);
+        if (index.size() - begin == cap_) break;
+      }
+    });
   }
+
+  // Sorts the candidates that the ceiling has not since ruled out. Returns their number.
+  size_t order_few() {
+    double costs[kFew], ties[kFew];
+    const Candidate* left[kFew];
+    size_t count = 0;
+    for (const Candidate& candidate : candidates_) {
+      const Load offset = std::min<Load>(candidate.label.position - first_, Load{1} << 40);
+      costs[count] = candidate.label.cost, ties[count] = double(offset * Load{kFew} + Load(count));
+      left[count] = &candidate;
+      count += candidate.label.cost <= ceiling_;
+    }
+    for (size_t k = 0; k < count; ++k) order_[rank_of(k, costs, ties, count)] = left[k];
+    return count;
+  }
+
+  static constexpr size_t kFew = 96;
 
   Sweep& sweep_;
   const StateSpace& space_;
@@ -237,7 +287,12 @@ class alignas(128) Sweep::BucketFiller {
   double ceiling_ = 0, cutoff_ = 0;
   std::vector<Candidate> candidates_;
   std::vector<Word> states_, carried_;
-  std::vector<int> slots_;
+  std::vector<int> slots_, glanced_;
+  std::array<std::pair<const Entry*, const Arc*>, 16> queue_{};
+  size_t queued_ = 0;
+  std::vector<std::pair<size_t, const Arc*>> sources_;  // Buckets to extend.
+  std::array<const Candidate*, kFew> order_{};
+  LeastValues least_costs_;
   size_t used_ = 0;
   uint64_t steps_ = 0;
 };

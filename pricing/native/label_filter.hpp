@@ -197,6 +197,21 @@ inline std::vector<Filter> available_filters() {
   return filters;
 }
 
+// Runs `work` as one function that is built for the filter's instructions.
+#ifdef PRICING_HAS_AVX2_FILTER
+template <class Work>
+__attribute__((target("avx2"), flatten)) void with_avx2(Work& work) {
+  work();
+}
+#endif
+template <class Work>
+void built_for([[maybe_unused]] Filter filter, Work work) {
+#ifdef PRICING_HAS_AVX2_FILTER
+  if (filter == Filter::kAvx2) return with_avx2(work);
+#endif
+  work();
+}
+
 inline uint32_t passing_lanes([[maybe_unused]] Filter filter, const Block& block,
                               const Query& query, const KeyWeights& weights) {
 #ifdef PRICING_HAS_AVX2_FILTER

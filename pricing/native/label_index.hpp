@@ -30,12 +30,12 @@ class LabelIndex {
   const Label* add(const Label& label, const Word* state, Key key) {
     const size_t lane = size_++ % Block::kLanes;
     if (lane == 0) {
-      storage_.emplace_back(new char[Block::kLanes * stride_]);
+      if (free_ == end_) add_storage();
       blocks_.emplace_back();
       std::fill_n(blocks_.back().costs, Block::kLanes, NAN);  // Fails every comparison.
       cheapest_.push_back(INFINITY);
     }
-    Label* stored = new (&storage_.back()[lane * stride_]) Label(label);
+    Label* stored = new (std::exchange(free_, free_ + stride_)) Label(label);
     std::memcpy(stored + 1, state, stride_ - sizeof(Label));
     Block& block = blocks_.back();
     block.costs[lane] = -at_least(-label.cost);
@@ -69,6 +69,14 @@ class LabelIndex {
   }
 
  private:
+  // Room grows with the labels, so that there are few allocations and little is left unused.
+  void add_storage() {
+    const size_t blocks = std::clamp<size_t>(blocks_.size() / 2, 3, 64);
+    free_ = storage_.emplace_back(new char[blocks * Block::kLanes * stride_]).get();
+    end_ = free_ + blocks * Block::kLanes * stride_;
+    if (blocks_.empty()) blocks_.reserve(blocks), cheapest_.reserve(16), storage_.reserve(8);
+  }
+
   static float at_least(double value) {
     value = std::clamp(value, -1e36, 1e36);
     return float(value + std::abs(value) * 2e-7 + 1e-30);
@@ -80,6 +88,7 @@ class LabelIndex {
   std::vector<Block> blocks_;
   std::vector<float> cheapest_;
   std::vector<std::unique_ptr<char[]>> storage_;
+  char *free_ = nullptr, *end_ = nullptr;
 };
 
 }  // namespace pricing

@@ -66,7 +66,7 @@ class BestJoins {
 Labelling::Labelling(TourProblem problem, Settings settings)
     : problem_(std::move(problem)),
       settings_(settings),
-      space_(problem_),
+      space_(problem_, settings.filter == Filter::kAvx2),
       symmetric_(is_symmetric(problem_)),
       first_(problem_, space_, settings_, one_way(), work_) {
   if (!symmetric_ && !one_way()) second_.emplace(problem_, space_, settings_, true, work_);

@@ -93,8 +93,7 @@ class Labelling {
     }
     if (one_way()) return;
     const Load middle = half() * first_.width(), span = first_.span();
-    watchdog.for_each(problem_.size - 1, threads(), [&](int item, int) {
-      const int head = item + 1;
+    auto join_at = [&](int head) {
       std::vector<Word> carried(space_.words());
       uint64_t steps = 0;
       for (const Sweep::Arc& arc : first_.arcs_into(head)) {
@@ -119,6 +118,9 @@ class Labelling {
         }
       }
       first_.account(steps, watchdog);
+    };
+    watchdog.for_each(problem_.size - 1, threads(), [&](int item, int) {
+      built_for(settings_.filter, [&] { join_at(item + 1); });
     });
   }
 

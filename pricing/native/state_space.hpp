@@ -47,8 +47,9 @@ struct KeyWeights {
 
 class StateSpace {
  public:
-  explicit StateSpace(const TourProblem& problem)
-      : size_(problem.size),
+  explicit StateSpace(const TourProblem& problem, bool may_extract = false)
+      : extracts_(may_extract && extracts_bits()),
+        size_(problem.size),
         memory_words_((size_ + 63) / 64),
         cut_words_(int(problem.rows.size() + 63) / 64),
         words_(memory_words_ + 2 * cut_words_),
@@ -187,17 +188,19 @@ class StateSpace {
   Key key(const Word* state, int node) const {
     const Word* keyed = &keyed_[size_t(node) * words_];
     const uint8_t* bits = key_bits(node);
+    // A key's bits are in the order of the state's.
+    auto part = [&](int w) {
+      const uint8_t* places = std::exchange(bits, bits + 64);
+      if (extracts_)
+        return extracted(state[w], keyed[w]) << places[lowest_bit(keyed[w] | Word{1} << 63)];
+      Word own = 0;
+      for (Word rest = state[w] & keyed[w]; rest; rest &= rest - 1)
+        own |= Word{1} << places[lowest_bit(rest)];
+      return own;
+    };
     Key key;
-    for (int w = 0; w < memory_words_; ++w, bits += 64) {
-      for (Word rest = state[w] & keyed[w]; rest; rest &= rest - 1) {
-        key.memory |= uint32_t{1} << bits[lowest_bit(rest)];
-      }
-    }
-    for (int w = memory_words_; w < words_; w += 2, bits += 64) {
-      for (Word rest = state[w] & keyed[w]; rest; rest &= rest - 1) {
-        key.cuts |= uint64_t{1} << bits[lowest_bit(rest)];
-      }
-    }
+    for (int w = 0; w < memory_words_; ++w) key.memory |= uint32_t(part(w));
+    for (int w = memory_words_; w < words_; w += 2) key.cuts |= part(w);
     return key;
   }
 
@@ -226,15 +229,20 @@ class StateSpace {
 
   void add_memory(const TourProblem& problem, int node) {
     const size_t row = size_t(node) * size_;
-    std::vector<std::pair<double, int>> others;
+    thread_local std::vector<std::pair<double, int>> others;
+    others.clear();
     for (int other = 1; other < size_; ++other) {
       if (other == node || !problem.memory[row + other]) continue;
       set_bit(&kept_[size_t(node) * words_], other);
       others.push_back({problem.costs[row + other], other});
     }
     const size_t bits = problem.resources.size() > 1 ? 32 - Key::kSideBits : 32;
-    if (others.size() > bits) std::nth_element(others.begin(), others.begin() + bits, others.end());
-    for (size_t bit = 0; bit < others.size() && bit < bits; ++bit) {
+    if (others.size() > bits) {
+      std::nth_element(others.begin(), others.begin() + bits, others.end());
+      others.resize(bits);
+      std::sort(others.begin(), others.end(), [](auto a, auto b) { return a.second < b.second; });
+    }
+    for (size_t bit = 0; bit < others.size(); ++bit) {
       set_bit(&keyed_[size_t(node) * words_], others[bit].second);
       key_bits_[key_offset(node) + others[bit].second] = uint8_t(bit);
     }
@@ -245,7 +253,9 @@ class StateSpace {
     for (const SubsetRow& row : rows) order.push_back(&row);
     std::stable_sort(order.begin(), order.end(),
                      [](auto a, auto b) { return a->penalty > b->penalty; });
-    std::vector<std::vector<double>> keyed_penalties(size_);
+    if (rows.empty()) return;
+    std::vector<double> keyed_penalties(size_t(size_) * 64);
+    std::vector<uint8_t> counts(size_);
     for (const SubsetRow* row : order) {
       const int cut = int(penalties_.size()), w = memory_words_ + 2 * (cut / 64);
       const Word bit = Word{1} << (cut % 64);
@@ -259,11 +269,10 @@ class StateSpace {
       }
       auto add_key = [&](int node) {
         const size_t at = size_t(node) * words_ + w;
-        if (keyed_[at] & bit || keyed_penalties[node].size() == 64) return;
+        if (keyed_[at] & bit || counts[node] == 64) return;
         keyed_[at] |= bit;
-        key_bits_[key_offset(node) + 64 * memory_words_ + cut] =
-            uint8_t(keyed_penalties[node].size());
-        keyed_penalties[node].push_back(row->penalty);
+        key_bits_[key_offset(node) + 64 * memory_words_ + cut] = counts[node];
+        keyed_penalties[64 * node + counts[node]++] = row->penalty;
       };
       for (const auto* nodes : {&row->nodes, &row->memory}) {
         for (int node : *nodes) {
@@ -277,7 +286,7 @@ class StateSpace {
         add_key(first), add_key(second);
       }
     }
-    for (int node = 1; node < size_; ++node) weigh(keyed_penalties[node], weights_[node]);
+    for (int node = 1; node < size_; ++node) weigh(&keyed_penalties[64 * node], counts[node], weights_[node]);
   }
 
   Word* cuts_of_edge(size_t first, size_t second) {
@@ -292,11 +301,10 @@ class StateSpace {
   }
 
   // One byte spans the six costliest penalties, about what two labels ever differ by.
-  static void weigh(std::vector<double>& penalties, KeyWeights& weights) {
+  static void weigh(const double* penalties, int count, KeyWeights& weights) {
     // Outside the range of single precision, the filter goes without penalties.
-    if (penalties.empty() || penalties[0] < 1e-20 || penalties[0] > 1e20) return;
-    weights.bytes = int(penalties.size() + 7) / 8;
-    penalties.resize(64);
+    if (penalties[0] < 1e-20 || penalties[0] > 1e20) return;
+    weights.bytes = (count + 7) / 8;
     double span = 0;
     for (int k = 0; k < 6; ++k) span += penalties[k];
     weights.scale = float(250 / span);
@@ -309,6 +317,7 @@ class StateSpace {
     }
   }
 
+  bool extracts_;
   int size_, memory_words_, cut_words_, words_;
   std::vector<Word> kept_, added_, keyed_;  // One state-shaped mask per node.
   std::vector<uint8_t> key_bits_;

@@ -54,6 +54,7 @@ void Sweep::add_arcs() {
     return is_fixed ? problem_.bucket_arcs[at + (at_head != reversed_ ? size * size : 0)] : 0;
   };
   std::vector<std::pair<double, int>> tails;
+  std::vector<double> orders;
   for (size_t head = 0; head < size; ++head) {
     tails.clear();
     for (size_t tail = 0; tail < size; ++tail) {
@@ -66,9 +67,18 @@ void Sweep::add_arcs() {
       tails.push_back({tail ? problem_.costs[at] + load_cost : -kInfinity, int(tail)});
     }
     if (cap && head != 0 && tails.size() > cap + 1) {
-      std::nth_element(tails.begin(), tails.begin() + cap, tails.end(),
-                       [](auto& a, auto& b) { return a.first < b.first; });
-      tails.resize(cap + 1);
+      orders.resize(tails.size());
+      for (size_t k = 0; k < tails.size(); ++k) orders[k] = tails[k].first;
+      const double last = value_at(orders, cap);
+      size_t count = 0, ties = cap + 1;
+      for (double order : orders) ties -= order < last;
+      for (const auto& tail : tails) {
+        const bool is_tie = tail.first == last && ties;
+        const bool is_kept = (tail.first < last) | is_tie;
+        tails[count] = tail;
+        count += is_kept, ties -= is_tie;
+      }
+      tails.resize(count);
     }
     arcs_[head].reserve(tails.size());
     glances_[head].reserve(tails.size());
