@@ -48,24 +48,32 @@ def rank1_cuts(
     poll: Callable[[], None],
     /,
 ) -> list[tuple[list[int], list[int], int, list[int], list[tuple[int, int]]]]: ...
-def search_partitions(
-    nodes: NDArray[np.int16],
-    starts: Ints,
-    costs: Floats,
-    reduced_costs: Floats,
-    cuts: Sequence[SubsetRow],
-    members: Flags,
-    shares: Floats,
-    entries: Floats,
-    prices: Floats,
-    budget: float,
-    head_start: float,
-    rounding: float,
-    step_limit: float,
-    offer: Callable[[list[int]], float],
-    poll: Callable[[], None],
-    /,
-) -> tuple[bool, int]: ...
+
+class Partitions:
+    def __init__(
+        self,
+        nodes: NDArray[np.int16],
+        starts: Ints,
+        costs: Floats,
+        reduced_costs: Floats,
+        cuts: Sequence[SubsetRow],
+        members: Flags,
+        shares: Floats,
+        entries: Floats,
+        prices: Floats,
+        rounding: float,
+        /,
+    ) -> None: ...
+    def search(
+        self,
+        budget: float,
+        head_start: float,
+        step_limit: float,
+        offer: Callable[[list[int]], float],
+        poll: Callable[[], None],
+        /,
+    ) -> tuple[bool, int]: ...
+    def useful_routes(self, budget: float, poll: Callable[[], None], /) -> tuple[Ints, int]: ...
 
 _Statuses = NDArray[np.intc]
 

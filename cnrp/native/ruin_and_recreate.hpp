@@ -82,6 +82,17 @@ class RuinAndRecreate : public RouteSet {
     int route = 0, position = 0;
   };
 
+  // It takes no branch for a place, and so rules a route out sooner than trying it would.
+  double least_detour(int node, const Route& route) const {
+    double arriving = length(0, node), least = 1e308;
+    int last = 0;
+    for (int next : route.nodes) {
+      least = std::min(least, arriving + length(node, next) - length(last, next));
+      last = next, arriving = network_.length_into(node, next);
+    }
+    return std::min(least, arriving + length(node, 0) - length(last, 0));
+  }
+
   // Now and then a better place is overlooked on purpose.
   template <bool kTimed>
   void try_route(int node, int index, double fixed, Place& best) {
@@ -130,6 +141,9 @@ class RuinAndRecreate : public RouteSet {
         fixed -= shortage_cost();
       }
       if (fixed >= best.extra) return;
+      if (best.extra < Place{}.extra && !network_.gamma &&
+          fixed + network_.tau * least_detour(node, route) >= best.extra)
+        return;
       clocks_.empty() ? try_route<false>(node, index, fixed, best)
                       : try_route<true>(node, index, fixed, best);
     };

@@ -125,8 +125,8 @@ class RouteMaster:
         deepening = self._deepening if plan.has("partition_search") else None
         fixing = ArcFixing(labellings, incumbent, resources, buckets=plan.has("bucket_fixing"))
         shared = formulation, labellings, incumbent, resources
-        enumeration = RouteEnumeration(*shared, deepening)
         tuning = plan.parameters.partition
+        enumeration = RouteEnumeration(*shared, deepening, tuning)
         tuning = tuning if plan.has("heuristic") else dataclasses.replace(tuning, dive_share=0)
         early = EarlyBound(
             formulation, pricing, self._bounds, resources, plan.parameters.early_bound

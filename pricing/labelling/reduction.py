@@ -68,6 +68,7 @@ class Reduction:
         self, lex_costs: Ints, threshold: float, most: int, work_limit: float
     ) -> Pool | None:
         """Elementary routes below a threshold up to the request's, or None if that takes too much.
+        Rank-1 cuts count with a full memory here, which is valid and leaves far fewer routes.
 
         `lex_costs` holds two integer matrices: the arcs' true costs and a tie-breaker. Of the paths
         through one set of customers to one end, only the lexicographically least is kept. That is

@@ -1,3 +1,5 @@
+#include <numeric>
+
 #include "pricing/native/checked_clock.hpp"
 #include "pricing/native/checked_rows.hpp"
 #include "pricing/native/labelling.hpp"
@@ -68,6 +70,11 @@ void construct(Labelling* self, Matrix<double> costs, Vector<int64_t> demands, i
     for (size_t at = 0; at < size * size; ++at)
       problem.lex_costs.push_back({layers[at], layers[size * size + at]});
     problem.memory.assign(size * size, true);
+    // Only paths through the same nodes are compared, so the cuts' full memory costs nothing.
+    for (SubsetRow& row : problem.rows) {
+      row.edges.clear(), row.memory.resize(size - 1);
+      std::iota(row.memory.begin(), row.memory.end(), 1);
+    }
   }
   require(half_levels >= 1 && half_levels <= 4096 && bucket_cap >= 0 && arc_cap >= 0 &&
               threads >= 1 && threads <= 1024 && std::isfinite(tie) && leniency >= 1 &&

@@ -31,7 +31,8 @@ class alignas(128) Sweep::BucketFiller {
     for (size_t k = 0; k < glances.size(); ++k) {
       const auto [cost, place] = glances[k];
       glanced_[count] = int(k);
-      count += (here + place >= 0) & (cheapest[std::max<ptrdiff_t>(here + place, 0)] + cost < cutoff_);
+      count +=
+          (here + place >= 0) & (cheapest[std::max<ptrdiff_t>(here + place, 0)] + cost < cutoff_);
     }
     size_t sources = 0;
     for (size_t k = 0; k < count; ++k) {

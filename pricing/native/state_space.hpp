@@ -286,7 +286,8 @@ class StateSpace {
         add_key(first), add_key(second);
       }
     }
-    for (int node = 1; node < size_; ++node) weigh(&keyed_penalties[64 * node], counts[node], weights_[node]);
+    for (int node = 1; node < size_; ++node)
+      weigh(&keyed_penalties[64 * node], counts[node], weights_[node]);
   }
 
   Word* cuts_of_edge(size_t first, size_t second) {

@@ -57,8 +57,8 @@ class IterativeDeepening:
         """The next pass's budget and seconds. One that can close the node gets `extra` seconds."""
         if not self.budget:
             return min(gap, self._tuning.first_budget * (abs(bound) or gap)), self._credit
-        if self._affordable(self._credit + extra) >= gap:
-            return gap, self._credit + extra
+        if self._affordable(closing := max(self._credit, 0) + extra) >= gap:
+            return gap, closing
         return self._affordable(self._credit), self._credit
 
     def record_overflow(self, budget: float, seconds: float) -> None:

@@ -10,21 +10,16 @@ import math
 import numpy as np
 
 from cnrp.incumbent import Incumbent
-from cvrp_bcp import _native
-from cvrp_bcp.arcs.rows import ArcRow
-from cvrp_bcp.engine.data import Certificate, Duals, Phase, Snapshot
+from cvrp_bcp.engine.data import Certificate, Phase, Snapshot
 from cvrp_bcp.engine.resources import Resources
-from cvrp_bcp.engine.rows import Role
 from cvrp_bcp.parameters import PartitionParameters
 from cvrp_bcp.routes.enumeration.iterative_deepening import IterativeDeepening
 from cvrp_bcp.routes.enumeration.labellings import Labellings
+from cvrp_bcp.routes.enumeration.partitions import partitions_of
 from cvrp_bcp.routes.formulation import SetPartitioning
 from cvrp_bcp.routes.rows.reduced_costs import ReducedCosts
-from instances import tolerances
-from instances.arrays import Flags, Floats
 from instances.model.solution import Solution
 from pricing.labelling.reduction import Pool
-from pricing.tours import Tours
 
 log = logging.getLogger(__name__)
 
@@ -32,20 +27,6 @@ DIVES = ((3.0, 0.05), (2.2, 0.25))
 """The multiples of the budget and the head starts that heuristic passes take in turn."""
 ON_IDLE_THREAD = 0.5  # Of a node's work, for a pass there that can close it.
 OVERRUN = 1.7  # A pass is given up at this multiple of its plan.
-
-
-def _entry_rows(duals: Duals, size: int, count: int) -> tuple[Flags, Floats, Floats]:
-    """The fleet's limits and the costliest capacity cuts: their customers, entries and prices.
-    The slack of any other row goes uncharged, which only weakens the search."""
-    customers, rows, cuts = np.arange(size) > 0, [], []
-    for row, dual in zip(duals.rows, duals.values.tolist(), strict=True):
-        if row.role is Role.FLEET:
-            rows += [(customers, row.upper, math.inf), (customers, row.lower, max(0.0, dual))]
-        elif isinstance(row, ArcRow) and dual < 0 and row.vehicles is not None:
-            cuts.append((row.heads, row.vehicles, -dual))
-    rows += sorted(cuts, key=lambda cut: -cut[2])[:count]
-    members, entries, prices = zip(*rows, strict=True)
-    return np.array(members).T.copy(), np.array(entries, dtype=np.float64), np.array(prices)
 
 
 class PartitionSearch:
@@ -75,6 +56,8 @@ class PartitionSearch:
         """Returns the largest budget within which all partitions were tried."""
         tuning, resources, done, last = self._tuning, self._resources, 0.0, None
         (domain,) = node.domain.graphs
+        if domain.enumerated is not None and not len(domain.enumerated.pool):
+            return math.inf
         reduced = self._formulation.reduced_costs(certificate.duals, domain)
         shares = {Phase.BETWEEN_CUTS: tuning.between_cuts, Phase.ON_IDLE_THREAD: ON_IDLE_THREAD}
         extra = node.work * shares.get(node.phase, tuning.before_branching)
@@ -147,25 +130,15 @@ class PartitionSearch:
         plus `budget`. Returns whether it got through them all. A `head_start` below 1 is the share
         of the budget that the first route may use, which makes this a heuristic."""
         model, duals = self._formulation.model, certificate.duals
-        members, entries, prices = _entry_rows(duals, model.size, self._tuning.entry_rows)
+        partitions = partitions_of(pool, model, duals, reduced, self._tuning.entry_rows)
 
         def offer(routes: list[int]) -> float:
             self._incumbent.offer(Solution([path[1:-1] for path in pool.paths(np.array(routes))]))
             return self._gap(certificate)
 
-        complete, steps = _native.search_partitions(
-            pool.nodes,
-            pool.starts,
-            model.costs,
-            Tours(reduced.problem).costs,
-            reduced.subset_rows,
-            members,
-            model.demands / model.load_limit,
-            entries,
-            prices,
+        complete, steps = partitions.search(
             budget,
             head_start,
-            tolerances.ROUNDINGS_PER_ARC * tolerances.ROUNDOFF * (model.size + len(duals.rows)),
             seconds / self._resources.rates["partition_steps"],
             offer,
             self._resources.budget.check,
