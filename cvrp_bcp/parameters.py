@@ -82,7 +82,12 @@ class PartitionParameters:
     between_cuts: float = tunable(
         1.0, "Of a node's work, for a pass that can close it", least=0, most=1e3
     )
-    before_branching: float = tunable(1.5, "The same before branching", least=0, most=1e3)
+    enumeration_share: float = tunable(
+        0.4, "Of that, for listing all routes within the gap", least=0, most=1e3
+    )
+    before_branching: float = tunable(
+        1.5, "The first of these, before branching", least=0, most=1e3
+    )
     least_seconds: float = tunable(0.03, "The shortest pass that is planned", most=1e3)
     dive_share: float = tunable(
         0.05, "Of all work, for heuristic passes with larger budgets", least=0, most=1e3

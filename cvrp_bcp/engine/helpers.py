@@ -21,7 +21,7 @@ class Assistants(Protocol):
 
 
 class Helpers:
-    """One node's heuristics and its closer."""
+    """One node's heuristics, its enumeration and its closer."""
 
     def __init__(
         self, relaxation: Relaxation, parts: Parts, resources: Resources, assistants: Assistants
@@ -38,13 +38,24 @@ class Helpers:
             for heuristic in self._parts.heuristics:
                 heuristic.improve(point)
 
-    def close(self, phase: Phase) -> bool:
-        """Try to do without the LP. Returns whether the node is pruned."""
-        relaxation, resources = self._relaxation, self._resources
-        work = relaxation.work
+    def _seconds(self, phase: Phase) -> float:
+        """What it is worth to be done with the node now."""
+        work, resources = self._relaxation.work, self._resources
         if phase is Phase.BETWEEN_CUTS:
             work = min(work, self._worth_waiting_from())
-        work = min(work / resources.busy_threads, resources.longest_step)
+        return min(work / resources.busy_threads, resources.longest_step)
+
+    def enumerate(self) -> None:
+        relaxation, enumeration = self._relaxation, self._parts.enumeration
+        if enumeration is not None and (certificate := relaxation.certificate) is not None:
+            gap, seconds = relaxation.cutoff - certificate.bound, self._seconds(Phase.BETWEEN_CUTS)
+            relaxation.restrict(
+                enumeration.reduced(relaxation.domain, certificate.duals, gap, seconds)
+            )
+
+    def close(self, phase: Phase) -> bool:
+        """Try to do without the LP. Returns whether the node is pruned."""
+        relaxation, work = self._relaxation, self._seconds(phase)
         node = Snapshot(
             relaxation.master.rows, relaxation.domain, relaxation.certificate, work, phase
         )

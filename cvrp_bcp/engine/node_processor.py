@@ -62,7 +62,7 @@ class NodeProcessor:
             helpers.improve(point)
             if relaxation.accuracy > Accuracy.ROUGH and not relaxation.is_pruned:
                 relaxation.reduce("arcs", parts.arc_fixing, tuning.cuts.fix_again)
-                relaxation.reduce("enumeration", parts.enumeration, tuning.cuts.fix_again)
+                helpers.enumerate()
                 helpers.close(Phase.BETWEEN_CUTS)
             log.debug("%.2f of %.2f; %s", point.objective, relaxation.cutoff, relaxation)
         if relaxation.is_pruned or helpers.close(Phase.BEFORE_BRANCHING):

@@ -126,6 +126,11 @@ class DomainReduction(Protocol):
         """The domain without columns whose reduced cost is above `gap`."""
 
 
+class Enumeration(Protocol):
+    def reduced(self, domain: Any, duals: Duals, gap: float, seconds: float) -> Any:
+        """The domain as a list of the columns within `gap`, if that takes about these seconds."""
+
+
 class NodeCloser(Protocol):
     def bound(self, node: Snapshot) -> float:
         """A bound found without the LP, if that is cheap beside the node's work so far."""
@@ -164,7 +169,7 @@ class Parts:
     early_bound: Callable[[Duals, Any], float] | None = None
     """At the root, it sees all duals that are priced, with the domain, and may return a bound."""
     arc_fixing: DomainReduction | None = None
-    enumeration: DomainReduction | None = None
+    enumeration: Enumeration | None = None
     closer: NodeCloser | None = None
     """An idle thread can run it while the node goes on."""
     audit: Audit | None = None

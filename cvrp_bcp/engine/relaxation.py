@@ -106,9 +106,9 @@ class Relaxation:
         gap, rounds = self.cutoff - certificate.bound, self.rounds
         if gap < again * rounds.fixed_at.get(name, math.inf):
             rounds.fixed_at = rounds.fixed_at | {name: gap}
-            self._restrict(reduction.reduced(self.domain, certificate.duals, gap))
+            self.restrict(reduction.reduced(self.domain, certificate.duals, gap))
 
-    def _restrict(self, domain: Any) -> None:
+    def restrict(self, domain: Any) -> None:
         self.domain = domain
         self._audit(self.master.rows, domain, self.bound)
         if self._on_state is not None:

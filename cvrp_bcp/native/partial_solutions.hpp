@@ -31,7 +31,8 @@ class PartialSolutions {
         words_(space_.words()),
         rows_(rows),
         budget_(budget * (1 + rounding)),
-        rounding_(rounding) {}
+        rounding_(rounding),
+        members_(rows.members, rows.members + size_ * rows.count) {}
 
   // `reduced_cost` lacks the rank-1 duals, which count here with a full memory.
   void add_route(int number, const int16_t* begin, const int16_t* end, double cost,
@@ -68,33 +69,42 @@ class PartialSolutions {
   const double* wastes_of(size_t route) const { return wastes_.data() + route * rows_.count; }
   Stops stops_of(const Option& option) const { return routes_[option.route].stops; }
 
-  // In order of reduced cost, which is how they are read.
+  // In order of reduced cost, which is how they are read. There is room for one more.
   void lay_out_routes(pricing::Watchdog& watchdog) {
     std::stable_sort(routes_.begin(), routes_.end(),
                      [](auto& a, auto& b) { return a.reduced_cost < b.reduced_cost; });
-    size_t stops = 0;
-    for (const Route& route : routes_) stops += route.stops.size();
-    stops_.resize(stops);
-    states_.resize(routes_.size() * words_), wastes_.resize(routes_.size() * rows_.count);
-    int16_t* stored = stops_.data();
+    size_t count = 0;
+    for (const Route& route : routes_) count += route.stops.size();
+    std::vector<int16_t> stops(count);
+    states_.resize((routes_.size() + 1) * words_),
+        wastes_.resize((routes_.size() + 1) * rows_.count);
+    int16_t* stored = stops.data();
     for (size_t k = 0; k < routes_.size(); ++k) {
       Stops& own = routes_[k].stops;
       int16_t* first = std::exchange(stored, std::copy(own.first, own.last, stored));
       own = {first, stored};
-      Word* state = &states_[k * words_];
-      space_.penalty_of(own.first, own.last, false, state);
-      double* wastes = wastes_.data() + k * rows_.count;
-      int last = 0;
-      for (int node : own) {
-        pricing::set_bit(state, node);
-        const bool *tail = rows_.members + std::exchange(last, node) * rows_.count,
-                   *head = rows_.members + node * rows_.count;
-        for (size_t row = 0; row < rows_.count; ++row)
-          wastes[row] += head[row] * (!tail[row] - rows_.shares[node]);
-      }
-      steps += 40;
+      describe(k);
       if (k % 4096 == 0) watchdog.check();
     }
+    stops_ = std::move(stops);
+  }
+
+  void describe(size_t route) {
+    const Stops stops = routes_[route].stops;
+    Word* state = &states_[route * words_];
+    std::fill_n(state, space_.memory_words(), 0);
+    space_.penalty_of(stops.first, stops.last, false, state);
+    double* __restrict wastes = wastes_.data() + route * rows_.count;
+    std::fill_n(wastes, rows_.count, 0);
+    int last = 0;
+    for (int node : stops) {
+      pricing::set_bit(state, node);
+      const double *tail = members_.data() + std::exchange(last, node) * rows_.count,
+                   *head = members_.data() + node * rows_.count, share = rows_.shares[node];
+      for (size_t row = 0; row < rows_.count; ++row)
+        wastes[row] += head[row] * (1 - tail[row] - share);
+    }
+    steps += 25;
   }
 
   Partial no_routes() const {
@@ -152,6 +162,7 @@ class PartialSolutions {
     }
   }
 
+  std::vector<double> members_;
   std::vector<int16_t> stops_;
   std::vector<Word> states_;
   std::vector<double> wastes_;

@@ -48,7 +48,9 @@ class PartitionSearch : public RouteProbing {
 
   // Returns false if it ran out of steps.
   bool run(const Offer& offer, Watchdog& watchdog) {
-    levels_[0] = first_level(watchdog);
+    std::optional<Level> top = first_level(watchdog);
+    if (!top) return false;
+    levels_[0] = std::move(*top);
     return expand(0, offer, watchdog);
   }
 

@@ -25,7 +25,7 @@ class RouteIndex {
   using Group = std::array<Word, kWords>;
 
   void reset(size_t nodes, size_t routes) {
-    nodes_ = nodes, groups_ = (routes + kGroup - 1) / kGroup;
+    groups_ = (routes + kGroup - 1) / kGroup;
     bits_.assign(groups_ * nodes, {});
     // The depot's bits stand for the routes that are absent.
     for (size_t route = routes; route < groups_ * kGroup; ++route) remove(route);
@@ -36,7 +36,7 @@ class RouteIndex {
   void remove(size_t route) { mark(route, 0); }
 
   size_t groups() const { return groups_; }
-  const Group& serving(size_t group, int node) const { return bits_[group * nodes_ + node]; }
+  const Group& serving(size_t group, int node) const { return bits_[node * groups_ + group]; }
 
   // The group's routes that are present and have none of these stops.
   Group apart_from(size_t group, Stops stops) const {
@@ -50,10 +50,10 @@ class RouteIndex {
 
  private:
   void mark(size_t route, int node) {
-    pricing::set_bit(bits_[route / kGroup * nodes_ + node].data(), int(route % kGroup));
+    pricing::set_bit(bits_[node * groups_ + route / kGroup].data(), int(route % kGroup));
   }
 
-  size_t nodes_ = 0, groups_ = 0;
+  size_t groups_ = 0;
   std::vector<Group> bits_;
 };
 

@@ -12,8 +12,9 @@ class RouteProbing : public PartialSolutions {
       : PartialSolutions(std::move(routes)), step_limit_(step_limit) {}
 
   // The numbers of all routes that a solution within the budget may have, and of some others.
+  // It needs an infinite limit.
   std::vector<int64_t> useful_routes(pricing::Watchdog& watchdog) {
-    Level top = first_level(watchdog);
+    Level top = first_level(watchdog).value();
     for (size_t before = SIZE_MAX; survey(top); probe_all(top, watchdog)) {
       if (top.options.size() < kWorthRepeating * std::exchange(before, top.options.size()))
         continue;
@@ -33,11 +34,31 @@ class RouteProbing : public PartialSolutions {
     RouteIndex index;
   };
 
-  Level first_level(pricing::Watchdog& watchdog) {
-    lay_out_routes(watchdog);
-    Level top{no_routes(), {}, {}};
-    for (size_t k = 0; k < routes_.size(); ++k) consider(top, int(k), routes_[k].reduced_cost);
-    return top;
+  // A solution has at most one route that takes over half of the budget. So these, which are
+  // nearly all, are probed against the others one by one, and only those that pass are stored.
+  // There is none if the steps run out.
+  std::optional<Level> first_level(pricing::Watchdog& watchdog) {
+    const auto cheap = std::stable_partition(
+        routes_.begin(), routes_.end(),
+        [&](const Route& route) { return route.reduced_cost <= budget_ / 2; });
+    const std::vector<Route> costly(cheap, routes_.end());
+    routes_.erase(cheap, routes_.end());
+    Level top = level_of_all(watchdog);
+    if (costly.empty()) return top;
+    find_choices(top);
+    std::vector<Route> passed;
+    const int spare = int(routes_.size());
+    routes_.emplace_back();
+    for (const Route& route : costly) {
+      routes_[spare] = route, describe(spare);
+      const Option option{route.reduced_cost, price_of(top.partial, spare, route.reduced_cost),
+                          spare};
+      if (!has_steps_left(watchdog)) return std::nullopt;
+      if (option.price <= budget_ && passes_probe(top, option)) passed.push_back(route);
+    }
+    routes_.pop_back();
+    routes_.insert(routes_.end(), passed.begin(), passed.end());
+    return level_of_all(watchdog);
   }
 
   // The options that still fit and are affordable.
@@ -86,25 +107,10 @@ class RouteProbing : public PartialSolutions {
     for (const Option& option : options) {
       for (size_t w = 0; w < covered_.size(); ++w) covered_[w] |= state_of(option.route)[w];
     }
-    open_.clear();
     for (int node = 1; node < size_; ++node) {
       if (!pricing::has_bit(covered_.data(), node)) return false;
-      if (!pricing::has_bit(level.partial.state.data(), node)) open_.push_back(node);
     }
-    steps += 100 + 4 * options.size();
-    level.index.reset(size_, options.size());
-    choice_.assign(size_, 0);
-    const double budget = budget_ - level.partial.spent;
-    for (size_t k = 0; k < options.size(); ++k) {
-      // A cheap route leaves more of the budget, and so stands for a larger subtree.
-      const double room = 1 - options[k].price / (budget + 1e-30);
-      level.index.add(k, stops_of(options[k]));
-      const double weight = 0.02 + room * room * room;
-      for (int node : stops_of(options[k])) choice_[node] += weight;
-    }
-    std::sort(open_.begin(), open_.end(), [&](int a, int b) {
-      return std::make_pair(choice_[a], a) < std::make_pair(choice_[b], b);
-    });
+    find_choices(level);
     return true;
   }
 
@@ -127,6 +133,35 @@ class RouteProbing : public PartialSolutions {
 
  private:
   static constexpr double kWorthRepeating = 0.8;  // The share of routes that a round has left.
+
+  Level level_of_all(pricing::Watchdog& watchdog) {
+    lay_out_routes(watchdog);
+    Level top{no_routes(), {}, {}};
+    for (size_t k = 0; k < routes_.size(); ++k) consider(top, int(k), routes_[k].reduced_cost);
+    return top;
+  }
+
+  void find_choices(Level& level) {
+    const std::vector<Option>& options = level.options;
+    steps += 100 + 4 * options.size();
+    level.index.reset(size_, options.size());
+    choice_.assign(size_, 0);
+    const double budget = budget_ - level.partial.spent;
+    for (size_t k = 0; k < options.size(); ++k) {
+      // A cheap route leaves more of the budget, and so stands for a larger subtree.
+      const double room = 1 - options[k].price / (budget + 1e-30),
+                   weight = 0.02 + room * room * room;
+      level.index.add(k, stops_of(options[k]));
+      for (int node : stops_of(options[k])) choice_[node] += weight;
+    }
+    open_.clear();
+    for (int node = 1; node < size_; ++node) {
+      if (!pricing::has_bit(level.partial.state.data(), node)) open_.push_back(node);
+    }
+    std::sort(open_.begin(), open_.end(), [&](int a, int b) {
+      return std::make_pair(choice_[a], a) < std::make_pair(choice_[b], b);
+    });
+  }
 
   void consider(Level& level, int route, double reduced_cost) {
     const double price = price_of(level.partial, route, reduced_cost);

@@ -1,5 +1,7 @@
-"""The budgets of the partition search. A pass's work grows like a high power of its budget."""
+"""The budgets of enumeration and of the partition search. The work of each grows like a high power
+of its budget, so one measure of it predicts the next."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import ClassVar
@@ -9,8 +11,37 @@ from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.parameters import PartitionParameters
 
 IDLE_SHARE = 0.06  # Of all work, for a pass on an idle thread.
-RETREAT = 0.5  # The factor on the budget and on the share of work, after too many routes.
+RETREAT = 0.5  # The factor on the share of work, after a pass that was given up.
 LEAST_PATIENCE = 0.1  # The least factor on that share.
+OVERRUN = 1.7  # Work is given up at this multiple of its plan.
+LISTING_POWER = 4.5
+UNFINISHED = 3.0  # What was given up is taken to need this multiple of its work.
+TELLING = 0.8  # Of the last budget: a smaller one that closes a node says little.
+
+
+class Growth:
+    """One budget and its seconds."""
+
+    HISTORY: ClassVar[tuple[str, ...]] = ("_records", "budget", "seconds")
+
+    def __init__(self, power: float) -> None:
+        self._power, self._records = power, 0
+        self.budget = self.seconds = 0.0
+
+    def seconds_at(self, budget: float) -> float:
+        if not self.budget or budget > 1e3 * self.budget:
+            return math.inf
+        return float(self.seconds * (max(budget, 0) / self.budget) ** self._power)
+
+    def budget_for(self, seconds: float) -> float:
+        if not self.budget:
+            return math.inf
+        return float(self.budget * (max(seconds, 0) / self.seconds) ** (1 / self._power))
+
+    def record(self, budget: float, gap: float, seconds: float, *, complete: bool) -> None:
+        if budget > 0 and (budget < gap or not complete or budget > TELLING * self.budget):
+            self.budget, self.seconds = budget, (seconds + 1e-3) * (1 if complete else UNFINISHED)
+            self._records += 1
 
 
 class IterativeDeepening:
@@ -18,8 +49,6 @@ class IterativeDeepening:
 
     HISTORY: ClassVar[tuple[str, ...]] = (
         "_turns",
-        "budget",
-        "_seconds",
         "_credit",
         "_earned_until",
         "dived",
@@ -28,9 +57,8 @@ class IterativeDeepening:
 
     def __init__(self, routes: int, resources: Resources, tuning: PartitionParameters) -> None:
         self._resources, self._tuning = resources, tuning
-        self._power = 3 + min(routes, 30) / 4
-        self.budget = self._seconds = 0.0
-        """Of the last pass that told something about the cost of passes."""
+        self.listing = resources.history.track("listing", Growth(LISTING_POWER))
+        self.search = resources.history.track("partitions", Growth(3 + min(routes, 30) / 4))
         self._credit = self._earned_until = self.dived = 0.0
         self._turns, self._patience = 0, 1.0
 
@@ -48,27 +76,23 @@ class IterativeDeepening:
             if idle:
                 self._credit = 0
 
-    def _affordable(self, seconds: float) -> float:
-        growth = float((max(seconds, 0) / self._seconds) ** (1 / self._power))
-        trivial = self._seconds <= self._tuning.least_seconds / 5
-        return self.budget * min(growth, 2 if trivial else self._tuning.deepen)
-
-    def plan(self, gap: float, bound: float, extra: float) -> tuple[float, float]:
+    def plan(
+        self, gap: float, bound: float, extra: float, *, is_listed: bool
+    ) -> tuple[float, float]:
         """The next pass's budget and seconds. One that can close the node gets `extra` seconds."""
-        if not self.budget:
-            return min(gap, self._tuning.first_budget * (abs(bound) or gap)), self._credit
-        if self._affordable(closing := max(self._credit, 0) + extra) >= gap:
+        steps = [self.search] if is_listed else [self.search, self.listing]
+        closing, tuning = max(self._credit, 0) + extra, self._tuning
+        if not (known := [step for step in steps if step.budget]):
+            return min(gap, tuning.first_budget * (abs(bound) or gap)), self._credit
+        if sum(step.seconds_at(gap) for step in steps) <= closing:
             return gap, closing
-        return self._affordable(self._credit), self._credit
+        is_trivial = sum(step.seconds for step in known) <= tuning.least_seconds / 5
+        furthest = max(step.budget for step in known) * (2 if is_trivial else tuning.deepen)
+        budgets = (step.budget_for(self._credit / len(steps)) for step in steps)
+        return min(gap, furthest, *budgets), self._credit
 
-    def record_overflow(self, budget: float, seconds: float) -> None:
-        """Not even the routes were listed. Long ones can be too many within any budget of use."""
+    def charge(self, seconds: float, *, complete: bool) -> None:
+        """Routes can be too many to list, or to combine, within any budget of use."""
         self._credit -= seconds
-        self.budget, self._seconds = RETREAT * budget, seconds
-        self._patience = max(LEAST_PATIENCE, RETREAT * self._patience)
-
-    def record(self, budget: float, gap: float, seconds: float, complete: bool) -> None:
-        self._credit -= seconds
-        self._patience = min(1.0, self._patience / RETREAT) if complete else self._patience
-        if budget < gap or not complete or budget > 0.8 * self.budget:
-            self.budget, self._seconds = budget, seconds * (1 if complete else 3)
+        patience = self._patience / RETREAT if complete else self._patience * RETREAT
+        self._patience = min(1.0, max(LEAST_PATIENCE, patience))

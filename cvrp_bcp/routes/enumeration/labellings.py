@@ -13,7 +13,8 @@ from pricing.labelling.labeller import nearest_neighbours
 from pricing.labelling.reduction import Pool, Reduction
 from pricing.protocol import NG_SET_SIZE
 
-STEPS_PER_ROUTE = 15.0
+MOST_STEPS = 1e8  # Of an enumeration, whose labels then take about a gigabyte.
+STEPS_PER_ROUTE = 12.0
 """The labelling steps that are allowed for each route of a pool."""
 
 
@@ -68,7 +69,7 @@ class Labellings:
         if (order := self._order.of(graph)) is None:
             return None
         most = int(min(self._most_routes, steps / STEPS_PER_ROUTE))
-        return reduction.enumerate(order, threshold, most, min(steps, 2e8))
+        return reduction.enumerate(order, threshold, most, min(steps, MOST_STEPS))
 
     def indexed(self, pool: Pool) -> Enumerated:
         return Enumerated.of(pool, self._order.ties, self._resources.request(math.inf))

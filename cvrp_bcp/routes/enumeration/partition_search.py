@@ -13,7 +13,7 @@ from cnrp.incumbent import Incumbent
 from cvrp_bcp.engine.data import Certificate, Phase, Snapshot
 from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.parameters import PartitionParameters
-from cvrp_bcp.routes.enumeration.iterative_deepening import IterativeDeepening
+from cvrp_bcp.routes.enumeration.iterative_deepening import OVERRUN, IterativeDeepening
 from cvrp_bcp.routes.enumeration.labellings import Labellings
 from cvrp_bcp.routes.enumeration.partitions import partitions_of
 from cvrp_bcp.routes.formulation import SetPartitioning
@@ -26,7 +26,6 @@ log = logging.getLogger(__name__)
 DIVES = ((3.0, 0.05), (2.2, 0.25))
 """The multiples of the budget and the head starts that heuristic passes take in turn."""
 ON_IDLE_THREAD = 0.5  # Of a node's work, for a pass there that can close it.
-OVERRUN = 1.7  # A pass is given up at this multiple of its plan.
 
 
 class PartitionSearch:
@@ -55,33 +54,33 @@ class PartitionSearch:
     def _passes(self, node: Snapshot, certificate: Certificate) -> float:
         """Returns the largest budget within which all partitions were tried."""
         tuning, resources, done, last = self._tuning, self._resources, 0.0, None
-        (domain,) = node.domain.graphs
+        (domain,), deepening = node.domain.graphs, self._deepening
         if domain.enumerated is not None and not len(domain.enumerated.pool):
             return math.inf
         reduced = self._formulation.reduced_costs(certificate.duals, domain)
         shares = {Phase.BETWEEN_CUTS: tuning.between_cuts, Phase.ON_IDLE_THREAD: ON_IDLE_THREAD}
         extra = node.work * shares.get(node.phase, tuning.before_branching)
         while done < (gap := self._gap(certificate)):
-            budget, seconds = self._deepening.plan(gap, certificate.bound, extra)
+            is_listed = domain.enumerated is not None
+            budget, seconds = deepening.plan(gap, certificate.bound, extra, is_listed=is_listed)
             if budget < gap and (seconds < tuning.least_seconds or budget <= 1.15 * done):
                 break
             before, limit = resources.work, OVERRUN * max(seconds, tuning.least_seconds)
-            pool = self._routes(certificate, reduced, budget, limit)
-            left = max(tuning.least_seconds, limit - resources.work + before)
-            complete = pool is not None and self._search(certificate, reduced, pool, budget, left)
-            spent = resources.work - before + 1e-3
+            pool, complete = self._routes(certificate, reduced, budget, limit), False
+            listing = resources.work - before
+            if not is_listed:
+                deepening.listing.record(budget, gap, listing, complete=pool is not None)
+            if pool is not None:
+                left = max(tuning.least_seconds, limit - listing)
+                complete = self._search(certificate, reduced, pool, budget, left)
+                searching = resources.work - before - listing
+                deepening.search.record(budget, gap, searching, complete=complete)
+            deepening.charge(resources.work - before, complete=complete)
             log.debug(
-                "partitions within %.2f of %.2f: %s routes, %.2f s, complete: %s",
-                budget,
-                gap,
-                pool and len(pool),
-                spent,
+                "partitions within %.2f of %.2f: %s routes, %.2f and %.2f s, complete: %s",
+                *(budget, gap, pool and len(pool), listing, resources.work - before - listing),
                 complete,
             )
-            if pool is None:
-                self._deepening.record_overflow(budget, spent)
-            else:
-                self._deepening.record(budget, gap, spent, complete)
             last = (pool, budget) if pool else last
             if not complete:
                 break

@@ -11,8 +11,8 @@ from cvrp_bcp.engine.data import Duals
 from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.parameters import PartitionParameters
 from cvrp_bcp.routes.domain import GraphDomain, RouteDomain
-from cvrp_bcp.routes.enumeration.iterative_deepening import IterativeDeepening
-from cvrp_bcp.routes.enumeration.labellings import Labellings
+from cvrp_bcp.routes.enumeration.iterative_deepening import OVERRUN, IterativeDeepening
+from cvrp_bcp.routes.enumeration.labellings import MOST_STEPS, Labellings
 from cvrp_bcp.routes.enumeration.partitions import partitions_of
 from cvrp_bcp.routes.formulation import SetPartitioning
 from instances.arrays import Ints
@@ -20,9 +20,9 @@ from pricing.labelling.reduction import Pool
 
 log = logging.getLogger(__name__)
 
-FIRST_STEPS, STEPS_PER_SECOND = 1e6, 4e5  # For an attempt: at once, and per second of work so far.
+FIRST_SECONDS = 0.1  # Any attempt has these.
+BLIND_SHARE = 0.1  # Of its seconds, if no partition search has told how many it will need.
 AGAIN = 0.8  # After a failure, the share of the gap for another try.
-REACH = 2.0  # It waits for a gap within this many budgets of the partition search.
 
 
 class RouteEnumeration:
@@ -38,32 +38,49 @@ class RouteEnumeration:
         self._formulation, self._labellings, self._incumbent = formulation, labellings, incumbent
         self._resources, self._deepening, self._tuning = resources, deepening, tuning
 
-    def reduced(self, domain: RouteDomain, duals: Duals, gap: float) -> RouteDomain:
-        return domain.narrowed(lambda own: self._enumerated(own, duals, gap))
+    def reduced(self, domain: RouteDomain, duals: Duals, gap: float, seconds: float) -> RouteDomain:
+        return domain.narrowed(lambda own: self._enumerated(own, duals, gap, seconds))
 
-    def _enumerated(self, domain: GraphDomain, duals: Duals, gap: float) -> GraphDomain:
-        statistics = self._resources.statistics
-        if domain.enumerated is not None:
-            useful = self._useful(domain.enumerated.pool, domain, duals, gap)
-            return dataclasses.replace(domain, enumerated=domain.enumerated.take(useful))
-        reach = math.inf if self._deepening is None else REACH * self._deepening.budget
+    def _enumerated(
+        self, domain: GraphDomain, duals: Duals, gap: float, seconds: float
+    ) -> GraphDomain:
+        if (enumerated := domain.enumerated) is not None:
+            useful = self._useful(enumerated.pool, domain, duals, gap)
+            if len(useful) == len(enumerated.pool):
+                return domain
+            return dataclasses.replace(domain, enumerated=enumerated.take(useful))
+        resources, deepening = self._resources, self._deepening
+        rate, share = resources.rates["label_steps"], self._tuning.enumeration_share
+        seconds = FIRST_SECONDS + seconds * (share if deepening else BLIND_SHARE)
+        seconds = min(seconds, MOST_STEPS * rate / OVERRUN)
         if (
-            gap >= min(domain.enumerate_below, reach)
+            gap >= domain.enumerate_below
+            or (deepening is not None and deepening.listing.seconds_at(gap) > seconds)
             or self._incumbent.to_beat == self._incumbent.ceiling
+            or (reduction := self._labellings.within_gap(duals, domain, gap)) is None
         ):
             return domain
-        if (reduction := self._labellings.within_gap(duals, domain, gap)) is None:
+        domain, before = dataclasses.replace(domain, enumerate_below=AGAIN * gap), resources.work
+        with resources.statistics.timing("enumeration"):
+            pool = self._labellings.pool(
+                domain.graph, reduction, math.inf, OVERRUN * seconds / rate
+            )
+        log.debug(
+            "enumeration within %.2f: %s routes, %.2f of %.2f s",
+            gap,
+            pool and len(pool),
+            resources.work - before,
+            seconds,
+        )
+        if deepening is not None:
+            deepening.listing.record(gap, gap, resources.work - before, complete=pool is not None)
+        if pool is None:
+            resources.statistics["failed_enumerations"] += 1
             return domain
-        domain = dataclasses.replace(domain, enumerate_below=AGAIN * gap)
-        steps = FIRST_STEPS + STEPS_PER_SECOND * self._resources.work
-        with statistics.timing("enumeration"):
-            if (pool := self._labellings.pool(domain.graph, reduction, math.inf, steps)) is None:
-                statistics["failed_enumerations"] += 1
-                return domain
-            statistics.add({"enumerations": 1, "enumerated_routes": len(pool)})
-            if self._deepening is not None:
-                pool = pool.take(self._useful(pool, domain, duals, gap))
-            return dataclasses.replace(domain, enumerated=self._labellings.indexed(pool))
+        resources.statistics.add({"enumerations": 1, "enumerated_routes": len(pool)})
+        if deepening is not None:
+            pool = pool.take(self._useful(pool, domain, duals, gap))
+        return dataclasses.replace(domain, enumerated=self._labellings.indexed(pool))
 
     def _useful(self, pool: Pool, domain: GraphDomain, duals: Duals, gap: float) -> Ints:
         """The places of the routes that a better solution may have, in rising order."""
