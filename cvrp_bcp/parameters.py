@@ -83,7 +83,7 @@ class PartitionParameters:
         1.0, "Of a node's work, for a pass that can close it", least=0, most=1e3
     )
     enumeration_share: float = tunable(
-        0.4, "Of that, for listing all routes within the gap", least=0, most=1e3
+        1.0, "Of that, for listing and probing all routes within the gap", least=0, most=1e3
     )
     before_branching: float = tunable(
         1.5, "The first of these, before branching", least=0, most=1e3

@@ -7,7 +7,7 @@ SECONDS_PER = {
     "label_steps": 1.5e-7,
     "pricing_calls": 4e-3,
     "inspected_routes": 6e-7,
-    "partition_steps": 2.2e-8,
+    "partition_steps": 3.2e-8,
     "ascent_states": 5e-7,  # A customer and a load.
     "ascent_arcs": 1.5e-10,  # An arc and a load.
     "arborescence_calls": 1.5e-3,

@@ -139,6 +139,7 @@ class PartialSolutions {
     const double budget = budget_ - partial.spent;
     double price = reduced_cost + space_.join_penalty(state_of(route), partial.state.data(),
                                                       budget - reduced_cost);
+    if (price > budget) return price;
     const double* wastes = wastes_of(route);
     for (size_t row = 0; row < rows_.count; ++row)
       price += wastes[row] > partial.rooms[row] ? rows_.prices[row] : 0;

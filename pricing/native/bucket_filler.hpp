@@ -211,7 +211,7 @@ class alignas(128) Sweep::BucketFiller {
       }
     }
     candidates_.resize(kept);
-    steps_ += 2 * candidates_.size();
+    steps_ += 5 * candidates_.size();
   }
 
   // With time, a cheaper path through the same nodes must also be no later.
@@ -220,7 +220,7 @@ class alignas(128) Sweep::BucketFiller {
     std::sort(candidates_.begin(), candidates_.end(),
               [&](const Candidate& a, const Candidate& b) { return lex_cost(a) < lex_cost(b); });
     for (const Candidate& candidate : candidates_) {
-      if ((steps_ += 2) > kStepsPerAccount) account();
+      if ((steps_ += 6) > kStepsPerAccount) account();
       auto beats = [&](const Label& old) {
         return !(lex_cost(candidate) < sweep_.lex_cost(&old)) && uses_no_more(old, candidate);
       };

@@ -7,6 +7,8 @@ namespace pricing {
 
 namespace {
 
+constexpr int kStepsPerTour = 10;  // Its place in the table is rarely in the cache.
+
 // The lexicographically least tour on each node set, in an open-addressed table.
 class TourTable {
  public:
@@ -88,7 +90,7 @@ TourList Labelling::all_tours(double threshold, size_t most, Watchdog& watchdog)
                                         LexCost lex_cost = lex_cost_to(front, head);
                                         lex_cost += second().lex_cost(&back);
                                         table.offer(front, &back, lex_cost);
-                                        steps += 2;
+                                        steps += kStepsPerTour;
                                       });
            },
            watchdog);

@@ -15,6 +15,7 @@ RETREAT = 0.5  # The factor on the share of work, after a pass that was given up
 LEAST_PATIENCE = 0.1  # The least factor on that share.
 OVERRUN = 1.7  # Work is given up at this multiple of its plan.
 LISTING_POWER = 4.5
+PROBING = 1.5  # Its work, at most, over that of listing the routes.
 UNFINISHED = 3.0  # What was given up is taken to need this multiple of its work.
 TELLING = 0.8  # Of the last budget: a smaller one that closes a node says little.
 
@@ -90,6 +91,12 @@ class IterativeDeepening:
         furthest = max(step.budget for step in known) * (2 if is_trivial else tuning.deepen)
         budgets = (step.budget_for(self._credit / len(steps)) for step in steps)
         return min(gap, furthest, *budgets), self._credit
+
+    def can_enumerate(self, gap: float, seconds: float, longest_listing: float) -> bool:
+        """Probing is the first step of a search, and so takes no longer."""
+        listing = self.listing.seconds_at(gap)
+        probing = min(self.search.seconds_at(gap), PROBING * listing)
+        return listing + probing <= seconds and OVERRUN * listing <= longest_listing
 
     def charge(self, seconds: float, *, complete: bool) -> None:
         """Routes can be too many to list, or to combine, within any budget of use."""

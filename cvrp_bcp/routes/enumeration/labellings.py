@@ -13,8 +13,8 @@ from pricing.labelling.labeller import nearest_neighbours
 from pricing.labelling.reduction import Pool, Reduction
 from pricing.protocol import NG_SET_SIZE
 
-MOST_STEPS = 1e8  # Of an enumeration, whose labels then take about a gigabyte.
-STEPS_PER_ROUTE = 12.0
+MOST_STEPS = 1.6e8  # Of an enumeration, whose labels then take about a gigabyte.
+STEPS_PER_ROUTE = 20.0
 """The labelling steps that are allowed for each route of a pool."""
 
 

@@ -52,10 +52,9 @@ class RouteEnumeration:
         resources, deepening = self._resources, self._deepening
         rate, share = resources.rates["label_steps"], self._tuning.enumeration_share
         seconds = FIRST_SECONDS + seconds * (share if deepening else BLIND_SHARE)
-        seconds = min(seconds, MOST_STEPS * rate / OVERRUN)
         if (
             gap >= domain.enumerate_below
-            or (deepening is not None and deepening.listing.seconds_at(gap) > seconds)
+            or (deepening is not None and not deepening.can_enumerate(gap, seconds, MOST_STEPS * rate))
             or self._incumbent.to_beat == self._incumbent.ceiling
             or (reduction := self._labellings.within_gap(duals, domain, gap)) is None
         ):
