@@ -105,6 +105,9 @@ class EdgeRootParameters:
     largest_gap: float = tunable(
         0.006, "To branch on, in mean arcs per squared route length", least=0
     )
+    usual_gap: float = tunable(
+        0.015, "It is not tried if it could not branch on this relative gap", least=0
+    )
 
 
 @dataclass(frozen=True)

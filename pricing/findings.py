@@ -53,9 +53,13 @@ class Findings:
         """Add feasible paths whose costs may hold rounding errors."""
         found = list(found)
         largest = max((abs(cost) for _, cost in found), default=0.0)
-        all_close = self.sums.error(largest) <= self.request.tolerance
+        if self.sums.error(largest) <= self.request.tolerance and found and self.sums.gains:
+            threshold = self.request.threshold
+            self.paths.update([each for each in found if each[1] < threshold])
+            self.best = min(self.best, *(cost for _, cost in found))
+            return
         for path, cost in found:
-            close = all_close or self.sums.error(cost) <= self.request.tolerance
+            close = self.sums.error(cost) <= self.request.tolerance
             self.add(path, cost if close else self.problem.cost(path))
 
     def offer(self, path: Path) -> bool:

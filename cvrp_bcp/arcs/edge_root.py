@@ -32,6 +32,8 @@ MORE_TIME = 2.0
 ROOT_SHARE = 0.33  # Of the time left, the most for its root.
 WHOLE_SHARE = 0.67  # The same with its search, or if the instance is large.
 LAST_ROUND = 0.9  # Of the root's work.
+PAR_GAP = 0.5  # Of the largest: the search has its allowance at this gap.
+MOST_ALLOWANCES = 5.0
 HEURISTIC_SECONDS = 1e-5  # Before its gap is judged, per node and squared route length.
 
 
@@ -77,6 +79,7 @@ class EdgeRoot(Formulation):
         par_length: float | None = None,
         root_seconds: float = 0,
         search_seconds: float = 0,
+        goes_by_gap: bool = True,
     ) -> None:
         """It calls `pause` between its steps, and has these seconds beyond its allowance."""
         super().__init__(context, schedule, undirected=is_undirected(context.instance))
@@ -88,13 +91,24 @@ class EdgeRoot(Formulation):
         self._share = WHOLE_SHARE if context.is_large else ROOT_SHARE
         self.tried_with = math.inf
         """The time limit, if that has cut it short."""
+        self._is_branching, self._goes_by_gap = False, goes_by_gap
         self._bound = 0.0
         """What its gap is judged by. The bound of an earlier run's master would flatter it."""
 
-    def _gap_is_small(self) -> bool:
+    def _gap_share(self) -> float:
+        """Of the largest gap that it branches on."""
         to_beat = self.context.incumbent.to_beat
-        largest = self._tuning.largest_gap * self._length**2 * to_beat
-        return (to_beat - self._bound) * self.instance.size <= largest
+        largest = self._tuning.largest_gap * self._length**2 * to_beat / self.instance.size
+        return (to_beat - self._bound) / largest if 0 < largest < math.inf else math.inf
+
+    def _gap_is_small(self) -> bool:
+        return self._gap_share() <= 1
+
+    def _has_work_left(self) -> bool:
+        """The search gets more, the closer it comes to its end."""
+        factor = min(MOST_ALLOWANCES, (PAR_GAP / max(self._gap_share(), 1e-9)) ** 2)
+        factor = factor if self._goes_by_gap else 1
+        return self.work <= self._work_limit + self._is_branching * factor * self._allowance
 
     def report(self, bound: float, nodes: int) -> bool:
         is_over = super().report(bound, nodes)
@@ -102,7 +116,7 @@ class EdgeRoot(Formulation):
         self._bound = self._bounds.lower if self.context.is_large else max(self._bound, bound)
         is_late = self.context.budget.remaining < (1 - self._share) * self._seconds
         self.tried_with = self._seconds if is_late else math.inf
-        return is_over or is_late or self.work > self._work_limit
+        return is_over or is_late or not self._has_work_left()
 
     def separate(self, values: Floats, stage: Stage) -> Sequence[Row]:
         """A root that runs out of work is given up, so one that is worth a search ends before."""
@@ -130,7 +144,7 @@ class EdgeRoot(Formulation):
             if self.context.switches.arc_fixing:
                 self.root.eliminate()
             if may_branch and not bounds.closed and self._gap_is_small():
-                self._work_limit = 2 * self.work + self._allowance
+                self._work_limit, self._is_branching = 2 * self.work, True
                 self._share = WHOLE_SHARE
                 self.branch()
         if not bounds.closed:

@@ -16,8 +16,11 @@ TWO_WAY = GRAPHS - {Trait.LOAD_COSTS}
 
 def _suits_no_edge_model(facts: Facts) -> bool:
     tuning = facts.parameters.edge_root
-    shortest = tuning.shortest_large_routes if facts.is_large else tuning.shortest_routes
-    return route_length(facts.instance) < shortest
+    length = route_length(facts.instance)
+    if facts.is_large:
+        return length < tuning.shortest_large_routes
+    allowed = tuning.largest_gap * length**2 / facts.instance.size
+    return length < tuning.shortest_routes or allowed < tuning.usual_gap
 
 
 def _suits_no_arc_memory(facts: Facts) -> bool:

@@ -93,8 +93,17 @@ CASES = {
         tree(10, 4, {"problem": "cstp", "gamma": 0.1}),
     ],
     "edge_root": [
-        hard(2, 12, set={"edge_root.par_length": 2, "edge_root.shortest_routes": 1}),
+        hard(
+            2,
+            12,
+            set={
+                "edge_root.par_length": 2,
+                "edge_root.shortest_routes": 1,
+                "edge_root.usual_gap": 1e-3,
+            },
+        ),
         routes(24, 6, 1, gap=0.001, set=AS_LARGE),
+        routes(24, 6, 1, set={"edge_root.shortest_routes": 1}),
     ],
     "enumeration": [POOLS],
     "partition": [DEFAULT, PASSES],

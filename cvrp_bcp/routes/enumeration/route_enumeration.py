@@ -54,7 +54,10 @@ class RouteEnumeration:
         seconds = FIRST_SECONDS + seconds * (share if deepening else BLIND_SHARE)
         if (
             gap >= domain.enumerate_below
-            or (deepening is not None and not deepening.can_enumerate(gap, seconds, MOST_STEPS * rate))
+            or (
+                deepening is not None
+                and not deepening.can_enumerate(gap, seconds, MOST_STEPS * rate)
+            )
             or self._incumbent.to_beat == self._incumbent.ceiling
             or (reduction := self._labellings.within_gap(duals, domain, gap)) is None
         ):

@@ -88,6 +88,7 @@ def _arcs_left(
             par_length=PAR_LENGTH,
             root_seconds=tuning.root_seconds * instance.size**2,
             search_seconds=SEARCH_SECONDS,
+            goes_by_gap=False,
         )
     return usable_arcs(instance, dominance=plan.has("arc_fixing"))
 

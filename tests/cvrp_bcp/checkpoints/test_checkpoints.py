@@ -117,7 +117,7 @@ def test_a_round_of_cuts_is_judged_in_the_run_that_ends_it(stopped, file):
 
 def test_the_edge_model_is_not_judged_by_the_bound_of_an_earlier_master(file):
     instance = wide_search()[0]
-    tuning = {"edge_root.shortest_routes": 1, "edge_root.par_length": 5}
+    tuning = {"edge_root.shortest_routes": 1, "edge_root.usual_gap": 0, "edge_root.par_length": 5}
     tuning["edge_root.largest_gap"] = 0.04  # That is between the master's gap and its own.
     plain = cvrp_bcp.solve(instance, set=tuning)
     cvrp_bcp.solve(instance, method="bcp", root_only=True, rank1_cuts=False, checkpoint=file)

@@ -120,7 +120,7 @@ def test_dives_and_roundings_only_find_solutions():
 
 @pytest.mark.parametrize("on", [True, False])
 def test_the_edge_root(on):
-    tuning = {"shortest_routes": 0, "par_length": 1.5, "largest_gap": 0.06}
+    tuning = {"shortest_routes": 0, "usual_gap": 0, "par_length": 1.5, "largest_gap": 0.06}
     tuning = {f"edge_root.{name}": value for name, value in tuning.items()}
     counts = counters(tuning=tuning, edge_root=on, **LABELS)
     assert bool(counts["variables_fixed"]) == on and counts["pricing_calls"]
