@@ -14,6 +14,7 @@ from pricing.protocol import Effort
 from pricing.support.statistics import Statistics
 
 STALLED_SHARE = 1e-6  # The relative change of the LP's value that is a stall.
+LOST_SHARE = 0.01  # Of the gap, the duals that a centre may lose with dropped cuts.
 CENTRAL_TRIES = (1, 1 / 4, 1 / 16)  # Shares of the room, in one iteration.
 
 
@@ -38,7 +39,8 @@ class ColumnGeneration:
         self._incumbent, self._statistics = incumbent, statistics
         self._tuning = strategy.parameters.columns
         self._early_bound = None if relaxation.depth else parts.early_bound
-        self._stalls, self._cleaned_at = 0, math.inf
+        self._stalls, self._cleaned_at, self._iterations = 0, math.inf, 0
+        self._unsmoothed = strategy.parameters.smoothing.after
         self._may_stop_early, self._accuracy = parts.stops_early, Accuracy.FULL
         self._estimate, self._centre = -math.inf, relaxation.centre
 
@@ -48,7 +50,7 @@ class ColumnGeneration:
         accuracy = accuracy if self._may_stop_early else Accuracy.FULL
         if relaxation.point is not None and relaxation.accuracy >= accuracy:
             return
-        relaxation.point, self._estimate = None, -math.inf
+        relaxation.point, self._estimate, self._iterations = None, -math.inf, 0
         if accuracy > Accuracy.ROUGH and relaxation.centre is not None:
             self._stabilization.restart(relaxation.centre)
         elif self._centre is not None:
@@ -60,6 +62,7 @@ class ColumnGeneration:
             self._solve()
             relaxation.publish()
             self._statistics["iterations"] += 1
+            self._iterations += 1
             binding = master.binding_caps()
             # Within a box that binds, an exact pricing would prove little.
             boxed = master.box.is_tight and binding.any() and self._pricing.has_heuristic
@@ -78,7 +81,8 @@ class ColumnGeneration:
             elif not binding.any():
                 self._finish(master.point(relaxation.number, relaxation.depth), accuracy)
             if master.box.is_tight or (block is None and binding.any()):
-                master.move_box(binding, exhausted=block is None)
+                found = 0 if block is None else len(block.columns)
+                master.move_box(binding, found)
 
     def _is_within(self, lower: float, share: float) -> bool:
         """Whether the LP's value is above `lower` by no more than this share of the node's gap."""
@@ -141,7 +145,8 @@ class ColumnGeneration:
         for mispricings in itertools.count():
             if self._is_accurate():
                 return None
-            stable = self._stabilization.stabilized(duals, mispricings)
+            is_slow = self._iterations > self._unsmoothed
+            stable = self._stabilization.stabilized(duals, mispricings) if is_slow else duals
             priced, estimate = self._price(stable, effort, may_roll_back)
             if stable is duals or self._relaxation.is_pruned:
                 self._stabilization.update(stable, estimate, None)
@@ -177,7 +182,14 @@ class ColumnGeneration:
         return tuning.least + int(growth * tuning.per_row * len(self._master.rows))
 
     def clean_up(self, *, cuts: bool) -> None:
-        self._master.clean_up(self._relaxation.domain, self._column_target(), rows=cuts)
+        """A centre that leans on dropped cuts is far from feasible, and gives way to the LP's duals."""
+        master, centre = self._master, self._centre
+        last = master.duals()
+        master.clean_up(self._relaxation.domain, self._column_target(), rows=cuts)
+        if cuts and centre is not None:
+            lost = abs(centre.duals.values).sum() - abs(centre.duals.values_on(master.rows)).sum()
+            if lost > LOST_SHARE * self._relaxation.gap(last.lp_value):
+                self._centre = Certificate(last, centre.bound)
 
     def _finish(self, point: Point, accuracy: Accuracy) -> None:
         relaxation, step = self._relaxation, self._incumbent.scale.step

@@ -11,6 +11,7 @@ from instances.arrays import Flags, Floats
 from pricing.support.limits import PrecisionLimit
 
 BOX_ACCELERATION = 2.0  # The factor on the caps' growth when no column is left.
+HURRY, HURRIED_GROWTH = 1.5, 0.3  # The same when few are left, and the most that this gives.
 PENALTY_GROWTH = 8.0  # The factor by which an artificial column's cost is raised.
 
 
@@ -26,6 +27,10 @@ class DualBox:
 
     def widen(self, binding: Flags) -> None:
         self.caps[binding] += self._growth * np.maximum(self.caps[binding], self._typical)
+
+    def hurry(self) -> None:
+        """Few columns are left to find within the box."""
+        self._growth = max(self._growth, min(HURRIED_GROWTH, HURRY * self._growth))
 
     def push(self, span: float) -> None:
         """No column is left to find within the box, and it still binds."""

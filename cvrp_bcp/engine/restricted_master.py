@@ -199,11 +199,13 @@ class RestrictedMaster:
         origin = Origin(self._formulation, tuple(self.columns), self.duals(), node, depth)
         return Point(self.rows, columns, values, flows, self.objective, origin)
 
-    def move_box(self, binding: Flags, *, exhausted: bool) -> None:
-        """`exhausted` says that pricing has found nothing new within it."""
-        if exhausted:
+    def move_box(self, binding: Flags, found: int) -> None:
+        """Pricing has `found` so many new columns within it."""
+        if not found:
             self._statistics["penalty_raises"] += not self.box.is_tight
             self.box.push(self._span) if binding.any() else self.box.open()
+        elif binding.any() and found < self._tuning.few_columns * len(self.rows):
+            self.box.hurry()
         if self.box.is_tight:
             self.box.widen(binding)
         self._lp.set_first_costs(self.box.caps)

@@ -10,6 +10,7 @@ from pricing.labelling.ng import stages
 from pricing.protocol import Effort, PricingResult, Request
 
 FAILED_STAGE_RATIO = 5.0  # It stands for `stage_ratio` if the stage has just failed.
+CALL_STEPS = 20_000  # What any stage costs beside its labels and its arcs.
 TIMED_EXACT = 10.0  # With time, the guess at the first exact labelling, in heuristic ones.
 
 
@@ -17,7 +18,7 @@ class StageChoice:
     HISTORY: ClassVar[tuple[str, ...]] = ("_calls", "_steps", "_guesses")
 
     def __init__(self, graph: Graph, tuning: RoutePricingParameters) -> None:
-        self._set_up, self._tuning, self._calls = graph.costs.size, tuning, 0
+        self._set_up, self._tuning, self._calls = graph.costs.size + CALL_STEPS, tuning, 0
         self._guesses = graph.timing is not None
         """Narrow windows can make the exact stage as cheap as any, from the start."""
         self._steps: dict[str, float] = {}
