@@ -13,7 +13,9 @@ class ColumnParameters:
     rough_share: float = tunable(0.15, "Of the gap: what a rough point may leave", least=0)
     close_share: float = tunable(0.02, "Of the gap: what a proven bound may leave", least=0)
     dense_rows: int = tunable(3000, "An LP with more rows goes to SoPlex", least=0, most=30_000)
-    few_columns: float = tunable(0.3, "With fewer new ones per row, the caps on the duals rise faster", least=0)
+    few_columns: float = tunable(
+        0.3, "With fewer new ones per row, the caps on the duals rise faster", least=0
+    )
     box_growth: float = tunable(
         0.02, "The share by which a binding cap on a dual rises", least=1e-4
     )

@@ -13,7 +13,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from instances import tolerances
-from instances.arrays import Floats
+from instances.arrays import Floats, Ints
 from pricing import _native
 from pricing.findings import Findings
 from pricing.labelling.labeller import (
@@ -168,8 +168,7 @@ class VisitPenalties:
             if not findings.finished and findings.best - bound < self._fix_at_gap:
                 self._fix_at_gap = FIX_AGAIN * (findings.best - bound)
                 labelling.complete(threshold, poll)
-                findings.keep_only(useful := useful_arcs(labelling.bucket_arcs(threshold, poll)))
-                self._tours.costs[~useful] = np.inf
+                self._fix(labelling.bucket_arcs(threshold, poll))
         if self._estimate - bound > lp_gap:  # The heuristic has missed much.
             self._labels = min(MOST_LABELS, 2 * self._labels)
         for tour in found:
@@ -177,3 +176,11 @@ class VisitPenalties:
         for tour in list(found)[: tuning.starts // 2]:
             improve(findings, self._tours, MOVES, tour)
         return found
+
+    def _fix(self, bucket_arcs: Ints) -> None:
+        self._findings.keep_only(useful := useful_arcs(bucket_arcs))
+        self._tours.costs[~useful] = np.inf
+        request = dataclasses.replace(
+            self._labeller.request, windows=np.where(useful, bucket_arcs, 0)
+        )
+        self._labeller = dataclasses.replace(self._labeller, request=request)
