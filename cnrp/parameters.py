@@ -18,6 +18,12 @@ class HeuristicParameters:
     )
     temperature: float = tunable(0.3, "The first temperature for routes, in mean arcs")
     pyvrp_from_seconds: float = tunable(1.0, "The heuristic's seconds before PyVRP joins", least=0)
+    recombine_from_seconds: float = tunable(
+        2.0, "The same before its routes are recombined", least=0
+    )
+    recombined_share: float = tunable(
+        0.1, "Of its seconds so far, the most for one recombination", least=0, most=100
+    )
     pyvrp_share: float = tunable(0.25, "Of each run, for PyVRP", least=0, most=1)
 
 

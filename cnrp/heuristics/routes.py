@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from cnrp import _native
 from cnrp.capacity_cuts import fleet_range
 from cnrp.context import Context
+from cnrp.heuristics.recombination import Recombination
 from instances.arrays import Floats
 from instances.model.solution import Solution
 from instances.model.traits import TIMED, Trait, traits_of
@@ -51,10 +52,9 @@ class RouteHeuristic:
         self._suits_pyvrp = traits_of(context.instance) <= {Trait.DIRECTED, *TIMED}
         self._pyvrp: PyvrpSearch | None = None
         self._random = random.Random(context.switches.seed)
-        self.spent = 0.0
-        self._anneal(
-            self._annealing, 0, self._tuning.temperature
-        )  # Something to return, however soon time runs out.
+        self._recombination, self.spent = Recombination(context), 0.0
+        # Something to return, however soon time runs out.
+        self._anneal(self._annealing, 0, self._tuning.temperature)
 
     def _search_on(self, costs: Floats) -> _native.RouteSearch:
         context = self._context
@@ -77,8 +77,9 @@ class RouteHeuristic:
             annealing.begin(start, context.is_large, context.budget.check)
             first_temperature *= TIMED_HEAT if context.instance.timed else 1
             temperatures = first_temperature, LAST_TEMPERATURE
-            if routes := annealing.anneal(moves, *temperatures, context.budget.check):
-                context.incumbent.offer(Solution(routes))
+            routes = annealing.anneal(moves, *temperatures, context.budget.check)
+            if routes and context.incumbent.offer(Solution(routes)):
+                self._recombination.add(routes)
         return routes
 
     def search_with(self, costs: Floats, seconds: float) -> None:
@@ -124,3 +125,6 @@ class RouteHeuristic:
             self.spent += self._tuning.pyvrp_share * seconds
             seconds *= 1 - self._tuning.pyvrp_share
         self._anneal(self._annealing, seconds, self._tuning.temperature)
+        tuning = self._tuning
+        if self.spent >= tuning.recombine_from_seconds and tuning.recombined_share:
+            self.spent += self._recombination.search(tuning.recombined_share * self.spent)

@@ -182,7 +182,7 @@ class ColumnGeneration:
         return tuning.least + int(growth * tuning.per_row * len(self._master.rows))
 
     def clean_up(self, *, cuts: bool) -> None:
-        """A centre that leans on dropped cuts is far from feasible, and gives way to the LP's duals."""
+        """A centre that leans on dropped cuts is far from feasible, and gives way to the duals."""
         master, centre = self._master, self._centre
         last = master.duals()
         master.clean_up(self._relaxation.domain, self._column_target(), rows=cuts)

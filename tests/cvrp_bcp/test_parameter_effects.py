@@ -66,13 +66,14 @@ CROWDED = cvrp_bcp.Instance.from_coordinates(
     [(0, 0)] + [(9, 0), (0, 9), (9, 9)] * 4, [0, *range(3, 15)], 30
 )
 TIMED = functools.partial(cvrp_bcp.solve, hard_timed_instance(0))
+AT_ONCE = {"heuristic.pyvrp_from_seconds": 0, "heuristic.recombine_from_seconds": 0}
 TRENCH = {"problem": "ctp", "tau": 9}
 CASES = {
     "label": [tour("auto"), tour("auto", 12)],
     "penalties": [tour("label", set={"penalties.from_steps": 100})],
     "bac": [tour("bac", 18)],
     "partial": [tour("partial", 16)],
-    "heuristic": [DEFAULT, routes(30, 4, 2, set={"heuristic.pyvrp_from_seconds": 0}), TIMED],
+    "heuristic": [DEFAULT, routes(30, 4, 2, set=AT_ONCE), TIMED],
     "model": [routes(18, 4, method="edge")],
     "combs": [routes(18, 4, method="edge")],
     "addresses": [functools.partial(cvrp_bcp.solve, CROWDED)],

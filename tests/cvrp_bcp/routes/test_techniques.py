@@ -33,7 +33,7 @@ FIRING = {
     "enumeration": ("inspected_routes", POOLS),
     "partition_search": ("partition_searches", {}),
     "cut_clean_up": ("cuts_dropped", LABELS),
-    "smoothing": ("smoothed_calls", TREE),
+    "smoothing": ("smoothed_calls", TREE | {"tuning": {"smoothing.after": 0}}),
     "strong_branching": ("strong_branches", TREE),
 }
 """Each technique's counter, and the other techniques that would leave it nothing to do."""

@@ -1,0 +1,100 @@
+"""Set partitioning over the routes of the heuristic's solutions (Rochat and Taillard 1995).
+
+With many routes, each run gets some regions right and others wrong. This takes the best of each.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from cnrp.capacity_cuts import fleet_range
+from cnrp.context import Context
+from instances.arrays import Floats
+from instances.model.instance import Instance
+from instances.model.solution import Solution
+from pricing.support.scip.model import Model, Rules, Stage
+from pricing.support.scip.rows import Row, grouped
+from pricing.support.statistics import Statistics
+
+Route = tuple[int, ...]
+FIRST_ROUTES, MOST_ROUTES = 3.0, 20.0  # Per node.
+GROWTH, RETREAT = 1.4, 0.7  # Of their number, after a search that ends and after one that does not.
+SET_UP_SECONDS, SECONDS_PER_STEP = 1e-4, 1e-8  # The first is per route.
+
+
+def route_cost(instance: Instance, route: Route) -> float:
+    arcs = instance.costs[(0, *route), (*route, 0)]
+    loads = instance.demands[list(route)][::-1].cumsum()[::-1]
+    return float(instance.tau * arcs.sum() + instance.load_rate * (arcs[:-1] * loads).sum())
+
+
+class _Partitioning(Rules):
+    """Its bounds hold for these routes alone, and so go nowhere."""
+
+    def __init__(self, context: Context, routes: dict[Route, float], seconds: float) -> None:
+        self._incumbent, self._routes, self._seconds = context.incumbent, list(routes), seconds
+        self.statistics, self.is_complete = Statistics(), False
+        self.model = Model(context.incumbent.scale)
+        chosen = self.model.add(np.array(list(routes.values())), integer=True)
+        owners = np.repeat(chosen, [len(route) for route in routes])
+        visits = grouped(np.concatenate(self._routes), context.instance.size)[1:]
+        self.model.rows += [Row(owners[places], 1.0, 1, 1) for places in visits]
+        self.model.rows.append(Row(chosen, 1.0, *fleet_range(context.instance)))
+        self.model.settings["branching/relpscost/maxreliable"] = 1
+
+    @property
+    def seconds(self) -> float:
+        return SET_UP_SECONDS * len(self._routes) + SECONDS_PER_STEP * self.statistics["lp_steps"]
+
+    def separate(self, values: Floats, stage: Stage) -> Sequence[Row]:
+        return []
+
+    def offer(self, values: Floats) -> bool:
+        chosen = np.flatnonzero(values > 0.5)
+        return self._incumbent.offer(Solution([self._routes[k] for k in chosen]))
+
+    def cutoff(self) -> float:
+        return self._incumbent.cutoff
+
+    def report(self, bound: float, nodes: int) -> bool:
+        self.is_complete = bound > self.cutoff()
+        return self.is_complete or self.seconds > self._seconds
+
+
+class Recombination:
+    def __init__(self, context: Context) -> None:
+        self._context, self._count = context, FIRST_ROUTES * context.instance.size
+        self._routes: dict[frozenset[int], tuple[float, float, Route]] = {}
+        """By customers: the best solution that has them as a route, and their best route."""
+
+    def add(self, routes: Sequence[Sequence[int]]) -> None:
+        """Those of a feasible solution."""
+        instance = self._context.instance
+        costs = {route: route_cost(instance, route) for route in map(tuple, routes)}
+        total = math.fsum(costs.values())
+        for route, cost in costs.items():
+            known = self._routes.get(key := frozenset(route), (total, cost, route))
+            self._routes[key] = min(total, known[0]), *min((cost, route), known[1:])
+
+    def search(self, seconds: float) -> float:
+        """Among the routes of the best solutions. Returns the seconds that it has taken."""
+        from pricing.support.scip.mip import ScipSearch
+
+        context, size = self._context, self._context.instance.size
+        if (best := context.incumbent.guide) is None or not best.routes:
+            return 0.0
+        self.add(best.routes)
+        kept = sorted(self._routes.values())[: int(MOST_ROUTES * size)]
+        self._routes = {frozenset(each[2]): each for each in kept}
+        routes = {route: cost for _, cost, route in kept[: int(self._count)]}
+        rules = _Partitioning(context, routes, seconds)
+        with context.statistics.timing("heuristic"):
+            search = ScipSearch(
+                rules.model, rules, context.budget, rules.statistics, cautious=False
+            )
+            search.solve(root_only=False)
+        context.statistics["recombinations"] += 1
+        grown = GROWTH * len(routes) if rules.is_complete else RETREAT * len(routes)
+        self._count = max(size, self._count if rules.is_complete else 0, grown)
+        return rules.seconds
