@@ -42,6 +42,8 @@ def tour(pricer, customers=25, **options):
 
 PLAIN = {"heuristic": False, "enumeration": False}
 CUTS = routes(24, 4, 3, pricer="ng:3", **PLAIN)
+MORE_CUTS = [routes(28, 4, seed, pricer="ng:3", **PLAIN) for seed in (2, 1)]
+SMOOTHED = routes(24, 4, 3, pricer="ng:3", set={"smoothing.after": 0}, **PLAIN)
 TREE = hard(2, 15, set={"cuts.tailing_off": 0.3}, **PLAIN)
 STALLING = hard(
     1, 11, pricer="ng:2", smoothing=False, set={"columns.least": 0, "columns.per_row": 0.1}
@@ -52,8 +54,10 @@ POOLS = routes(40, 5, 4, partition_search=False, rank1_cuts=False, set=SMALL_POO
 SHORT_PASSES = {"partition.least_seconds": 1e-3, "partition.dive_seconds": 1e-3}
 FEW_PASSES = {"partition.share": 0.1, "partition.between_cuts": 0.4}
 PASSES = routes(45, 5, 2, rank1_cuts=False, set=SHORT_PASSES | FEW_PASSES)
+BEFORE_BRANCHING = routes(42, 5, 2, rank1_cuts=False, set=SHORT_PASSES | FEW_PASSES)
 AS_LARGE = {"annealing.large_from": 20, "annealing.first_moves": 5, "ascent.last_steps": 8}
 LARGE = routes(50, 2, 1, gap=0.03, set=AS_LARGE)
+LARGE_AND_LONG = routes(30, 8, 2, gap=0.03, set=AS_LARGE)
 LARGE_PROOF = routes(25, 5, 1, set=AS_LARGE | {"turns.master_nodes": 20})
 UNITS = tree(
     14,
@@ -107,12 +111,13 @@ CASES = {
         routes(24, 6, 1, set={"edge_root.shortest_routes": 1}),
     ],
     "enumeration": [POOLS],
-    "partition": [DEFAULT, PASSES],
-    **dict.fromkeys(("annealing", "ascent", "turns"), (LARGE, LARGE_PROOF)),
+    "partition": [DEFAULT, BEFORE_BRANCHING, PASSES],
+    **dict.fromkeys(("annealing", "ascent", "turns"), (LARGE, LARGE_AND_LONG, LARGE_PROOF)),
     **dict.fromkeys(("branching", "cuts"), (TREE, CUTS, POOLS, DEFAULT)),
     **dict.fromkeys(
-        ("ng", "columns", "smoothing", "pricing", "rank1"), (CUTS, TREE, STALLING, DEFAULT)
+        ("ng", "columns", "pricing", "rank1"), (CUTS, TREE, STALLING, DEFAULT, *MORE_CUTS)
     ),
+    "smoothing": [SMOOTHED, CUTS, TREE, STALLING, DEFAULT],
 }
 
 

@@ -197,7 +197,7 @@ def test_a_hook_that_fails_on_the_annealing_thread_ends_the_solve():
     ("problem", "method"), [("cvrp", "bcp"), ("cvrp", "flow"), ("cstp", "edge"), ("tsp", "edge")]
 )
 def test_the_gap_stops_every_method(problem, method):
-    instance = generate_cvrp(40, route_size=8, seed=4).with_rules(problem=problem)
+    instance = generate_cvrp(40, route_size=8, seed=5).with_rules(problem=problem)
     result = cvrp_bcp.solve(instance, method=method, gap=0.15)
     assert result.status == "gap_limit" and 0 < result.gap <= 0.15
 
