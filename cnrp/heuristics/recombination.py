@@ -82,12 +82,13 @@ class Recombination:
         from pricing.support.scip.mip import ScipSearch
 
         context, size = self._context, self._context.instance.size
-        if (best := context.incumbent.guide) is None or not best.routes:
+        affordable = seconds / (2 * SET_UP_SECONDS)
+        if (best := context.incumbent.guide) is None or not best.routes or affordable < size:
             return 0.0
         self.add(best.routes)
         kept = sorted(self._routes.values())[: int(MOST_ROUTES * size)]
         self._routes = {frozenset(each[2]): each for each in kept}
-        routes = {route: cost for _, cost, route in kept[: int(self._count)]}
+        routes = {route: cost for _, cost, route in kept[: int(min(self._count, affordable))]}
         rules = _Partitioning(context, routes, seconds)
         with context.statistics.timing("heuristic"):
             search = ScipSearch(

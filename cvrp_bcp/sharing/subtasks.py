@@ -15,6 +15,7 @@ from cvrp_bcp.engine.relaxation import Relaxation
 from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.sharing.messages import Answer, Job, Subtask
 
+CLOSER_RECORDS = {"deepening", "listing", "partitions"}  # What an answer teaches its owner.
 REQUEST_SHARE = 0.05
 """Of a worker's time, the most for offering subtasks. So a node with a large pool offers fewer."""
 SPARE_SHARE, SPARE_SECONDS = 0.1, 0.3
@@ -66,7 +67,7 @@ def perform(subtask: Subtask, parts: Parts, resources: Resources) -> Answer | No
     if subtask.job is Job.SEARCHES:
         bound = parts.closer.bound(payload) if parts.closer else -math.inf
         records = resources.history.records()
-        own = {name: records[name] for name in records.keys() & {"deepening"}}
+        own = {name: records[name] for name in records.keys() & CLOSER_RECORDS}
         return Answer(subtask.owner, subtask.token, bound, own)
     for heuristic in parts.heuristics:
         heuristic.improve(payload)

@@ -25,7 +25,8 @@ inline bool extracts_bits() {
   return __builtin_cpu_supports("bmi2") && !__builtin_cpu_is("amdfam17h");  // Slow on that.
 }
 inline Word extracted(Word word, Word mask) {
-  asm("pextq %2, %1, %0" : "=r"(word) : "r"(word), "r"(mask));
+  // Without `volatile`, the compiler may run it ahead of the test for the processor.
+  asm volatile("pextq %2, %1, %0" : "=r"(word) : "r"(word), "r"(mask));
   return word;
 }
 #else

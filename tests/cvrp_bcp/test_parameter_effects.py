@@ -70,7 +70,11 @@ CROWDED = cvrp_bcp.Instance.from_coordinates(
     [(0, 0)] + [(9, 0), (0, 9), (9, 9)] * 4, [0, *range(3, 15)], 30
 )
 TIMED = functools.partial(cvrp_bcp.solve, hard_timed_instance(0))
-AT_ONCE = {"heuristic.pyvrp_from_seconds": 0, "heuristic.recombine_from_seconds": 0}
+AT_ONCE = {
+    "heuristic.pyvrp_from_seconds": 0,
+    "heuristic.recombine_from_seconds": 0,
+    "heuristic.recombined_share": 1,
+}
 TRENCH = {"problem": "ctp", "tau": 9}
 CASES = {
     "label": [tour("auto"), tour("auto", 12)],

@@ -229,13 +229,16 @@ def test_idle_workers_help_with_the_root(on_threads, monkeypatch):
 
     monkeypatch.setattr(IdleWorkers, "_offer", offer_and_wait)
     monkeypatch.setattr(IdleWorkers, "_may_offer", may_offer)
-    monkeypatch.setattr(IdleWorkers, "accept", lambda *call: answers.append(accept(*call)))
+    monkeypatch.setattr(
+        IdleWorkers, "accept", lambda *call: (accept(*call), answers.append(call[1]))
+    )
     instance, options, best = search("branching")
     has_branched, shy = [], {"partition.before_branching": 0}
     monkeypatch.setattr("cvrp_bcp.routes.enumeration.partition_search.ON_IDLE_THREAD", 0)
     options = options | {"enumeration": True, "heuristic": True, "set": shy}
     result = on_threads(instance, options, 3, 0, hooks=Hooks(on_node=has_branched.append))
-    assert result.bound == result.objective == best and answers
+    assert result.bound == result.objective == best
+    assert any(answer.records["listing"]["budget"] for answer in answers)
     assert result.statistics["heuristics_errands"] and result.statistics["searches_errands"]
 
 
