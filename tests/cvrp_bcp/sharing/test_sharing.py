@@ -233,7 +233,7 @@ def test_idle_workers_help_with_the_root(on_threads, monkeypatch):
         IdleWorkers, "accept", lambda *call: (accept(*call), answers.append(call[1]))
     )
     instance, options, best = search("branching")
-    has_branched, shy = [], {"partition.before_branching": 0}
+    has_branched, shy = [], {"partition.before_branching": 0, "partition.least_seconds": 1e-3}
     monkeypatch.setattr("cvrp_bcp.routes.enumeration.partition_search.ON_IDLE_THREAD", 0)
     options = options | {"enumeration": True, "heuristic": True, "set": shy}
     result = on_threads(instance, options, 3, 0, hooks=Hooks(on_node=has_branched.append))
