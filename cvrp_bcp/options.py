@@ -66,6 +66,7 @@ class Options(Switches):
     early_bound: bool = True
     addresses: bool = True
     address_branching: bool = True
+    address_sets: bool = True
 
     symmetry: bool = True
     limited_memory: bool = True

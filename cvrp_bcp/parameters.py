@@ -62,6 +62,10 @@ class AddressParameters:
         least=0,
         most=1,
     )
+    most: int = tunable(12, "The most addresses for a search over their sets", least=0, most=16)
+    par_seconds: float = tunable(
+        0.4, "That search gets the geometric mean of this and the master's work", least=0
+    )
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,8 @@
 from cnrp.capacity_cuts import route_length
 from cvrp_bcp.addresses import crowded_share
 from cvrp_bcp.arcs.edge_root import NAMED, TOO_LARGE
-from cvrp_bcp.plan import AT_ROOT_ONLY, GRAPHS, OWN_BOUND, ROUTES, Facts, Part
+from cvrp_bcp.plan import AT_ROOT_ONLY, GRAPHS, OWN_BOUND, ROUTES, Facts, Objection, Part
+from cvrp_bcp.routes.address_sets.packing import MOST_CUSTOMERS
 from cvrp_bcp.routes.branching import BRANCHING_RULES, EARLY_RULES, FIRST_RULES
 from cvrp_bcp.routes.cuts import CUT_FAMILIES
 from cvrp_bcp.search_tree import ENGINE_PARTS
@@ -12,6 +13,10 @@ from pricing.protocol import Feature
 
 TWO_WAY = GRAPHS - {Trait.LOAD_COSTS}
 """Those with which routes can be labelled from both ends."""
+STUDIED: Objection = (
+    "hooks and plug-ins are to see the whole search",
+    lambda facts: facts.plugins or facts.hooks.watch_the_master,
+)
 
 
 def _suits_no_edge_model(facts: Facts) -> bool:
@@ -32,12 +37,23 @@ def _has_few_shared_addresses(facts: Facts) -> bool:
     return not share or share < facts.parameters.addresses.least_share
 
 
+def _has_too_many_address_sets(facts: Facts) -> bool:
+    count = len(set(facts.model.addresses[1:].tolist()))
+    is_large = facts.is_large or facts.instance.size > MOST_CUSTOMERS
+    return is_large or count > facts.parameters.addresses.most
+
+
 def parts() -> dict[str, Part]:
     return {
         "symmetry": Part(REVERSIBLE),
         "addresses": Part(
             {Trait.DIRECTED, Trait.LOAD_COSTS},
             unless=(("few customers share an address", _has_few_shared_addresses),),
+        ),
+        "address_sets": Part(
+            {Trait.DIRECTED},
+            builds_on="addresses",
+            unless=(("it would be too large", _has_too_many_address_sets), OWN_BOUND, STUDIED),
         ),
         "heuristic": Part(ROUTES),
         "long_annealing": Part(

@@ -1,4 +1,4 @@
-"""Routes: the edge model's try, if they are long, and then the master."""
+"""Routes: the searches that suit few addresses or long routes, and then the master."""
 
 from collections.abc import Callable
 
@@ -11,6 +11,7 @@ from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.oracle import Oracle
 from cvrp_bcp.parameters import ROUTES_ON_SCIP
 from cvrp_bcp.plan import ROUTES, Plan
+from cvrp_bcp.routes.address_sets.search import FIRST_WORK, AddressSearch
 from cvrp_bcp.routes.master import RouteMaster
 from cvrp_bcp.routes.parts import parts
 from cvrp_bcp.routes.warm_start import WarmStart
@@ -40,10 +41,23 @@ def solve(
 
         return LargeSolver(plan, bounds, resources, search).solve(is_resumed=tree.is_resumed)
     schedule = tracked_schedule(plan, bounds, resources, first_run=not tree.is_resumed)
+    by_address = AddressSearch(plan, bounds, resources) if plan.has("address_sets") else None
+    if by_address and not plan.asks_for_master:
+        by_address.take_turn(FIRST_WORK)
+        if bounds.closed:
+            return None
+
+    def pause() -> None:
+        schedule.restart_if_due(resources.work)
+        if by_address:
+            by_address.take_turn(resources.work)
+            if bounds.closed:
+                resources.budget.stop()
+
     edge_try, arcs = EdgeTry(plan, bounds, resources, is_resumed=tree.is_resumed), None
     if edge_try.is_due and (arcs := edge_try.arcs_left(schedule)) is None:
         return None
-    return search(schedule, arcs)
+    return search(schedule, arcs, None, pause)
 
 
 SOLVER = Solver(ROUTES, "dense", parts, solve, ROUTES_ON_SCIP)

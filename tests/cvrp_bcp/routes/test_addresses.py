@@ -10,8 +10,10 @@ from promise import solve_on_either_lp
 from randoms import hard_instance
 
 import cvrp_bcp
-from cvrp_bcp import Instance
+from cvrp_bcp import Fleet, Instance
 from cvrp_bcp.addresses import addresses
+from cvrp_bcp.routes.address_sets.walks import Walks
+from cvrp_bcp.search_tree import SearchTree
 
 
 def crowded(seed, **rules):
@@ -42,7 +44,7 @@ def test_the_order_loses_no_optimum(options):
     counts = Counter()
     for seed in range(16):
         instance = crowded(seed, gamma=options.get("gamma", 0))
-        result = solve_on_either_lp(instance, method="bcp", **options)
+        result = solve_on_either_lp(instance, method="bcp", address_sets=False, **options)
         assert "addresses" in result.plan["on"]
         assert result.status.proven and result.bound == pytest.approx(optimum(instance))
         counts.update(result.statistics)
@@ -64,3 +66,47 @@ def test_a_debug_solution_may_have_any_order():
 def test_time_tells_customers_apart():
     instance = crowded(1).with_rules(max_duration=1e4)
     assert "does not take" in cvrp_bcp.solve(instance).plan["off"]["addresses"]
+
+
+def split_addresses(seed):
+    """Nine customers in nearly full vehicles, under every kind of fleet and of costs."""
+    rng = np.random.default_rng(seed)
+    count, demands = rng.integers(1, 5), rng.integers(seed % 3 > 0, 12, 9)
+    costs = rng.integers(0, rng.choice([4, 60]), (count + 1, count + 1)).astype(float)
+    costs += rng.random(costs.shape) * (seed % 5 == 0)
+    costs[rng.random(costs.shape) < 0.15 * (seed % 4 == 0)] = np.inf
+    costs = np.minimum(costs, costs.T) if seed % 2 else costs
+    np.fill_diagonal(costs, 0)
+    places, vehicles = [0, *rng.integers(1, count + 1, 9)], int(rng.integers(1, 5))
+    capacity = int(max(demands.max(), math.ceil(demands.sum() / vehicles) + rng.integers(2)))
+    fleet = (None, vehicles, vehicles + 1, Fleet(vehicles, exact=False))[rng.integers(4)]
+    return Instance(costs[np.ix_(places, places)], [0, *demands], capacity, fleet=fleet)
+
+
+@pytest.mark.filterwarnings("ignore:one triangle")
+def test_address_sets_alone_prove_the_optimum_or_a_bound(monkeypatch):
+    monkeypatch.setattr(SearchTree, "explore", lambda *_: None)
+    proofs = Counter()
+    for instance in map(split_addresses, range(120)):
+        result, best = cvrp_bcp.solve(instance, heuristic=False, edge_root=False), optimum(instance)
+        assert result.bound <= best * (1 + 1e-9)
+        if result.status.proven:
+            assert result.bound == pytest.approx(best)
+        if result.statistics.get("address_steps"):
+            proofs[result.status.value] += 1
+    assert proofs["optimal"] > 0.7 * proofs.total() > 0 < proofs["infeasible"]
+
+
+def test_a_walk_comes_back_where_that_is_cheaper():
+    costs = np.array([[0, 1, 9], [1, 0, 1], [9, 1, 0]], dtype=float)
+    walks = Walks(costs)
+    assert walks.costs.tolist() == [math.inf, 2, 18, 4] and walks.through(0b11) == [0, 1, 0]
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_address_sets_end_a_master_that_is_asked_for(monkeypatch, threads):
+    monkeypatch.setattr("cvrp_bcp.routes.address_sets.search.FIRST_WORK", 0.01)
+    for instance in map(crowded, (1, 2, 4)):
+        result = cvrp_bcp.solve(instance, pricer="label", heuristic=False, threads=threads)
+        assert result.status.proven and result.bound == pytest.approx(optimum(instance))
+        assert result.statistics["address_steps"] and result.statistics["pricing_calls"]
