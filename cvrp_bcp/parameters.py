@@ -106,6 +106,7 @@ class EdgeRootParameters:
     )
     shortest_large_routes: float = tunable(50.0, "The same on a large instance", least=0)
     par_length: float = tunable(10.0, "It gets (route length / this) ^ 4 seconds", least=1e-3)
+    par_size: int = tunable(130, "With fewer nodes, its search for routes gets (nodes / this) ^ 4")
     largest_gap: float = tunable(
         0.006, "To branch on, in mean arcs per squared route length", least=0
     )

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from cnrp.arcs import is_undirected
-from cnrp.capacity_cuts import route_length
+from cnrp.capacity_cuts import route_length, subtree_size
 from cnrp.context import Context
 from cnrp.heuristics.schedule import Schedule
 from cnrp.models.base import MAX_VARIABLES, Formulation
@@ -86,7 +86,12 @@ class EdgeRoot(Formulation):
         self._bounds, self._tuning = bounds, tuning
         self._length = length or route_length(context.instance)
         allowance = (self._length / (par_length or tuning.par_length)) ** 4
-        self._work_limit, self._allowance = allowance / 2 + root_seconds, allowance + search_seconds
+        self._work_limit = allowance / 2 + root_seconds
+        if not (instance := context.instance).problem.is_tree:
+            # The route master is quick on few customers, unless many of them are light.
+            size = instance.size * subtree_size(instance) / self._length
+            allowance *= min(1, size / tuning.par_size) ** 4
+        self._allowance = allowance + search_seconds
         self._pause, self._seconds = pause, context.budget.remaining
         self._share = WHOLE_SHARE if context.is_large else ROOT_SHARE
         self.tried_with = math.inf

@@ -113,6 +113,7 @@ CASES = {
         ),
         routes(24, 6, 1, gap=0.001, set=AS_LARGE),
         routes(24, 6, 1, set={"edge_root.shortest_routes": 1}),
+        routes(30, 10, 0, set={"edge_root.shortest_routes": 1, "edge_root.largest_gap": 0.05}),
     ],
     "enumeration": [POOLS],
     "partition": [DEFAULT, BEFORE_BRANCHING, PASSES],
