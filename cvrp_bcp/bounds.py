@@ -1,6 +1,7 @@
 """What a solve has proven so far. It is valid at every moment, so a stop loses nothing."""
 
 import math
+import threading
 
 from cnrp.incumbent import Incumbent
 from cvrp_bcp.engine.resources import Resources
@@ -24,7 +25,7 @@ class Bounds:
     ) -> None:
         """It tells the observer of each change, and ends the solve at the relative `gap`."""
         self._gap, self._resources, self._observer = gap, resources, observer
-        self._node_limit = node_limit
+        self._node_limit, self._lock = node_limit, threading.Lock()
         upper_bound = math.inf if upper_bound is None else upper_bound
         self.incumbent = Incumbent(instance, upper_bound, self._announce)
         self.lower = 0.0
@@ -40,7 +41,10 @@ class Bounds:
         """A search that counts its own nodes, as SCIP's, ends here when it has passed the limit."""
         if nodes > self._node_limit:
             raise LimitReached(Status.NODE_LIMIT)
-        self.nodes, self.lower = max(self.nodes, nodes), max(self.lower, float(bound))
+        if nodes > self.nodes:
+            self.nodes = nodes
+        with self._lock:
+            self.lower = max(self.lower, float(bound))
         if self.is_at_root:
             self.root = min(self.lower, self.incumbent.to_beat)
         self._report()

@@ -14,8 +14,8 @@ from pricing.protocol import Feature
 TWO_WAY = GRAPHS - {Trait.LOAD_COSTS}
 """Those with which routes can be labelled from both ends."""
 STUDIED: Objection = (
-    "hooks and plug-ins are to see the whole search",
-    lambda facts: facts.plugins or facts.hooks.watch_the_master,
+    "the master's own search is studied",
+    lambda facts: facts.plugins or facts.hooks.watch_the_master or facts.options.node_limit,
 )
 
 

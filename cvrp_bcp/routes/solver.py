@@ -42,7 +42,9 @@ def solve(
         return LargeSolver(plan, bounds, resources, search).solve(is_resumed=tree.is_resumed)
     schedule = tracked_schedule(plan, bounds, resources, first_run=not tree.is_resumed)
     by_address = AddressSearch(plan, bounds, resources) if plan.has("address_sets") else None
-    if by_address and not plan.asks_for_master:
+    earlier_work = resources.work  # A resumed run begins that search anew.
+    # Workers price on their own, so with them this turn is the only one.
+    if by_address and (plan.has_workers or not plan.asks_for_master):
         by_address.take_turn(FIRST_WORK)
         if bounds.closed:
             return None
@@ -50,7 +52,7 @@ def solve(
     def pause() -> None:
         schedule.restart_if_due(resources.work)
         if by_address:
-            by_address.take_turn(resources.work)
+            by_address.take_turn(resources.work - earlier_work)
             if bounds.closed:
                 resources.budget.stop()
 

@@ -19,9 +19,10 @@ from pricing.support.matrix import Entries
 
 ROWS_PER_ROUND = 20
 VIOLATION = 1e-4
-SAFETY = 1 - 1e-12  # On the duals, for the rounding in their sums.
+SAFETY = 1 - 1e-12  # On the duals, for the rounding in a sum of them with no negative term.
 BRANCHING_ROWS = 16  # Of the smallest sets that lack a route, those that are compared.
-MOST_OPEN = 300_000  # Choices, for about 100 MB.
+MOST_BYTES, BYTES_PER_CHILD = 1e8, 300
+CHOICE_STEPS, CHILD_STEPS = 20_000, 500  # Python's work for each, in entries of an array.
 
 
 class Choice(NamedTuple):
@@ -29,6 +30,8 @@ class Choice(NamedTuple):
     """No choice that is still to come costs less. For a cover, that is its cost."""
     cover: Ints | None
     """The routes' sets, unless this choice lacks room."""
+    steps: int = 0
+    """The work since the last choice."""
 
 
 def hall_duals(lp: LinearProgram, costs: Floats, needs: Ints) -> tuple[Ints, Floats]:
@@ -61,26 +64,28 @@ def choices(
     most: int,
     cutoff: Callable[[], float],
 ) -> Iterator[Choice]:
-    """`costs` and the routes that it `needs` are by set, and the count of `customers` by address.
-    Every cover of at most `most` routes comes once, unless it costs more than the cutoff. The last
-    bound is infinite, unless the search has grown too large."""
+    """Each set has a cost, and needs so many routes. `customers` counts those of each address.
+
+    A cover has at most `most` routes, and no more at an address than there are customers. Each
+    comes once, unless it is above the cutoff. The last bound is infinite if none was left out."""
     rows, duals = hall_duals(lp, costs, needs)
     every_set, bits = np.arange(len(needs)), 1 << np.arange(len(customers))
-    root, reduced = float(duals @ needs[rows]), costs - meets(every_set, rows) @ duals
-    sets = every_set[1:][np.argsort(reduced[1:], kind="stable")]
-    sets = sets[root + reduced[sets] <= cutoff()]
-    served, order = meets(sets, rows), itertools.count()
+    alone = costs + (needs[rows] - meets(every_set, rows)) @ duals
+    sets = every_set[1:][np.argsort(alone[1:], kind="stable")]
+    sets = sets[alone[sets] <= cutoff()]
+    served, order, steps, parents = meets(sets, rows), itertools.count(), 0, 0
     # A child has its parent's sets and one more, and may not take those of its elder siblings.
     queue: list[tuple[float, int, tuple[int, ...], Flags, Ints]]
-    queue = [(root, 0, (), np.ones(len(sets), dtype=np.bool_), sets[:0])]
+    queue = [(float(duals @ needs[rows]), 0, (), np.ones(len(sets), dtype=np.bool_), sets[:0])]
     while queue and queue[0][0] <= cutoff():
-        if len(queue) > MOST_OPEN:
+        if len(queue) * BYTES_PER_CHILD + parents * len(sets) > MOST_BYTES:
             return
         bound, _, taken, allowed, elder = heapq.heappop(queue)
         chosen = sets[list(taken)]
         routes = meets(chosen, every_set).sum(axis=0)
         lacking = np.flatnonzero(routes < needs)
-        yield Choice(bound, None if len(lacking) else chosen)
+        yield Choice(bound, None if len(lacking) else chosen, steps)
+        steps = CHOICE_STEPS + len(chosen) * len(every_set)
         if len(taken) == most:
             continue
         to_pay = np.maximum((needs - routes)[rows] - served, 0) @ duals
@@ -93,6 +98,7 @@ def choices(
             smallest = np.argsort(np.bitwise_count(lacking), kind="stable")[:BRANCHING_ROWS]
             helps = meets(lacking[smallest], sets[children])
             children = children[helps[helps.sum(axis=1).argmin()] > 0]
+        steps, parents = steps + served.size + CHILD_STEPS * len(children), parents + 1
         for place, child in enumerate(children.tolist()):
             entry = float(bounds[child]), -next(order), (*taken, child), allowed, children[:place]
             heapq.heappush(queue, entry)

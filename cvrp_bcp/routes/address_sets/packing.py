@@ -30,7 +30,7 @@ def pack(
     step: Callable[[], None],
 ) -> list[list[int]] | None:
     """The route of each of the `demands`, which are by address, or None if they do not fit. A route
-    gets a customer for each stop of its walk. Large demands should come first."""
+    gets at least one customer for each stop of its walk. Large demands should come first."""
     stops = [Counter(walk) for walk in walks]
     visitors = [[r for r, own in enumerate(stops) if own[a]] for a in range(len(demands))]
     order = sorted(range(len(demands)), key=lambda address: len(visitors[address]))

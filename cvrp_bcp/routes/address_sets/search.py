@@ -1,6 +1,7 @@
-"""Try the covers in the order of their cost. The first that can be packed is optimal."""
+"""Try the covers, cheapest first, until the customers fit along the cheapest walks of one."""
 
 import contextlib
+import itertools
 import math
 import threading
 from collections.abc import Iterator
@@ -19,15 +20,15 @@ from instances.model.solution import Solution
 from pricing.support.limits import PrecisionLimit
 from pricing.support.statistics import Statistics
 
-STEP_SECONDS, SET_SECONDS = 1e-5, 5e-9  # Nominal; the second is for each set, in each step.
-STEPS_PER_CHOICE = 5
-MOST_PACKING_STEPS = 20_000
+STEP_SECONDS = 3e-9  # Nominal, for an entry of an array.
+PLACING_STEPS = 4000  # Python's work to place one customer.
+MOST_PLACINGS = 20_000  # For one cover.
 FIRST_WORK = 0.3
-"""Its first turn is as if the master had worked so long. A master that is asked for does."""
+"""Its first turn is the share of this much work. A master that is asked for does that first."""
 
 
 class _Undecided(Exception):
-    """A cover could be neither packed nor ruled out, so the bound stays at its cost."""
+    """A cover could be neither packed nor ruled out, so the search ends with that as its bound."""
 
 
 class AddressSearch:
@@ -44,8 +45,7 @@ class AddressSearch:
         """It goes on until it has had its share, after this much `work` of the master."""
         if work < FIRST_WORK or not self._lock.acquire(blocking=False):
             return
-        rate = STEP_SECONDS + SET_SECONDS * 2 ** len(self._customers)
-        steps, before = math.sqrt(self._tuning.par_seconds * work) / rate, self._steps
+        steps, before = math.sqrt(self._tuning.par_seconds * work) / STEP_SECONDS, self._steps
         try:
             with self._resources.statistics.timing("address_sets"):
                 while self._steps < steps and (bound := next(self._proofs, None)) is not None:
@@ -69,7 +69,7 @@ class AddressSearch:
         counts = np.array([len(own) for own in self._customers])
         with contextlib.suppress(_Undecided, PrecisionLimit):
             for choice in choices(lp, costs, needs, counts, graph.most, lambda: incumbent.cutoff):
-                self._steps += STEPS_PER_CHOICE
+                self._steps += choice.steps
                 yield choice.bound
                 if choice.cover is not None:
                     self._try(choice.cover, choice.bound, walks)
@@ -78,19 +78,19 @@ class AddressSearch:
         """Afterwards, no solution with these sets beats the incumbent."""
         cheapest = [walks.through(addresses) for addresses in cover.tolist()]
         direct = [list(dict.fromkeys(walk)) for walk in cheapest]
-        # A walk that comes back to an address needs two customers there, and a dearer one may not.
+        # A walk that comes back to an address needs two customers there; a dearer one needs one.
         fits = self._offer(cheapest) or (direct != cheapest and self._offer(direct))
         if fits and cost <= self._bounds.incumbent.cutoff:
             raise _Undecided
 
     def _offer(self, walks: list[list[int]]) -> bool:
         """Returns whether the customers fit."""
-        limit = self._steps + MOST_PACKING_STEPS
+        placings = itertools.count()
 
         def step() -> None:
-            self._steps += 1
+            self._steps += PLACING_STEPS + 2 ** len(self._customers)
             self._resources.budget.check()
-            if self._steps > limit:
+            if next(placings) > MOST_PLACINGS:
                 raise _Undecided
 
         if (places := pack(self._demands, walks, self._graph.load_limit, step)) is None:

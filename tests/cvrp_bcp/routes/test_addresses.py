@@ -110,3 +110,14 @@ def test_address_sets_end_a_master_that_is_asked_for(monkeypatch, threads):
         result = cvrp_bcp.solve(instance, pricer="label", heuristic=False, threads=threads)
         assert result.status.proven and result.bound == pytest.approx(optimum(instance))
         assert result.statistics["address_steps"] and result.statistics["pricing_calls"]
+
+
+def test_address_sets_tell_totals_near_1e13_apart_by_one():
+    for seed in range(50, 90):
+        costs = np.random.default_rng(seed).integers(75e10, 95e10, (10, 10)).astype(float)
+        costs, places = np.minimum(costs, costs.T) * (1 - np.eye(10)), [*range(10), 9, 9, 9]
+        costs[0, 1] += 1
+        best = optimum(Instance(costs))
+        instance = Instance(costs[np.ix_(places, places)])
+        result = cvrp_bcp.solve(instance, upper_bound=best + 1, heuristic=False)
+        assert result.statistics["address_steps"] and result.objective == result.bound == best
