@@ -2,7 +2,8 @@
 
 With long routes the LP is so degenerate that its vertices jump about for hundreds of iterations,
 even when smoothed. A nearly optimal point that keeps away from all columns, and is drawn to the
-best duals so far, needs far fewer. Each costs several solves of the LP.
+best duals so far, needs far fewer. Each costs several solves of the LP, and more with each row, so
+they do not pay once the LP has many cuts.
 """
 
 import math
@@ -35,7 +36,7 @@ class CentralDuals:
     def within(self, room: float, vertex: Duals, centre: Duals) -> Duals | None:
         """Their objective is about `room` below the LP's, or further if the centre holds them."""
         master, size = self._master, len(vertex.rows)
-        if size > self.tuning.most_rows:
+        if size > min(self.tuning.most_rows, (1 + self.tuning.most_cuts) * master.model_rows):
             return None
         self._calls += 1
         entries, costs = master.matrix()

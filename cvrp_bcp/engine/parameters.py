@@ -38,6 +38,7 @@ class CentralParameters:
     )
     per_row: float = tunable(3.5, "The columns that shape each step to them, per row", least=1)
     most_rows: int = tunable(1000, "A larger LP goes without them", most=10_000)
+    most_cuts: float = tunable(0.3, "So does one with more cuts to each other row", least=0)
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from typing import ClassVar
 from cvrp_bcp.engine.data import Phase
 from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.parameters import PartitionParameters
+from cvrp_bcp.routes.enumeration.labellings import MOST_STEPS
 
 IDLE_SHARE = 0.06  # Of all work, for a pass on an idle thread.
 RETREAT = 0.5  # The factor on the share of work, after a pass that was given up.
@@ -85,18 +86,23 @@ class IterativeDeepening:
         closing, tuning = max(self._credit, 0) + extra, self._tuning
         if not (known := [step for step in steps if step.budget]):
             return min(gap, tuning.first_budget * (abs(bound) or gap)), self._credit
-        if sum(step.seconds_at(gap) for step in steps) <= closing:
+        largest = math.inf if is_listed else self._largest_listing()
+        if gap <= largest and sum(step.seconds_at(gap) for step in steps) <= closing:
             return gap, closing
         is_trivial = sum(step.seconds for step in known) <= tuning.least_seconds / 5
         furthest = max(step.budget for step in known) * (2 if is_trivial else tuning.deepen)
         budgets = (step.budget_for(self._credit / len(steps)) for step in steps)
-        return min(gap, furthest, *budgets), self._credit
+        return min(gap, furthest, largest, *budgets), self._credit
 
-    def can_enumerate(self, gap: float, seconds: float, longest_listing: float) -> bool:
+    def _largest_listing(self) -> float:
+        """The budget beyond which the labels would hardly fit in memory."""
+        return self.listing.budget_for(MOST_STEPS * self._resources.rates["label_steps"] / OVERRUN)
+
+    def can_enumerate(self, gap: float, seconds: float) -> bool:
         """Probing is the first step of a search, and so takes no longer."""
         listing = self.listing.seconds_at(gap)
         probing = min(self.search.seconds_at(gap), PROBING * listing)
-        return listing + probing <= seconds and OVERRUN * listing <= longest_listing
+        return listing + probing <= seconds and gap <= self._largest_listing()
 
     def charge(self, seconds: float, *, complete: bool) -> None:
         """Routes can be too many to list, or to combine, within any budget of use."""

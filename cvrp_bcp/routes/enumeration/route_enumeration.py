@@ -12,7 +12,7 @@ from cvrp_bcp.engine.resources import Resources
 from cvrp_bcp.parameters import PartitionParameters
 from cvrp_bcp.routes.domain import GraphDomain, RouteDomain
 from cvrp_bcp.routes.enumeration.iterative_deepening import OVERRUN, IterativeDeepening
-from cvrp_bcp.routes.enumeration.labellings import MOST_STEPS, Labellings
+from cvrp_bcp.routes.enumeration.labellings import Labellings
 from cvrp_bcp.routes.enumeration.partitions import partitions_of
 from cvrp_bcp.routes.formulation import SetPartitioning
 from instances.arrays import Ints
@@ -54,10 +54,7 @@ class RouteEnumeration:
         seconds = FIRST_SECONDS + seconds * (share if deepening else BLIND_SHARE)
         if (
             gap >= domain.enumerate_below
-            or (
-                deepening is not None
-                and not deepening.can_enumerate(gap, seconds, MOST_STEPS * rate)
-            )
+            or (deepening is not None and not deepening.can_enumerate(gap, seconds))
             or self._incumbent.to_beat == self._incumbent.ceiling
             or (reduction := self._labellings.within_gap(duals, domain, gap)) is None
         ):
