@@ -90,6 +90,15 @@ class TreeSearch:
     def eject(
         self, parents: Sequence[int], steps: float, temperature: float, poll: _Poll, /
     ) -> list[int]: ...
+    def rehang(
+        self,
+        parents: Sequence[int],
+        moves: int,
+        seconds: float,
+        first_temperature: float,
+        poll: _Poll,
+        /,
+    ) -> list[int]: ...
     def regroup(
         self,
         parents: Sequence[int],
@@ -99,6 +108,20 @@ class TreeSearch:
         poll: _Poll,
         /,
     ) -> list[int]: ...
+
+class TrenchAscent:
+    def __init__(
+        self,
+        costs: Floats,
+        demands: Ints,
+        total: int,
+        tau: float,
+        gamma: float,
+        distances: Sequence[float],
+        /,
+    ) -> None: ...
+    def raise_potentials(self, reach: int, poll: _Poll, /) -> None: ...
+    def bound(self, poll: _Poll, /) -> tuple[float, float]: ...
 
 class TreeRelaxation:
     def __init__(

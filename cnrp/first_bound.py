@@ -1,6 +1,7 @@
 """A bound for any problem from one pass over the costs, long before a relaxation gives one."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -17,12 +18,13 @@ RADIAL_SHARES = (0.0, 0.7, 0.95)
 NEAR_ARCS, LINE_ERROR = 16, 1e-6
 
 
-def depot_distances(costs: Floats) -> Floats:
+def depot_distances(costs: Floats, poll: Callable[[], None] = lambda: None) -> Floats:
     """By Dijkstra's method. A node that cannot be reached gets 0."""
     distances, waiting = np.zeros(len(costs)), costs[0].copy()
     closed = np.zeros(len(costs))
     closed[0] = waiting[0] = np.inf
     while waiting[node := waiting.argmin()] < np.inf:
+        poll()
         distances[node] = waiting[node]
         closed[node] = waiting[node] = np.inf
         np.minimum(waiting, costs[node] + distances[node] + closed, out=waiting)

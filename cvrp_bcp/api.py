@@ -2,8 +2,10 @@
 
 import contextlib
 import dataclasses
+import functools
 import math
 import os
+from pathlib import Path
 from typing import Any
 
 from cnrp.capacity_cuts import fleet_range
@@ -22,6 +24,7 @@ from cvrp_bcp.plan import Plan
 from cvrp_bcp.result import Result
 from cvrp_bcp.search_tree import SearchTree
 from cvrp_bcp.store import reserved
+from cvrp_bcp.unread import Unread, read_within
 from cvrp_bcp.work import SECONDS_PER
 from instances import tolerances
 from instances.checker import check
@@ -64,6 +67,15 @@ def prepare(source: Instance | PathLike, keywords: dict[str, Any]) -> Instance:
     if not isinstance(source, Instance):
         raise InputError(f"expected an Instance or a path, not {type(source).__name__}")
     return under_rules(source, **rules)
+
+
+def prepare_within(
+    budget: Budget, source: Instance | PathLike, keywords: dict[str, Any]
+) -> Instance | Unread:
+    """A limit may end the reading of a large file."""
+    if not isinstance(source, str | os.PathLike):
+        return prepare(source, keywords)
+    return read_within(budget, Path(source), functools.partial(prepare, source, keywords))
 
 
 def _options(base: Options | None, keywords: dict[str, Any]) -> Options:
@@ -216,7 +228,8 @@ def solve(
     others = {name: v for name, v in keywords.items() if name not in RULES and v is not None}
     options, hooks = _options(options, others), hooks or Hooks()
     budget = Budget(options.time_limit, options.memory_limit)
-    instance = prepare(source, keywords)
+    if isinstance(instance := prepare_within(budget, source, keywords), Unread):
+        return instance
     options = _for_debugging(options, instance)
     if dump_pricing is None:
         if dump_format is not None:

@@ -1,14 +1,18 @@
-"""Large capacitated trees get a good solution and a bound before any exact method starts."""
+"""Large trees get a good solution and a bound before any exact method starts."""
 
 import functools
 
 from cnrp.capacity_cuts import route_length
 from cnrp.heuristics.long_regrouping import LongRegrouping
+from cnrp.heuristics.long_rehanging import LongRehanging
+from cnrp.trench_ascent import TrenchAscent
 from cvrp_bcp.bounds import Bounds
 from cvrp_bcp.engine.resources import Resources
-from cvrp_bcp.plan import OWN_BOUND, UNTIMED, Facts, Part, Plan
+from cvrp_bcp.plan import OWN_BOUND, UNTIMED, Part, Plan
+from pricing.support.limits import Budget
 
 FIRST_SECONDS, LATER_SECONDS = 3e-4, 4e-3  # Of the annealing's runs, per node.
+REHANGING_SECONDS = 1e-4  # The same of the first run with no capacity.
 FIRST_SHARE = 0.06  # Of the time limit, the most for the first run.
 ASCENT_SHARE = 0.65  # Of it, after which the ascent stops.
 LEAST_GAIN = 0.003  # The last stage starts anew while it gains this share of the bound.
@@ -17,10 +21,6 @@ RUN_SHARE = 0.95  # Of the time left, for each run after that.
 LEAST_SECONDS = 0.05  # Of a run.
 COOLING = 0.4  # The factor on each further run's heat.
 EXACT_SHARE = 0.4  # Of the time left, the most for the exact method's first bound.
-
-
-def _has_no_capacity(facts: Facts) -> bool:
-    return bool(facts.instance.load_limit >= facts.instance.demands.sum())
 
 
 PARTS = {
@@ -33,7 +33,6 @@ PARTS = {
                 "a method is named",
                 lambda facts: facts.options.method != "auto" or facts.implies_master,
             ),
-            ("there is no capacity", _has_no_capacity),
             OWN_BOUND,
         ),
     ),
@@ -47,6 +46,8 @@ PARTS = {
 
 def narrow_gap(plan: Plan, bounds: Bounds, resources: Resources) -> None:
     """It returns when the gap is closed, or when the time left suits an exact method."""
+    if plan.instance.load_limit >= plan.instance.demands.sum():
+        return _without_capacity(plan, bounds, resources)
     budget, size, tuning = resources.budget, plan.instance.size, plan.parameters.turns
     annealing, limit = LongRegrouping(plan.context(bounds, resources)), budget.remaining
     annealing.run(min(FIRST_SECONDS * size, FIRST_SHARE * limit), COOLING)
@@ -55,7 +56,29 @@ def narrow_gap(plan: Plan, bounds: Bounds, resources: Resources) -> None:
     if (size / tuning.tree_nodes) ** tuning.master_power <= EXACT_SHARE * budget.remaining:
         if not bounds.closed:
             annealing.run(min(LATER_SECONDS * size, EXACT_SHARE * budget.remaining))
-        return
+    else:
+        _anneal_to_the_end(annealing, bounds, budget)
+
+
+def _without_capacity(plan: Plan, bounds: Bounds, resources: Resources) -> None:
+    budget, size, limit = resources.budget, plan.instance.size, resources.budget.remaining
+    tuning = plan.parameters.turns
+    relaxation_seconds = (size / tuning.trench_nodes) ** tuning.master_power
+    annealing = LongRehanging(context := plan.context(bounds, resources))
+    annealing.run(min(REHANGING_SECONDS * size, FIRST_SHARE * limit))
+    if plan.has("dual_ascent") and not bounds.closed:
+        until = budget.elapsed + ASCENT_SHARE * budget.remaining
+        for bound in TrenchAscent(context).bounds():
+            bounds.prove(bound)
+            if bounds.closed or budget.elapsed > until:
+                break
+    if relaxation_seconds > EXACT_SHARE * budget.remaining:
+        _anneal_to_the_end(annealing, bounds, budget)
+
+
+def _anneal_to_the_end(
+    annealing: LongRegrouping | LongRehanging, bounds: Bounds, budget: Budget
+) -> None:
     heat = 1.0
     while not bounds.closed:
         annealing.run(max(LEAST_SECONDS, RUN_SHARE * budget.remaining), heat)

@@ -139,6 +139,7 @@ class TurnParameters:
         200.0, "The master's first bound takes 1 s at this size", least=20
     )
     tree_nodes: float = tunable(120.0, "The same for an exact method on a tree", least=5)
+    trench_nodes: float = tunable(500.0, "The same for a tree with no capacity", least=5)
     master_power: float = tunable(3.0, "The power of the size in the master's time", most=10)
 
 

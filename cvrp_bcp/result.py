@@ -51,7 +51,7 @@ class Result:
     method: str
     statistics: Mapping[str, float] = field(repr=False)
     reason: str | None = None
-    """Why the instance is infeasible, where that is simple."""
+    """Why the instance is infeasible, where that is simple, or that its file was not read."""
     plan: Mapping[str, Any] | None = field(default=None, repr=False)
     """The `method`, `lp` and `pricer` that were planned, the parts that were `on`, and why each
     other was `off`."""

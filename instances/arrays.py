@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from instances.errors import InputError
 from instances.tolerances import FORBIDDEN_COST, LARGEST_TOTAL, SMALLEST_TOTAL
+from instances.watch import look, watching
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -28,7 +29,7 @@ def frozen(array: Array) -> Array:
 def row_blocks(size: int) -> Iterator[slice]:
     """A square matrix's rows in blocks whose temporary arrays stay in the cache."""
     rows = max(1, 2**16 // max(1, size))
-    return (slice(first, first + rows) for first in range(0, size, rows))
+    return (slice(first, first + rows) for first in watching(range(0, size, rows)))
 
 
 def check_size(nodes: int) -> None:
@@ -42,9 +43,11 @@ def check_matrix_size(nodes: int, what: str = "a matrix") -> None:
             f"{nodes} nodes are outside the supported 1 to {MAX_MATRIX_NODES} for {what}; routes "
             f"on coordinates may have {MAX_NODES}"
         )
+    look(8 * nodes**2)
 
 
 def as_floats(values: ArrayLike, what: str) -> Floats:
+    look(values.nbytes if isinstance(values, np.ndarray) else 0)
     try:
         return np.array(values, dtype=np.float64, order="C")
     except (TypeError, ValueError, OverflowError):

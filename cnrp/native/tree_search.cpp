@@ -1,6 +1,7 @@
 // Local search on trees: arc exchanges, and regrouping of the customers into subtrees.
 #include "cnrp/native/ejection_chains.hpp"
 #include "cnrp/native/merged_subtrees.hpp"
+#include "cnrp/native/rehanging.hpp"
 
 namespace cnrp {
 
@@ -303,6 +304,14 @@ struct TreeSearch {
     });
   }
 
+  Parents rehang(const Parents& parents, int64_t moves, double seconds, double first_temperature,
+                 nb::callable poll) {
+    check(parents);
+    return without_gil(poll, [&](Watchdog& watchdog) {
+      return rehung(network, random, parents, moves, seconds, first_temperature, watchdog);
+    });
+  }
+
   Parents eject(const Parents& parents, double steps, double temperature, nb::callable poll) {
     check(parents);
     require(temperature > 0 && steps < 1e15, "a setting is out of range");
@@ -322,6 +331,7 @@ void bind_tree_search(nb::module_& module) {
       .def(nb::init<nb::handle, Vector<int64_t>, Load, double, double, bool, uint64_t>())
       .def("merge", &TreeSearch::merge)
       .def("exchange", &TreeSearch::exchange)
+      .def("rehang", &TreeSearch::rehang)
       .def("eject", &TreeSearch::eject)
       .def("regroup", &TreeSearch::regroup);
 }

@@ -22,6 +22,7 @@ from cvrp_bcp.plot import plot as draw
 from cvrp_bcp.result import Result
 from cvrp_bcp.timeline import require_times
 from cvrp_bcp.timeline import timeline as draw_timeline
+from cvrp_bcp.unread import Unread
 from instances.errors import InputError, file_error
 from instances.formats.geojson import require_geographic
 from instances.formats.reader import is_instance_file
@@ -234,8 +235,12 @@ def solve(
         dump = Dump(dump_pricing, select, scope, dump_scale, dump_optimum, overwrite, origin=file)
     elif dump_select or dump_scope or dump_optimum or keywords["dump_format"]:
         raise InputError("the --dump options need --dump-pricing DIR")
-    reading = Budget(time_limit := keywords.pop("time_limit"))
-    instance = api.prepare(path, {name: keywords.pop(name, None) for name in api.RULES})
+    reading = Budget(time_limit := keywords.pop("time_limit"), keywords["memory_limit"])
+    rules = {name: keywords.pop(name, None) for name in api.RULES}
+    if isinstance(instance := api.prepare_within(reading, path, rules), Unread):
+        fields = {"instance": instance.name, "status": instance.status, "reason": instance.reason}
+        shared.print_json(instance.to_dict()) if as_json else shared.print_fields(fields)
+        return shared.finish(instance.status)
     if output and output.suffix.lower() == ".geojson":
         require_geographic(instance)
     if timeline:

@@ -15,6 +15,7 @@ from typing import Any
 from instances import arrays
 from instances.errors import file_error, warn
 from instances.formats.text import PathLike
+from instances.watch import watching
 
 DELIMITERS = ";\t,| "
 TITLE_LINES = 20
@@ -72,7 +73,7 @@ class Header:
         below = "".join(text.split("\n", self.line)[self.line :])
         reader, rows, start = _reader(below, self.delimiter), [], self.line + 1
         try:
-            for cells in reader:
+            for cells in watching(reader):
                 if are_nodes and "".join(cells).strip() and not cells[0].startswith("#"):
                     most -= 1
                 if most < 0:
@@ -87,7 +88,7 @@ class Header:
             rows = [(number, split(line, self.delimiter)) for number, line in lines]
         for cells in tall:
             cells[:] = [re.sub(r"\s*\n\s*", " ", cell) for cell in cells]
-        rows = [(number, list(map(str.strip, row))) for number, row in rows]
+        rows = [(number, list(map(str.strip, row))) for number, row in watching(rows)]
         return [(number, row) for number, row in rows if "".join(row).strip("-:=`")]
 
     def _holds_rows(self, cell: str) -> bool:

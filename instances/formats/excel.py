@@ -14,6 +14,7 @@ from typing import Any
 
 from instances import arrays, vocabulary
 from instances.errors import InputError, file_error, warn
+from instances.watch import Stopped, look, watching
 
 MAX_MEGABYTES = 200
 """Of the workbook once it is unpacked."""
@@ -86,7 +87,7 @@ class _Reader:
     def rows(self, sheet: Any, xml: bytes) -> Cells:
         sheet.reset_dimensions()
         rows: Cells = []
-        for row in sheet.iter_rows():
+        for row in watching(sheet.iter_rows()):
             self._count(len(row) + 1)
             rows.append(list(map(_shown, row)))
         self._fill(sheet.title, rows, xml)
@@ -154,8 +155,9 @@ def _refuse_too_many_stops(parts: dict[str, bytes]) -> None:
 
 def _sheets(path: str | os.PathLike[str], data: bytes) -> dict[str, Cells]:
     with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > MAX_MEGABYTES * 2**20:
+        if (size := sum(part.file_size for part in archive.infolist())) > MAX_MEGABYTES * 2**20:
             raise InputError(f"unpacks to more than the supported {MAX_MEGABYTES} MB")
+        look(size)
         parts = {name: archive.read(name) for name in archive.namelist()}
     # XlsxWriter stores 0 for each formula, and asks Excel to compute them all when it opens them.
     settings = parts.get("xl/workbook.xml", b"")
@@ -172,7 +174,7 @@ def as_csv(path: str | os.PathLike[str], data: bytes) -> dict[str, str]:
         sheets = _sheets(path, data)
     except InputError as error:
         raise file_error(path, None, str(error)) from None
-    except (MemoryError, Warning):  # A caller may have asked for warnings as errors.
+    except (MemoryError, Stopped, Warning):  # A caller may have asked for warnings as errors.
         raise
     except Exception:  # The library has no one class for a file that is at fault.
         raise file_error(path, None, "is no Excel workbook, or a damaged one") from None

@@ -6,8 +6,10 @@ from typing import Any
 
 from instances.formats import cells
 from instances.formats.source import Source
+from instances.watch import look
 
 _REMARKS = ("//", "#", "```")
+_BYTES_PER_VALUE = 40
 _START = re.compile(r"\{|\[\s*([\[{]|$)")
 
 
@@ -18,6 +20,7 @@ def is_json(source: Source) -> bool:
 
 def load(source: Source) -> Any:
     lines = [(number, line) for number, line in source.lines if not line.startswith(_REMARKS)]
+    look(_BYTES_PER_VALUE * source.text.count(","))
     try:
         return json.loads("\n".join(line for _, line in lines))
     except json.JSONDecodeError as error:

@@ -11,6 +11,7 @@ from pathlib import Path
 
 from instances.errors import file_error, require_path, warn
 from instances.formats import excel
+from instances.watch import look, watching
 
 PathLike = str | os.PathLike[str]
 Lines = list[tuple[int, str]]
@@ -62,6 +63,7 @@ def read_sheets(path: PathLike) -> dict[str, str]:
             data = bytearray()
             while block := stream.read(2**24):
                 data += block
+                look(2 * len(data))  # For the text, and for its lines.
                 if len(data) > MAX_BYTES:
                     raise file_error(path, None, "is larger than the supported 2 GB")
     except (gzip.BadGzipFile, EOFError, zlib.error):
@@ -101,7 +103,7 @@ def read_lines(path: PathLike) -> Lines:
 def lines_of(path: PathLike, text: str) -> Lines:
     """The stripped lines that hold something, with their numbers. `#` starts a remark line, and
     the fences around pasted code do not count."""
-    numbered = enumerate(map(str.strip, text.split("\n")), 1)
+    numbered = enumerate(map(str.strip, watching(text.split("\n"))), 1)
     lines = [(k, line) for k, line in numbered if line and not line.startswith(("#", "```"))]
     if not lines:
         raise file_error(path, None, "is empty")

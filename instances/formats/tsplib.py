@@ -14,6 +14,7 @@ from instances.formats.source import depot_first, not_understood
 from instances.formats.text import Lines, PathLike
 from instances.model import distances
 from instances.model.point_costs import costs_between
+from instances.watch import look, watching
 
 KEYS = {
     "NAME",
@@ -92,7 +93,7 @@ class Numbers:
 
     def values(self) -> Floats:
         rows = [np.zeros(0)]
-        for number, line in self.lines:
+        for number, line in watching(self.lines):
             tokens = line.split()
             try:
                 rows.append(np.array(tokens, dtype=np.float64))
@@ -101,6 +102,7 @@ class Numbers:
             if np.isnan(rows[-1]).any():
                 token = tokens[int(np.isnan(rows[-1]).argmax())][:30]
                 raise file_error(self.path, number, f"{token!r} in {self.name} is not a number")
+        look(sum(row.nbytes for row in rows))
         return np.concatenate(rows)
 
     def error(self, position: int, cause: str) -> InputError:
@@ -158,7 +160,7 @@ class Document:
 
     def _scan(self, lines: Lines) -> None:
         section = None
-        for number, line in lines:
+        for number, line in watching(lines):
             found = _WORD.match(line)
             word, colon, rest = (found[1].upper(), found[2], found[3]) if found else ("", "", "")
             if word == "EOF":

@@ -6,6 +6,7 @@ import sys
 import time
 
 from instances.errors import InputError, real
+from instances.watch import Stopped
 from pricing.support.host import MEGABYTE, machine_megabytes, present_host
 
 DEFAULT_MEMORY_SHARE = 0.75
@@ -36,7 +37,7 @@ class Status(enum.StrEnum):
         return self in (Status.OPTIMAL, Status.INFEASIBLE, Status.CUTOFF)
 
 
-class LimitReached(Exception):
+class LimitReached(Stopped):
     def __init__(self, status: Status) -> None:
         super().__init__(status)
         self.status = status

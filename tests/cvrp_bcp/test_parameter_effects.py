@@ -15,7 +15,7 @@ from cvrp_bcp.parameters import Parameters
 from instances import generate_cvrp
 from pricing.support.tuning import listed
 
-NOT_IN_COUNTERS = {"turns.tree_nodes", "saving.share", "sharing.losses"}
+NOT_IN_COUNTERS = {"turns.tree_nodes", "turns.trench_nodes", "saving.share", "sharing.losses"}
 """They act by the clock or when workers die. The tests of checkpoints and workers set them."""
 
 

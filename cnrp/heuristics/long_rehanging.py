@@ -1,0 +1,47 @@
+"""Large trees with no capacity: blends of Prim's and Dijkstra's trees, and then annealing."""
+
+import math
+import sys
+
+from cnrp import _native
+from cnrp.context import Context
+from cnrp.heuristics.trees import grown_tree
+from instances.model.solution import Solution
+
+DEPTH_SHARES = (0.0, 0.3, 0.7, 0.95)
+TEMPERATURE = 0.3  # The first, in the fixed costs of a mean arc.
+SECONDS_PER_MOVE = 2e-7  # Nominal ones.
+
+
+class LongRehanging:
+    def __init__(self, context: Context) -> None:
+        self._context, instance = context, context.instance
+        incumbent = context.incumbent
+        incumbent.offer(Solution(parents=[-1] + [0] * (instance.size - 1)))
+        with context.statistics.timing("heuristic"):
+            for share in DEPTH_SHARES if instance.gamma else DEPTH_SHARES[:1]:
+                tree = grown_tree(instance.lengths, share, context.budget)
+                incumbent.offer(Solution(parents=tree))
+            self._search = _native.TreeSearch(
+                instance.lengths,
+                instance.demands,
+                instance.load_limit,
+                instance.tau,
+                instance.load_rate,
+                instance.symmetric,
+                context.switches.seed,
+            )
+
+    def run(self, seconds: float, heat: float = 1.0) -> None:
+        """By the clock under a time limit. With none, the seconds are nominal, so a run repeats."""
+        context, instance = self._context, self._context.instance
+        if (guide := context.incumbent.guide) is None or (tree := guide.parents) is None:
+            return
+        moves, is_timed = 1 + int(seconds / SECONDS_PER_MOVE), context.budget.is_timed
+        ends = (sys.maxsize, max(seconds, sys.float_info.min)) if is_timed else (moves, math.inf)
+        arc = float(instance.lengths[list(tree[1:]), list(range(1, instance.size))].mean())
+        with context.statistics.timing("heuristic"):
+            temperature = heat * TEMPERATURE * instance.tau * arc
+            tree = tuple(self._search.rehang(tree, *ends, temperature, context.budget.check))
+        context.incumbent.offer(Solution(parents=tree))
+        context.statistics["annealing_moves"] += moves
