@@ -17,7 +17,7 @@ if(SANITIZE)
 endif()
 
 # Every source file in a package's native/ folder goes into its private extension.
-foreach(package pricing cnrp cvrp_bcp)
+foreach(package pricing cnrp cvrp_bcp cvrp_verifier)
   file(GLOB sources CONFIGURE_DEPENDS ${package}/native/*.cpp)
   nanobind_add_module(${package}_native NOMINSIZE ${sources})
   set_target_properties(${package}_native PROPERTIES

@@ -118,6 +118,8 @@ class NgTable:
         poll: Callable[[], None],
         /,
     ) -> None: ...
+    def ng_sets(self) -> list[list[int]]:
+        """With points, the nodes are in the order of their k-d tree."""
     def price(
         self,
         duals: Ints,

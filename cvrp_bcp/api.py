@@ -5,6 +5,7 @@ import dataclasses
 import functools
 import math
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -24,6 +25,7 @@ from cvrp_bcp.plan import Plan
 from cvrp_bcp.result import Result
 from cvrp_bcp.search_tree import SearchTree
 from cvrp_bcp.store import reserved
+from cvrp_bcp.trail import Trail
 from cvrp_bcp.unread import Unread, read_within
 from cvrp_bcp.work import SECONDS_PER
 from instances import tolerances
@@ -160,8 +162,19 @@ def _is_trivial(bounds: Bounds, initial: Solution | None, reason: str | None) ->
     return is_trivial
 
 
-def _search(instance: Instance, options: Options, hooks: Hooks, budget: Budget) -> Result:
+def _search(
+    instance: Instance,
+    options: Options,
+    hooks: Hooks,
+    budget: Budget,
+    on_trail: Callable[[Trail, Result], None] | None = None,
+) -> Result:
     pricer, keeper = pricer_for(instance, options.pricer), None
+    reason = simple_reason(instance)
+    if needs_duals := reason is not None and options.certificate is not None:
+        options = options.without("heuristic")
+        least, most = fleet_range(instance)
+        needs_duals = least <= most and bool(instance.demands.max() <= instance.load_limit)
     plan = methods.make_plan(instance, options, pricer, hooks)
     if options.checkpoint is not None:
         from cvrp_bcp.checkpoints.keeper import Keeper
@@ -178,7 +191,7 @@ def _search(instance: Instance, options: Options, hooks: Hooks, budget: Budget) 
         Oracle(pricer, resources, observer, bounds),
         SearchTree(bounds, resources, observer),
     )
-    stopped, reason = Status.NODE_LIMIT, simple_reason(instance)
+    stopped = Status.NODE_LIMIT
     try:
         with contextlib.ExitStack() as stack:
             if keeper is not None:
@@ -192,22 +205,36 @@ def _search(instance: Instance, options: Options, hooks: Hooks, budget: Budget) 
                         "on workers, pricing problems and branching cannot be given to a hook"
                     )
                 stack.enter_context(on_workers(plan, options, pricer, bounds, resources, tree))
-            if not is_proven and not _is_trivial(bounds, options.initial, reason):
+            if not is_proven and (needs_duals or not _is_trivial(bounds, options.initial, reason)):
                 methods.apply(plan, bounds, resources, oracle, tree)
     except STOPS as stop:
         if stop is observer.error:
             raise
         stopped = status_of(stop)
-    return _result(plan, bounds, resources, stopped, reason)
+    result = _result(plan, bounds, resources, stopped, reason)
+    if on_trail and plan.trail is not None:
+        on_trail(plan.trail, result)
+    return result
 
 
 def _solved(instance: Instance, options: Options, hooks: Hooks, budget: Budget) -> Result:
     if options.initial is not None:
         initial = _costed(instance, options.initial, "initial")
         options = dataclasses.replace(options, initial=initial)
+    certifier = None
+    if options.certificate is not None:
+        from cvrp_bcp.certificates.writer import Certifier
+
+        certifier = Certifier(instance, options, options.certificate)
+    search = functools.partial(_search, on_trail=None if certifier is None else certifier.take)
     if instance.fleet.fewest:
-        return FewestVehicles(instance, options, hooks, budget, _search).solve()
-    return _search(instance, options, hooks, budget)
+        result = FewestVehicles(instance, options, hooks, budget, search).solve()
+    else:
+        result = search(instance, options, hooks, budget)
+    if certifier is None:
+        return result
+    certifier.write(result)
+    return dataclasses.replace(result, seconds=budget.elapsed, cpu_seconds=budget.cpu_elapsed)
 
 
 def solve(

@@ -3,7 +3,7 @@
 import importlib.util
 from pathlib import Path
 
-for _package in ("instances", "pricing", "cnrp"):
+for _package in ("instances", "pricing", "cnrp", "cvrp_verifier"):
     _found = importlib.util.find_spec(_package)
     if _found and _found.origin and not Path(_found.origin).with_name("py.typed").exists():
         raise ImportError(

@@ -19,6 +19,7 @@ from cvrp_bcp.parameters import Parameters
 from cvrp_bcp.plan import GRAPHS, OWN_BOUND, UNTIMED, Facts, Part, Plan, parts_left_out
 from cvrp_bcp.plugins.loading import make_plugins
 from cvrp_bcp.search_tree import SearchTree, Solver
+from cvrp_bcp.trail import Trail
 from instances.arrays import check_matrix_size
 from instances.errors import InputError, warn
 from instances.model.instance import Instance
@@ -51,7 +52,7 @@ def _choose(facts: Facts) -> str:
         raise InputError(f"the method {method} has no pricing problems and no master; use bcp")
     if method != "auto":
         return method
-    if facts.implies_master:
+    if facts.implies_master or facts.options.certificate is not None:
         return "bcp"
     if not instance.problem.is_tree:
         is_tour = instance.problem is Problem.TSP and facts.model.traits <= {Trait.DIRECTED}
@@ -149,6 +150,7 @@ def _plan(instance: Instance, options: Options, pricer: Pricer, hooks: Hooks) ->
         asks_for_master=facts.asks_for_master,
         node_limit=options.node_limit or math.inf,
         plugins=plugins,
+        trail=None if options.certificate is None else Trail(),
     )
     log.debug("%s", plan)
     return plan

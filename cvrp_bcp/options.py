@@ -87,6 +87,8 @@ class Options(Switches):
     node_limit: int | None = None
     plugins: Any = None
     """Objects with `separate`, `candidates` or `improve`, or their names as "module:Class"."""
+    certificate: PathLike | None = None
+    """Write a proof of the result to this file. Techniques that leave none are then off."""
 
     @property
     def parameters(self) -> Parameters:
@@ -128,6 +130,7 @@ class Options(Switches):
 
     def _check_types(self) -> None:
         require_type(self.method, str, "the method", "a name")
+        require_type(self.certificate, str | os.PathLike | None, "the certificate", "a path")
         for name in (*TECHNIQUES, "root_only"):
             object.__setattr__(self, name, switch(getattr(self, name), name))
         for name in ("time_limit", "memory_limit", "upper_bound"):

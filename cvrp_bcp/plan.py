@@ -13,6 +13,7 @@ from cvrp_bcp.hooks import Hooks
 from cvrp_bcp.model import RoutingModel
 from cvrp_bcp.options import Options
 from cvrp_bcp.parameters import Parameters
+from cvrp_bcp.trail import Trail
 from instances.model.instance import Instance, with_matrices
 from instances.model.point_costs import points_of
 from instances.model.solution import Solution
@@ -30,6 +31,39 @@ MASTERS = ("bcp", "arborescence")
 """The methods that run on the engine, whose nodes can be saved and shared."""
 MATRICES, TIMED_MATRICES = 1, 4
 """Those that an instance takes at first, beside one for each type; and those that time adds."""
+PROVING = frozenset(
+    {
+        "symmetry",
+        "heuristic",
+        "long_annealing",
+        "dual_ascent",
+        "capacity_cuts",
+        "ng_sets",
+        "lazy_resources",
+        "early_bound",
+        "smoothing",
+        "central_duals",
+        "arc_fixing",
+        "enumeration",
+        "side_resources",
+        "subtour_elimination",
+        "ng_growth",
+        "rank1_cuts",
+        "large_rank1_cuts",
+        "limited_memory",
+        "arc_memory",
+        "type_branching",
+        "cluster_branching",
+        "edge_branching",
+        "same_route_branching",
+        "fleet_branching",
+        "fleet_mix_branching",
+        "cut_clean_up",
+        "strong_branching",
+        "parallel_nodes",
+    }
+)
+"""The parts that a certificate can follow. A new one is off there until it is listed."""
 Kind = TypeVar("Kind")
 
 
@@ -99,6 +133,8 @@ def parts_left_out(parts: Mapping[str, Part], facts: Facts) -> dict[str, str]:
     off: dict[str, str] = {}
     for name, part in parts.items():
         reason = part.objection(facts, off) if facts.options.is_on(name) else "it is switched off"
+        if facts.options.certificate is not None and name not in PROVING:
+            reason = reason or "it leaves no proof"
         off |= {name: reason} if reason else {}
     return off
 
@@ -122,6 +158,8 @@ class Plan:
     asks_for_master: bool
     node_limit: float
     plugins: tuple[object, ...]
+    trail: Trail | None = None
+    """Where the search records its steps, if a certificate is asked for."""
 
     def has(self, part: str) -> bool:
         if part not in self.on and part not in self.off:

@@ -76,7 +76,10 @@ class SearchTree:
         threads = resources.threads if plan.has("parallel_nodes") and not self.share else 1
         parts = [master.parts() for _ in range(threads)]
         if self._observer.hooks.on_branching:
-            parts = [dataclasses.replace(own, on_branching=self._on_branching) for own in parts]
+            parts = [
+                dataclasses.replace(own, on_branching=[*own.on_branching, self._on_branching])
+                for own in parts
+            ]
         root = parts[0].formulation.root(bounds.lower, bounds.incumbent.guide)
         self.master = master
         if not self.is_resumed:

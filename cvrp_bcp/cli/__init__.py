@@ -17,7 +17,17 @@ from cvrp_bcp.version import VERSION
 from instances.errors import NO_MEMORY, InputError
 from pricing.support.limits import SolverError
 
-COMMANDS = ("solve", "price", "compare", "bench", "reproduce", "check", "parameters", "generate")
+COMMANDS = (
+    "solve",
+    "price",
+    "compare",
+    "bench",
+    "reproduce",
+    "check",
+    "verify",
+    "parameters",
+    "generate",
+)
 """Each is in the module of its name, which is loaded only when the command is used."""
 
 

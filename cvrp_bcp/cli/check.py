@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from cvrp_bcp.cli import options, shared
-from cvrp_bcp.cli.solve import describe
+from cvrp_bcp.cli.description import describe
 from cvrp_bcp.plot import check_image_path
 from cvrp_bcp.result import json_number
 from cvrp_bcp.timeline import require_times

@@ -4,7 +4,7 @@ import contextlib
 import dataclasses
 import math
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ import click
 from cvrp_bcp import api, signals
 from cvrp_bcp.checkpoints.format import is_checkpoint
 from cvrp_bcp.cli import options, shared
+from cvrp_bcp.cli.description import by_load, describe
 from cvrp_bcp.cli.progress import live_progress
 from cvrp_bcp.cli.solver_options import solver_options
 from cvrp_bcp.dumping.dump import Dump
@@ -23,79 +24,15 @@ from cvrp_bcp.result import Result
 from cvrp_bcp.timeline import require_times
 from cvrp_bcp.timeline import timeline as draw_timeline
 from cvrp_bcp.unread import Unread
+from cvrp_verifier.records import FORMAT
 from instances.errors import InputError, file_error
 from instances.formats.geojson import require_geographic
 from instances.formats.reader import is_instance_file
 from instances.formats.solutions import format_solution, is_our_solution, write_solution
 from instances.formats.stops import parts
 from instances.formats.text import read_lines
-from instances.model.cargo import Cargo
-from instances.model.instance import Instance
 from instances.model.plans import ARROW
-from instances.model.rules import Fleet
 from pricing.support.limits import Budget
-
-MOST_COUNTS = 10  # Of vehicle types, in the summary.
-
-
-def _fleet(instance: Instance) -> str:
-    """The rule for all routes, and the types' own counts."""
-    counts = [
-        f"{own.name}: {'any number' if own.most is None else f'up to {own.most}'}"
-        + f", at least {own.least}" * bool(own.least)
-        for own in instance.vehicles
-    ]
-    if not any(own.least or own.most is not None for own in instance.vehicles):
-        return str(instance.fleet)
-    counts = [str(instance.fleet)] * (instance.fleet != Fleet()) + counts
-    return "; ".join(counts[:MOST_COUNTS] + ["..."] * (len(counts) > MOST_COUNTS))
-
-
-def _by_load(cargo: Cargo, amounts: Iterable[float | None]) -> str:
-    shown = ["any" if amount is None else shared.shown(amount) for amount in amounts]
-    return shown[0] if len(shown) == 1 else " and ".join(map("{} {}".format, shown, cargo.names))
-
-
-def _cargo_rules(instance: Instance, cargo: Cargo) -> list[str]:
-    rules = [f"{len(cargo.names)} loads"] * (len(cargo.names) > 1)
-    if len(limits := {own.cargo.capacities for own in instance.vehicles if own.cargo}) == 1:
-        own = zip(limits.pop(), cargo.scales, strict=True)
-        rules = [f"capacity {_by_load(cargo, (q and q / scale for q, scale in own))}"]
-    if cargo.backhauls is not None:
-        return [*rules, f"{cargo.backhauls.sum()} backhauls"]
-    return rules + ["pickups"] * bool(cargo.pickups.any())
-
-
-def describe(instance: Instance) -> dict[str, str | None]:
-    """The rules in force."""
-    day = instance.notation.first_day
-    rules = [instance.problem.value, f"{len(instance.graph_nodes) - 1} customers"]
-    rules += [f"{len(instance.depots)} depots"] * (len(instance.depots) > 1)
-    if len(instance.vehicles) > 1:
-        rules.append(f"{len(instance.vehicles)} vehicle types")
-    if instance.prizes is not None:
-        rules.append(f"{len(instance.optional_prizes)} optional")
-    if (cargo := instance.cargo) is not None:
-        rules += _cargo_rules(instance, cargo)
-    elif len(capacities := {own.capacity for own in instance.vehicles}) == 1:
-        for capacity in capacities - {None}:
-            rules.append(f"capacity {shared.shown((capacity or 0) / instance.demand_scale)}")
-    rules += ["open routes"] * instance.open_routes
-    if (timing := instance.timing) is not None:
-        rules += [
-            "several " * (timing.alternatives is not None) + "time windows"
-        ] * timing.has_windows
-        for name, limit in (("duration", timing.max_duration), ("shift", timing.max_shift)):
-            if limit is not None:
-                rules.append(f"{name} up to {instance.notation.duration(limit)}")
-    if (instance.tau, instance.gamma) != (1, 0):
-        rules.append(f"tau {instance.tau:g}, gamma {instance.gamma:g}")
-    return {
-        "instance": f"{instance.name} ({', '.join(rules)})",
-        "fleet": None if instance.problem.is_tree else _fleet(instance),
-        "rounding": instance.rounding,
-        "first day": None if day is None else day.isoformat(),
-    }
 
 
 def _effort(nodes: float, seconds: float) -> str:
@@ -138,7 +75,7 @@ def _summarise(result: Result) -> None:
     for number, part in enumerate(parts(instance, result.solution)):
         totals = f"load {shared.shown(part.load)}, cost {shared.shown(part.cost)}"
         if (cargo := instance.cargo) is not None:
-            peaks = "up to " * bool(cargo.pickups.any()) + _by_load(
+            peaks = "up to " * bool(cargo.pickups.any()) + by_load(
                 cargo, cargo.peaks(part.customers)
             )
             totals = f"load {peaks}, cost {shared.shown(part.cost)}"
@@ -178,6 +115,13 @@ def _may_be_instance(output: Path) -> bool:
     return is_data and output.stat().st_size > 1
 
 
+def _is_spare(certificate: Path) -> bool:
+    """Whether the file is empty or another certificate."""
+    with contextlib.suppress(OSError), certificate.open("rb") as file:
+        return not (start := file.read(100)) or FORMAT.encode() in start
+    return False
+
+
 @click.command()
 @click.argument("file")
 @solver_options
@@ -186,6 +130,7 @@ def _may_be_instance(output: Path) -> bool:
 @options.option(
     "--debug-solution", "SOL", "Fail the moment that anything loses these optimal routes.", Path
 )
+@options.option("--certificate", "FILE", "Write a proof of the result, for verify.", Path)
 @options.option("--checkpoint", "FILE", "Save the search here; go on from it if it exists.", Path)
 @options.checkpoint_every
 @options.option("--jobs", "N", "Share the search among N local worker processes.", int)
@@ -219,12 +164,15 @@ def solve(
     """
     path = shared.locate(file)
     inputs = shared.inputs(path, keywords)
-    shared.check_outputs(inputs, output, plot, timeline, keywords["checkpoint"])
-    for old in (file for file in (output, plot, timeline) if file and file.is_file()):
+    outputs = output, plot, timeline, certificate = output, plot, timeline, keywords["certificate"]
+    shared.check_outputs(inputs, *outputs, keywords["checkpoint"])
+    for old in (file for file in outputs if file and file.is_file()):
         if is_checkpoint(old) and not overwrite:
             raise file_error(old, None, "is a checkpoint; use --overwrite to replace it")
     if output and output.is_file() and not overwrite and _may_be_instance(output):
         raise file_error(output, None, "holds data and no solution; use --overwrite to replace it")
+    if certificate and certificate.is_file() and not overwrite and not _is_spare(certificate):
+        raise file_error(certificate, None, "is no certificate; use --overwrite to replace it")
     if output and output.suffix.lower() == ".xlsx":
         raise file_error(output, None, "Excel files are not written; Excel opens a .csv")
     for image in filter(None, (plot, timeline)):

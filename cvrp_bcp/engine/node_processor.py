@@ -88,8 +88,8 @@ class NodeProcessor:
                 branch, trials = self._branching.choose(relaxation, [*branches], point.objective)
         statistics[branches[branch].counter] += 1
         log.debug("branch on %s at %.2f", branch.key, branch.value)
-        if parts.on_branching is not None:
-            parts.on_branching(point, branches, trials, branch)
+        for tell in parts.on_branching:
+            tell(point, branches, trials, branch)
         relaxation.collect()
         children = [
             dataclasses.replace(parent, bound=relaxation.bound, rows=(*parent.rows, row))

@@ -173,4 +173,4 @@ class Parts:
     closer: NodeCloser | None = None
     """An idle thread can run it while the node goes on."""
     audit: Audit | None = None
-    on_branching: OnBranching | None = None
+    on_branching: Sequence[OnBranching] = ()

@@ -82,6 +82,8 @@ class NgGraph {
     join(neighbours, remembered);
   }
 
+  const std::vector<std::vector<int>>& ng_sets() const { return ng_sets_; }
+
   // For both arcs between two customers.
   void make_near(int first, int second) {
     for (Direction& direction : directions_) {

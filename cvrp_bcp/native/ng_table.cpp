@@ -340,7 +340,10 @@ nb::tuple price_table(NgTable& self, Vector<int64_t> duals, Matrix<bool> sets,
 }  // namespace
 
 void bind_ng_table(nb::module_& module) {
-  nb::class_<NgTable>(module, "NgTable").def("__init__", make_table).def("price", price_table);
+  nb::class_<NgTable>(module, "NgTable")
+      .def("__init__", make_table)
+      .def("price", price_table)
+      .def("ng_sets", [](NgTable& self) { return self.graph().ng_sets(); });
   module.attr("LARGEST_SUM") = kLargestSum;
   module.attr("LARGEST_CHARGE") = kLargestCharge;
 }

@@ -92,6 +92,11 @@ class RouteDomain:
     def is_enumerated(self) -> bool:
         return all(own.enumerated is not None for own in self.graphs)
 
+    @property
+    def memories(self) -> list[Flags | None]:
+        """The ng-sets of each graph that has no pool."""
+        return [None if own.enumerated else own.memory for own in self.graphs]
+
     def allows(self, columns: Sequence[Column]) -> Flags:
         return by_graph(len(self.graphs), columns, lambda k, paths: self.graphs[k].allows(paths))
 

@@ -20,6 +20,7 @@ from cvrp_bcp.plan import Plan
 from cvrp_bcp.plugins.loading import METHODS, has_method
 from cvrp_bcp.routes.branching import BRANCHING_RULES, EARLY_RULES, FIRST_RULES
 from cvrp_bcp.routes.branching.vehicle_types import LastResort
+from cvrp_bcp.routes.certifying import leaving_a_trail
 from cvrp_bcp.routes.cuts import CUT_FAMILIES
 from cvrp_bcp.routes.debug_solution import DebugSolution
 from cvrp_bcp.routes.domain import Enumerated, GraphDomain, RouteDomain
@@ -111,7 +112,13 @@ class RouteMaster:
         plan, resources, incumbent = self._plan, self._resources, self._bounds.incumbent
         formulation = SetPartitioning(plan, self._domain, self._start, expected_routes(incumbent))
         pricing = RoutePricing(
-            formulation, self._oracle, incumbent, resources, plan.parameters.pricing, self._pause
+            formulation,
+            self._oracle,
+            incumbent,
+            resources,
+            plan.parameters.pricing,
+            self._pause,
+            plan.trail,
         )
         labellings = Labellings(formulation, self._order, resources, plan.parameters)
         deepening = self._deepening if plan.has("partition_search") else None
@@ -131,7 +138,7 @@ class RouteMaster:
             [plugin for plugin in plugins if has_method(plugin.own, name)] for name in METHODS
         )
         families = [kind(plan, resources, pricing) for kind in plan.among(CUT_FAMILIES)]
-        return Parts(
+        parts = Parts(
             formulation=formulation,
             pricing=pricing,
             cut_families=[*families, *cutting],
@@ -150,3 +157,4 @@ class RouteMaster:
             closer=PartitionSearch(*shared, tuning, deepening) if deepening else None,
             audit=debug.check if debug else None,
         )
+        return parts if plan.trail is None else leaving_a_trail(parts, plan, plan.trail, incumbent)

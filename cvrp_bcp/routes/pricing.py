@@ -17,6 +17,7 @@ from cvrp_bcp.routes.domain import GraphDomain, RouteDomain
 from cvrp_bcp.routes.formulation import SetPartitioning
 from cvrp_bcp.routes.inspection import Inspector
 from cvrp_bcp.routes.stage_choice import StageChoice
+from cvrp_bcp.trail import Step, Trail
 from instances import tolerances
 from pricing._native import WorkLimitReached
 from pricing.protocol import Effort, Feature, supports
@@ -31,7 +32,9 @@ class RoutePricing:
         resources: Resources,
         tuning: RoutePricingParameters,
         on_call: Callable[[], None],
+        trail: Trail | None = None,
     ) -> None:
+        self._trail = trail
         self._formulation, self._oracle, self._incumbent = formulation, oracle, incumbent
         self._resources, self._tuning, self._on_call = resources, tuning, on_call
         self.has_heuristic = supports(oracle.pricer, Feature.HEURISTIC)
@@ -76,7 +79,7 @@ class RoutePricing:
             self._least[graph] = own.least
             if own.bound == -math.inf and own.columns:  # No proof of the others would give a bound.
                 effort = min(effort, Effort.HEURISTIC) if self.has_heuristic else effort
-        return self._joined(duals, [found[graph] for graph in sorted(found)])
+        return self._joined(duals, domain, [found[graph] for graph in sorted(found)])
 
     def price_aside(
         self, duals: Duals, domain: RouteDomain, effort: Effort, steps: float
@@ -85,9 +88,9 @@ class RoutePricing:
         found = [
             self._price_graph(duals, own, effort, steps, is_aside=True) for own in domain.graphs
         ]
-        return self._joined(duals, found)
+        return self._joined(duals, domain, found)
 
-    def _joined(self, duals: Duals, found: list[Priced]) -> Priced:
+    def _joined(self, duals: Duals, domain: RouteDomain, found: list[Priced]) -> Priced:
         """The graphs of least reduced cost get their most routes, as far as the fleet goes."""
         model = self._formulation.model
         most = list(map(self._most_routes, range(len(model.vehicles))))
@@ -99,7 +102,10 @@ class RoutePricing:
                 left -= taken
         found.sort(key=lambda priced: priced.least)
         columns = [column for priced in found for column in priced.columns]
-        return Priced(columns, duals.objective + math.fsum(terms), least=found[0].least)
+        bound = duals.objective + math.fsum(terms)
+        if self._trail is not None and bound > -math.inf and not duals.probing:
+            self._trail.add(Step("bound", duals, domain.memories, bound))
+        return Priced(columns, bound, least=found[0].least)
 
     def _price_graph(
         self,

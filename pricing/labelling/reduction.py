@@ -74,6 +74,7 @@ class Reduction:
         `lex_costs` holds two integer matrices: the arcs' true costs and a tie-breaker. Of the paths
         through one set of customers to one end, only the lexicographically least is kept. That is
         safe in any subtree if all use the same matrices: the least optimal solution has no others.
+        Negative tie-breakers instead keep the cheapest path for each of their sums.
         """
         request, limit = self._request, self._statistics["label_steps"] + work_limit
         threshold = min(threshold, request.threshold)

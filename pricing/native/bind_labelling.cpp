@@ -10,10 +10,10 @@ namespace {
 
 using Layers = nb::ndarray<const int64_t, nb::shape<2, -1, -1>, nb::c_contig, nb::device::cpu>;
 
-const int64_t* checked_layers(const Layers& layers, size_t size, int64_t largest) {
+const int64_t* checked_layers(const Layers& layers, size_t size, int64_t least, int64_t largest) {
   require(layers.shape(1) == size && layers.shape(2) == size, "layers must be node by node");
   require(std::all_of(layers.data(), layers.data() + layers.size(),
-                      [=](int64_t value) { return value >= 0 && value <= largest; }),
+                      [=](int64_t value) { return value >= least && value <= largest; }),
           "a bucket arc or a lexicographic cost is out of range");
   return layers.data();
 }
@@ -65,11 +65,11 @@ void construct(Labelling* self, Matrix<double> costs, Vector<int64_t> demands, i
   remember_standstills(problem);
   problem.rows = checked_rows(rows, size);
   if (bucket_arcs) {
-    const int64_t* begin = checked_layers(*bucket_arcs, size, problem.resources[0].span());
+    const int64_t* begin = checked_layers(*bucket_arcs, size, 0, problem.resources[0].span());
     problem.bucket_arcs.assign(begin, begin + 2 * size * size);
   }
   if (lex_costs) {
-    const int64_t* layers = checked_layers(*lex_costs, size, int64_t{1} << 47);
+    const int64_t* layers = checked_layers(*lex_costs, size, -(int64_t{1} << 47), int64_t{1} << 47);
     for (size_t at = 0; at < size * size; ++at)
       problem.lex_costs.push_back({layers[at], layers[size * size + at]});
     problem.memory.assign(size * size, true);

@@ -202,7 +202,8 @@ class alignas(128) Sweep::BucketFiller {
       const Word* set = &states_[candidate.state];
       Word hash = hash_words(set, words);
       auto differs = [&](int slot) {
-        return slot >= 0 && !same_words(set, &states_[candidates_[slot].state], words);
+        return slot >= 0 && !(same_words(set, &states_[candidates_[slot].state], words) &&
+                              lex_cost(candidate).is_rival_of(lex_cost(candidates_[slot])));
       };
       while (differs(slots_[hash & (size - 1)])) ++hash;
       int& slot = slots_[hash & (size - 1)];
@@ -224,7 +225,8 @@ class alignas(128) Sweep::BucketFiller {
     for (const Candidate& candidate : candidates_) {
       if ((steps_ += 6) > kStepsPerAccount) account();
       auto beats = [&](const Label& old) {
-        return !(lex_cost(candidate) < sweep_.lex_cost(&old)) && uses_no_more(old, candidate);
+        const LexCost own = lex_cost(candidate), other = sweep_.lex_cost(&old);
+        return !(own < other) && own.is_rival_of(other) && uses_no_more(old, candidate);
       };
       if (!labels.any_of(&states_[candidate.state], beats)) labels.add(keep(candidate));
     }

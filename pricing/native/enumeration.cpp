@@ -23,6 +23,7 @@ class TourTable {
       const size_t tour = slots_[at].tour;
       if (slots_[at].hash != hash || !same_words(set_.data(), &sets_[tour * words_], words_))
         continue;
+      if (!lex_cost.is_rival_of(tours_[tour].lex_cost)) continue;
       if (lex_cost < tours_[tour].lex_cost) tours_[tour] = {front, back, lex_cost};
       return;
     }

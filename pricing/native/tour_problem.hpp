@@ -28,6 +28,10 @@ struct SubsetRow {
 struct LexCost {
   int64_t cost = 0, tie = 0;
   void operator+=(const LexCost& other) { cost += other.cost, tie += other.tie; }
+  // Negative ties break none: paths with different sums of those never replace each other.
+  bool is_rival_of(const LexCost& other) const {
+    return tie == other.tie || (tie >= 0 && other.tie >= 0);
+  }
   bool operator<(const LexCost& other) const {
     return cost != other.cost ? cost < other.cost : tie < other.tie;
   }

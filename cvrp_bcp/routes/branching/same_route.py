@@ -17,7 +17,8 @@ class SameRouteBranching:
     needs: ClassVar = Part(GRAPHS, builds_on="enumeration")
     counter = "same_route_branches"
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, least_fraction: float = LEAST_FRACTION) -> None:
+        self._least_fraction = least_fraction
         self._costs, self._count = plan.model.costs, plan.parameters.branching.pairs
 
     def candidates(self, point: Point, domain: RouteDomain) -> Sequence[Branch]:
@@ -28,7 +29,7 @@ class SameRouteBranching:
             row[list(column[1:-1])] = 1
         together = np.einsum("ri,rj->ij", visits * point.values[:, None], visits)
         fractions = np.triu(np.minimum(together, 1 - together), 1)
-        firsts, seconds = np.nonzero(fractions > LEAST_FRACTION)
+        firsts, seconds = np.nonzero(fractions > self._least_fraction)
         # Customers far out cost the most to serve twice.
         out = np.minimum(self._costs[0], self._costs[:, 0])
         shared = np.minimum(out[firsts], out[seconds])

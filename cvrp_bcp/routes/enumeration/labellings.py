@@ -1,9 +1,11 @@
 """Complete labellings up to a reduced cost. Each graph's last is kept for the next phase."""
 
 import math
+from collections.abc import Sequence
 
 from cvrp_bcp.engine.data import Duals
 from cvrp_bcp.engine.resources import Resources
+from cvrp_bcp.engine.rows import Row
 from cvrp_bcp.parameters import Parameters
 from cvrp_bcp.routes.domain import Enumerated, GraphDomain
 from cvrp_bcp.routes.enumeration.lexicographic_costs import LexicographicCosts
@@ -70,8 +72,15 @@ class Labellings:
         self._failed[domain.graph] = duals if reduction is None else None
         return reduction
 
-    def pool(self, graph: int, reduction: Reduction, threshold: float, steps: float) -> Pool | None:
-        if (order := self._order.of(graph)) is None:
+    def pool(
+        self,
+        graph: int,
+        reduction: Reduction,
+        threshold: float,
+        steps: float,
+        rows: Sequence[Row] = (),
+    ) -> Pool | None:
+        if (order := self._order.of(graph, rows)) is None:
             return None
         most = int(min(self._most_routes, steps / STEPS_PER_ROUTE))
         size = self._formulation.model.size

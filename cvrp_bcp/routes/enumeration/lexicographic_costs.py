@@ -2,12 +2,15 @@
 
 import itertools
 import threading
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 
 from cnrp.columns import columns_in
+from cvrp_bcp.arcs.rows import ArcRow
 from cvrp_bcp.bounds import Bounds
+from cvrp_bcp.engine.rows import Role, Row
 from cvrp_bcp.model import Graph
 from cvrp_bcp.plan import Plan
 from cvrp_bcp.routes.columns import paths_of
@@ -33,10 +36,21 @@ class LexicographicCosts:
         ties = np.random.default_rng(0).integers(1, 2**36, self._plan.model.costs.shape)
         return (ties + ties.T if self._plan.is_undirected else ties).astype(np.float64)
 
-    def of(self, graph: int) -> Ints | None:
+    def of(self, graph: int, rows: Sequence[Row] = ()) -> Ints | None:
+        """A certificate cannot follow the tie-breakers. There they are negative, which keeps paths
+        apart that differ in their counts in the branches among these rows."""
         if not self._plan.has_workers:
             self.settle()
-        return None if self.matrices is None else self.matrices[2 * graph : 2 * graph + 2]
+        if self.matrices is None:
+            return None
+        costs, ties = order = self.matrices[2 * graph : 2 * graph + 2]
+        if self._plan.trail is None:
+            return order
+        random, ties = np.random.default_rng(0), np.zeros_like(ties)
+        for row in rows:
+            if isinstance(row, ArcRow) and row.role is Role.BRANCH:
+                ties -= random.integers(1, 2**32) * np.outer(row.tails, row.heads)
+        return np.stack([costs, ties])
 
     def settle(self) -> None:
         """It waits while the incumbent is too far above the bound to round costs finely enough."""

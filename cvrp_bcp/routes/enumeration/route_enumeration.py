@@ -83,7 +83,7 @@ class RouteEnumeration:
                 break
             before, steps = resources.work, max(0.0, OVERRUN * seconds - spent) / rate
             with resources.statistics.timing("enumeration"):
-                pool = self._labellings.pool(own.graph, reduction, math.inf, steps)
+                pool = self._labellings.pool(own.graph, reduction, math.inf, steps, duals.rows)
             pools[own.graph], spent = pool, spent + (resources.work - before)
             if pool is None:
                 resources.statistics["failed_enumerations"] += 1

@@ -18,7 +18,7 @@ from cvrp_bcp.routes.dual_estimates import within_prizes
 from cvrp_bcp.routes.large.bundle import Bundle
 from cvrp_bcp.routes.large.coarse_loads import CoarseLoads
 from cvrp_bcp.routes.large.first_duals import Guide
-from cvrp_bcp.routes.large.lagrangian import Lagrangian, labels_for
+from cvrp_bcp.routes.large.lagrangian import Evaluation, Lagrangian, labels_for
 from cvrp_bcp.routes.large.pace import Pace
 from cvrp_bcp.routes.large.separation import dense_cuts, local_cuts
 from cvrp_bcp.routes.large.step_size import StepSize
@@ -46,6 +46,7 @@ class DualAscent:
     ) -> None:
         """It counts costs in lengths at the highest rate, and leaves out those of the loads."""
         instance, self._resources = plan.instance, resources
+        self._trail = plan.trail
         self._pace = Pace.of(instance, plan.parameters.ascent)
         self._tuning, self._period = self._pace.tuning, self._pace.period
         self._rate = rate = max(graph.tau for graph in plan.model.vehicles)
@@ -146,7 +147,7 @@ class DualAscent:
             iteration, self._iterations = iteration + 1, self._iterations + 1
             with statistics.timing("ascent"):
                 found = lagrangian.at(self._duals, all_arcs=iteration % self._period == 0)
-            yield 0.0 if iteration % self._period else self._cost(found.value)
+            yield 0.0 if iteration % self._period else self._proven(lagrangian, found)
             with statistics.timing("ascent"):
                 step.record(found.value, found.objective)
                 if found.value > best:
@@ -168,7 +169,17 @@ class DualAscent:
             }
             log.debug("ascent at %.2f, with steps of %.3g", self._cost(found.value), step.length)
         if self._period > 1:
-            yield self._cost(lagrangian.at(self._best, all_arcs=True).value)
+            yield self._proven(lagrangian, lagrangian.at(self._best, all_arcs=True))
+
+    def _proven(self, lagrangian: Lagrangian, found: Evaluation) -> float:
+        """A certificate cannot follow routes that pass customers of weight 0."""
+        bound = self._cost(found.value)
+        if self._trail is None:
+            return bound
+        if not lagrangian.customers[1:].all():
+            return 0.0
+        self._trail.add(lagrangian.step(found, self._unit * self._rate, bound))
+        return bound
 
     def _adapt_to(self, loads: CoarseLoads) -> None:
         """The duals follow the customers' new shares. One that had no weight joins the sets of its

@@ -9,6 +9,7 @@ Trees have q-arborescences instead. At most one subtree starts at each customer,
 correction is the least reduced cost of such a subtree.
 """
 
+import functools
 import math
 import sys
 from collections.abc import Sequence
@@ -22,6 +23,7 @@ from cvrp_bcp.model import Graph, RoutingModel
 from cvrp_bcp.parameters import AscentParameters
 from cvrp_bcp.routes.large.bundle import Lists
 from cvrp_bcp.routes.large.coarse_loads import CoarseLoads
+from cvrp_bcp.trail import AscentDuals, Step
 from instances import tolerances
 from instances.arrays import Flags, Floats, Ints
 from instances.model.point_costs import points_of
@@ -42,6 +44,8 @@ class Evaluation:
     """Of the fleet and the customers, with the cuts as charges on the arcs inside their sets."""
     routes: Lists
     reduced_costs: Floats
+    corrected: Floats
+    """The prizes at which no route has a negative reduced cost."""
 
 
 def labels_for(states: int, tuning: AscentParameters) -> int:
@@ -85,6 +89,15 @@ class _Table:
             )
         self._fixed_cost = math.floor(min(graph.fixed_cost / unit, _native.LARGEST_SUM))
         self._least_prize = -capacity * (_native.LARGEST_SUM // capacity)
+
+    @functools.cached_property
+    def memory(self) -> Flags:
+        """The ng-sets of routes on a matrix."""
+        assert isinstance(self._native, _native.NgTable) and self._has_matrix
+        memory = np.zeros((len(self.serves),) * 2, dtype=np.bool_)
+        for row, nodes in zip(memory, self._native.ng_sets(), strict=True):
+            row[nodes] = True
+        return memory
 
     def lowered(self, prizes: Ints, sets: Flags, charges: Ints) -> Ints:
         if isinstance(self._native, _native.NgTable):
@@ -147,6 +160,14 @@ class Lagrangian:
         self._largest[0] //= 1 + 3 * (len(model.vehicles) > 1)  # A graph's own dual adds to it.
         self.use(np.zeros((0, model.size), dtype=np.bool_))
 
+    def step(self, found: Evaluation, unit: float, bound: float) -> Step:
+        """For a certificate, of the last evaluation. `unit` is in the instance's costs."""
+        size, duals = self._model.size, found.duals * unit
+        of_graphs = dict(zip(self._limited, duals[size:].tolist(), strict=False))
+        cuts = self.sets, duals[size + len(self._limited) :]
+        own = AscentDuals(found.corrected * unit, of_graphs, *cuts)
+        return Step("bound", own, [table.memory for table in self._tables], bound)
+
     def use(self, sets: Flags) -> None:
         """The capacity cuts, on the true demands. Each set must hold one of `customers`."""
         self.sets = sets & self.customers
@@ -197,4 +218,5 @@ class Lagrangian:
             prizes.astype(np.float64),
             sum(routes[1:], routes[0]),
             np.concatenate(reduced_costs),
+            prizes + corrections,
         )

@@ -1,0 +1,1 @@
+"""Certificates of a solve. The package `cvrp_verifier` checks them."""

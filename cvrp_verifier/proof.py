@@ -1,0 +1,96 @@
+"""Follows a certificate from its first line to its last, and says what it proves."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+
+from cvrp_verifier import rows
+from cvrp_verifier.model import Model
+from cvrp_verifier.records import Reader, Record, Refusal, require
+from cvrp_verifier.tree import Tree
+from instances.errors import InputError, file_error, real, require_path, require_type
+from instances.formats.text import PathLike
+from instances.model.instance import Instance
+
+MEGABYTES = 4096
+BYTES_PER_CHARACTER = 30  # Of a record that is kept.
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """What a certificate proves. With a `fault`, that is nothing."""
+
+    fault: str | None = None
+    bound: float | None = None
+    """No solution costs less, or with the fewest vehicles, no best one. Infinite if none exists."""
+    objective: float | None = None
+    """The cost of its solution."""
+    optimal: bool = False
+    least_routes: int | None = None
+    """Where the fewest vehicles are asked for: no solution has fewer."""
+
+    @property
+    def valid(self) -> bool:
+        return self.fault is None
+
+
+def _follow(model: Model, reader: Reader, room: int) -> Verdict:
+    routes, claims, cuts, tree = list[Record](), list[Record](), list[rows.Row](), None
+    ng_sets = [[list[int]()] * model.size for _ in model.graphs]
+    for record in reader.records():
+        if (kind := record["kind"]) in ("route", "claim", "capacity_cut", "subset_row"):
+            room -= BYTES_PER_CHARACTER * len(str(record))
+        if room < 0:
+            raise MemoryError
+        if kind == "route":
+            routes.append(record)
+        elif kind in ("capacity_cut", "subset_row"):
+            cuts.append(rows.cut(record, model))
+        elif kind == "ng_sets":
+            ng_sets[record["type"]] = [[], *record["sets"]]
+        elif kind == "claim":
+            require(tree is None or not tree.open, "the last claim has a branch with no leaf")
+            claims.append(record)
+            tree = Tree(model, model.below(record["bound"]), record["most_routes"])
+        elif tree is None or not tree.open:
+            raise Refusal("it belongs to no open node")
+        elif kind == "leaf":
+            tree.close()
+        elif kind.endswith("_branch"):
+            tree.branch(record)
+        else:
+            tree.step(record, cuts, ng_sets, room)
+    require(tree is not None and not tree.open, "a claim is missing, or has a branch with no leaf")
+    is_solved = bool(routes) or model.size == 1 > model.least
+    cost = model.cost(routes) if is_solved else None
+    require(cost is not None or not is_solved, "its routes are no solution of this instance")
+    most = len(routes) if model.fewest and is_solved else model.most
+    wide = [claim["bound"] for claim in claims if claim["most_routes"] >= most]
+    require(wide, "no claim holds for as many routes as the best solution may have")
+    bound = math.inf if None in wide else max(wide)
+    require(cost is None or bound <= cost, "its bound is above its solution's cost")
+    least = max([model.least, *(own["most_routes"] + 1 for own in claims if own["bound"] is None)])
+    optimal = cost is not None and bound == cost and (not model.fewest or least >= len(routes))
+    objective = None if cost is None else cost / 10
+    return Verdict(None, bound / 10, objective, optimal, least if model.fewest else None)
+
+
+def verify(instance: Instance, path: PathLike, memory_limit: float | None = None) -> Verdict:
+    """`memory_limit` is in megabytes. An instance that certificates do not cover, or a file that
+    cannot be opened, is an `InputError`. All that is wrong in the file is the verdict's `fault`."""
+    require_type(instance, Instance, "the instance", "an Instance")
+    require_path(path)
+    megabytes = MEGABYTES if memory_limit is None else real(memory_limit, "the memory limit")
+    if not megabytes > 0:
+        raise InputError(f"the memory limit must be positive, not {memory_limit}")
+    reader = Reader(Path(path), model := Model(instance))
+    try:
+        for _ in reader.records():  # Damage is found before any long labelling.
+            pass
+        return _follow(model, reader, int(min(megabytes, 2**40) * 2**20))
+    except OSError as error:
+        raise file_error(path, None, f"cannot be read: {error.strerror}") from None
+    except (Refusal, OverflowError) as fault:
+        return Verdict(f"line {reader.line}: {fault}")
+    except MemoryError:
+        return Verdict(f"line {reader.line}: it needs more than {megabytes:g} MB, or than there is")

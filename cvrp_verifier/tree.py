@@ -1,0 +1,110 @@
+"""A claim's search tree. It supposes a solution that costs at most `target`, and refutes that."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cvrp_verifier import rows
+from cvrp_verifier.domains import Duals, Pool, PricedArcs, PricedPool
+from cvrp_verifier.model import ABSENT, Model
+from cvrp_verifier.records import Record, require
+from cvrp_verifier.rows import Row, Visits
+from instances.arrays import Flags
+
+LARGEST_SUM, LARGEST_GAP, DEEPEST = 2**49, 2**61, 1000
+
+
+@dataclass(frozen=True)
+class Node:
+    """For each type it has arcs, or else pools. With neither, it holds no such solution."""
+
+    branches: tuple[Row, ...] = ()
+    arcs: Sequence[Flags] = ()
+    pools: Sequence[Pool] = ()
+
+    def size(self) -> int:
+        """In bytes."""
+        pools = (own.visits.size + own.costs.nbytes * (1 + len(own.counts)) for own in self.pools)
+        return sum(own.size for own in self.arcs) + sum(pools)
+
+
+class Tree:
+    def __init__(self, model: Model, target: int, most_routes: int) -> None:
+        self._model, self._target, graphs = model, target, model.graphs
+        most, types = min(most_routes, model.most), range(len(graphs))
+        self._rows: list[Row] = [Visits([0], model.least, most, types)]
+        self._rows += [Visits([0], g.least, min(g.most, most), [k]) for k, g in enumerate(graphs)]
+        self._rows += [Visits([customer], 1, 1, types) for customer in range(1, model.size)]
+        # Each customer is entered once, and each route pays for its vehicle and its return.
+        entries = np.array([graph.costs.min(axis=0) for graph in graphs])
+        spare = target - sum(entries.min(axis=0)[1:].tolist())
+        prices = [g.fixed_cost + int(own[0]) for g, own in zip(graphs, entries, strict=True)]
+        self._counts = [
+            min(graph.most, most, spare // price if price else most)
+            for graph, price in zip(graphs, prices, strict=True)
+        ]
+        self._most = min(most, spare // min(prices) if min(prices) else most)
+        arcs = [graph.costs <= min(target, ABSENT - 1) for graph in graphs]
+        self._dearest = max(
+            g.fixed_cost + int(g.costs.max(initial=1, where=own))
+            for g, own in zip(graphs, arcs, strict=True)
+        )
+        self.open = [Node(arcs=arcs if spare >= 0 and model.least <= self._most else ())]
+        """The last is the one that the next record speaks of."""
+
+    def close(self) -> None:
+        node = self.open.pop()
+        require(not node.arcs and not node.pools, "the leaf's bound is short of the claim")
+
+    def branch(self, record: Record) -> None:
+        require(len(self.open) < DEEPEST, f"the tree is deeper than {DEEPEST}")
+        node = self.open.pop()
+        if record["kind"] == "pair_branch":
+            require(not node.arcs, "a branch on a pair needs pools")
+            visits = [(pool, pool.visits[record["customers"]].sum(axis=0)) for pool in node.pools]
+            pools = ([pool.only(own != banned) for pool, own in visits] for banned in (2, 1))
+            children = [replace(node, pools=own) for own in pools]
+        else:
+            require(record["kind"] != "arc_branch" or not node.pools, "a pool has no arcs")
+            children = [replace(node, branches=(*node.branches, r)) for r in rows.branches(record)]
+        self.open += children[::-1]
+
+    def _duals(self, record: Record, cuts: Sequence[Row]) -> Duals:
+        branches = self.open[-1].branches
+        require(len(record["branches"]) == len(branches), "each branch needs one dual")
+        require(all(0 <= cut < len(cuts) for cut, _ in record["cuts"]), "a cut is not defined")
+        values = [record["fleet"], *record["types"], *record["customers"], *record["branches"]]
+        duals = [*zip([*self._rows, *branches], values, strict=True)]
+        duals += [(cuts[cut], dual) for cut, dual in record["cuts"]]
+        size = record["scale"] * self._dearest + sum(abs(dual) for _, dual in duals)
+        require(size < LARGEST_SUM, "the duals or their scale are too large")
+        return [(row, dual) for row, dual in duals if dual]
+
+    def step(
+        self, record: Record, cuts: Sequence[Row], ng_sets: Sequence[list[list[int]]], room: int
+    ) -> None:
+        """The duals give a bound. With `fix` or `list`, the gap to the target rules out routes."""
+        node, duals, scale = self.open[-1], self._duals(record, cuts), record["scale"]
+        gap = scale * self._target - sum(row.earned(dual) for row, dual in duals)
+        room = (room - sum(own.size() for own in self.open) - 2 * node.size()) // len(self._counts)
+        if room < 0:
+            raise MemoryError
+        graphs = self._model.graphs
+        pools = [PricedPool(own, graphs[k], k, scale, duals) for k, own in enumerate(node.pools)]
+        arcs = [
+            PricedArcs(own, graphs[k], k, scale, duals, ng_sets[k], room)
+            for k, own in enumerate(node.arcs)
+        ]
+        left = self._most
+        for least, most in sorted(zip([own.least for own in pools or arcs], self._counts)):  # noqa: B905
+            gap -= least * (taken := min(most, left))
+            left -= taken
+        if (gap := min(gap, LARGEST_GAP)) < 0:
+            self.open[-1] = Node(node.branches)
+        elif record["kind"] == "list" and arcs:
+            listed = [own.pool_within(gap, node.branches) for own in arcs]
+            self.open[-1] = Node(node.branches, pools=listed)
+        elif record["kind"] != "bound":
+            kept = [own.within(gap) for own in arcs], [own.within(gap) for own in pools]
+            self.open[-1] = Node(node.branches, *kept)
