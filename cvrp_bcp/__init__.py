@@ -25,6 +25,7 @@ from pricing.support.limits import SolverError, Status
 
 if TYPE_CHECKING:
     from cvrp_bcp.api import solve
+    from cvrp_bcp.certificates.verifying import verify
     from cvrp_bcp.dumping.dump import Dump
     from cvrp_bcp.experiments.bench import bench
     from cvrp_bcp.experiments.compare import compare
@@ -41,6 +42,7 @@ __version__ = VERSION
 
 _MODULES = {
     "solve": "api",
+    "verify": "certificates.verifying",
     "Dump": "dumping.dump",
     "bench": "experiments.bench",
     "compare": "experiments.compare",
@@ -101,5 +103,6 @@ __all__ = [
     "sample",
     "solve",
     "timeline",
+    "verify",
     "write_solution",
 ]

@@ -30,45 +30,14 @@ from cvrp_bcp.unread import Unread, read_within
 from cvrp_bcp.work import SECONDS_PER
 from instances import tolerances
 from instances.checker import check
-from instances.errors import InputError, fitting, require_type
-from instances.formats.reader import read, under_rules
+from instances.errors import InputError, require_type
+from instances.formats.reader import RULES, prepare
 from instances.formats.solutions import read_solution
 from instances.formats.text import PathLike
 from instances.model.instance import Instance
 from instances.model.solution import Solution, as_solution
 from instances.model.trips import with_vehicles
 from pricing.support.limits import STOPS, Budget, SolverError, Status, status_of
-
-RULES = (
-    "problem",
-    "vehicles",
-    "max_vehicles",
-    "capacity",
-    "tau",
-    "gamma",
-    "rounding",
-    "demands",
-    "max_duration",
-    "distances",
-    "travel_times",
-    "speed",
-    "max_shift",
-    "open_routes",
-    "fleet_file",
-    "vehicle_types",
-    "prize",
-)
-
-
-def prepare(source: Instance | PathLike, keywords: dict[str, Any]) -> Instance:
-    """The instance under the rules that are among the keywords."""
-    rules = {name: keywords[name] for name in RULES if keywords.get(name) is not None}
-    if isinstance(source, str | os.PathLike):
-        with fitting(source):
-            return read(source, **rules)
-    if not isinstance(source, Instance):
-        raise InputError(f"expected an Instance or a path, not {type(source).__name__}")
-    return under_rules(source, **rules)
 
 
 def prepare_within(

@@ -28,7 +28,7 @@ class Step(NamedTuple):
     duals: Duals | AscentDuals
     memories: Sequence[Flags | None]
     """Each graph's ng-sets. A pool has none."""
-    bound: float = -math.inf
+    bound: float
 
 
 @dataclass

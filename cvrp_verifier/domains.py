@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from types import SimpleNamespace
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,15 +12,22 @@ from cvrp_verifier.model import ABSENT, Graph
 from cvrp_verifier.rows import Arcs, CapacityCut, Row, SubsetRow, Visits
 from instances.arrays import Flags, Ints
 
-Duals = Sequence[tuple[Row, int]]
-"""With costs times the scale, their sizes add up to less than 2^49. So no sum here overflows."""
+NgSets = Sequence[Sequence[Sequence[int]]]
 
 
-def _node_costs(graph: Graph, number: int, scale: int, duals: Duals) -> Ints:
+class Duals(NamedTuple):
+    """Their sizes and one scaled cost add up to less than 2^49, so no sum on a route overflows."""
+
+    scale: int
+    values: Sequence[tuple[Row, int]]
+    ng_sets: NgSets
+
+
+def _node_costs(graph: Graph, duals: Duals) -> Ints:
     costs = np.zeros(len(graph.costs), dtype=np.int64)
-    costs[0] = scale * graph.fixed_cost
-    for row, dual in duals:
-        if isinstance(row, Visits) and number in row.types:
+    costs[0] = duals.scale * graph.fixed_cost
+    for row, dual in duals.values:
+        if isinstance(row, Visits) and graph.number in row.types:
             costs[row.nodes] -= dual
     return costs
 
@@ -40,10 +47,10 @@ class Pool:
 
 
 class PricedPool:
-    def __init__(self, pool: Pool, graph: Graph, number: int, scale: int, duals: Duals) -> None:
-        self._pool, self._reduced, visits = pool, scale * pool.costs, pool.visits
-        on_nodes = _node_costs(graph, number, scale, duals)
-        for row, dual in duals:
+    def __init__(self, pool: Pool, graph: Graph, duals: Duals) -> None:
+        self._pool, self._reduced, visits = pool, duals.scale * pool.costs, pool.visits
+        on_nodes = _node_costs(graph, duals)
+        for row, dual in duals.values:
             if isinstance(row, CapacityCut):
                 on_nodes[row.nodes] -= dual
                 self._reduced += np.int64(dual) * visits[row.nodes].any(axis=0)
@@ -61,49 +68,28 @@ class PricedPool:
 
 
 class PricedArcs:
-    def __init__(
-        self,
-        arcs: Flags,
-        graph: Graph,
-        number: int,
-        scale: int,
-        duals: Duals,
-        neighbours: Sequence[Sequence[int]],
-        room: int,
-    ) -> None:
+    def __init__(self, arcs: Flags, graph: Graph, duals: Duals, floor: int, room: int) -> None:
         self._graph, size = graph, len(arcs)
-        cuts = [(row, -dual) for row, dual in duals if isinstance(row, SubsetRow)]
+        cuts = [(row, -dual) for row, dual in duals.values if isinstance(row, SubsetRow)]
         if (room := room - size**2 * (100 + 3 * len(cuts))) < 0:
             raise MemoryError
-        costs = scale * np.where(arcs, graph.costs, 0)
-        for row, dual in duals:
+        costs = duals.scale * np.where(arcs, graph.costs, 0)
+        for row, dual in duals.values:
             if isinstance(row, Arcs):
                 costs[np.ix_(row.tails, row.nodes)] -= dual
         numerators = np.zeros((size, len(cuts)), dtype=np.int64)
-        remembers = np.zeros((size, len(cuts)), dtype=np.uint8)
+        remembers = numerators.astype(np.uint8)
         for place, (row, _) in enumerate(cuts):
             numerators[row.nodes, place], remembers[row.memory, place] = row.numerators, 1
         keeps = remembers[:, None] & remembers
         for place, (row, _) in enumerate(cuts):
             for first, second in row.edges:
                 keeps[first, second, place] = keeps[second, first, place] = 1
-        on_nodes = _node_costs(graph, number, scale, duals)
+        on_nodes, on_arcs = _node_costs(graph, duals), np.where(arcs, costs, ABSENT)
+        rows = [(penalty, row.denominator) for row, penalty in cuts]
         self._at_depot = int(on_nodes[0])
-        given = SimpleNamespace(
-            demands=graph.loads,
-            capacity=graph.room,
-            legs=graph.legs,
-            opens=graph.opens,
-            closes=graph.closes,
-            neighbours=neighbours,
-            arc_costs=np.where(arcs, costs, ABSENT),
-            node_costs=on_nodes,
-            penalties=np.array([penalty for _, penalty in cuts], dtype=np.int64),
-            denominators=np.array([row.denominator for row, _ in cuts], dtype=np.int64),
-            numerators=numerators,
-            keeps=keeps,
-        )
-        self._routes = _native.Routes(given, room)
+        paths = graph, on_arcs, on_nodes, rows, numerators, keeps, duals.ng_sets[graph.number]
+        self._routes = _native.Routes(*paths, max(floor, -ABSENT) - self._at_depot, room)
         self.least = self._at_depot + self._routes.least(-1 - self._at_depot)
 
     def within(self, gap: int) -> Flags:
@@ -115,10 +101,7 @@ class PricedArcs:
         counted = np.zeros((len(rows), size, size), dtype=np.uint8)
         for own, row in zip(counted, rows, strict=True):
             own[np.ix_(row.tails, row.nodes)] = 1
-        given = SimpleNamespace(costs=self._graph.costs, counted=counted)
-        costs, sums, visits = self._routes.listed(gap - self._at_depot, given)
+        costs, sums, visits = self._routes.listed(gap - self._at_depot, self._graph.costs, counted)
         count = len(least := np.frombuffer(costs, np.int64))
-        counts = dict[Row, Ints](
-            zip(rows, np.frombuffer(sums, np.int64).reshape(len(rows), count), strict=True)
-        )
-        return Pool(least, np.frombuffer(visits, np.uint8).reshape(size, count), counts)
+        counts = zip(rows, np.frombuffer(sums, np.int64).reshape(len(rows), count), strict=True)
+        return Pool(least, np.frombuffer(visits, np.uint8).reshape(size, count), dict(counts))

@@ -36,10 +36,11 @@ def _whole(values: Floats | float, parts: int, what: str) -> Ints:
 class Graph:
     """One vehicle type. Times count from the opening of its depot."""
 
-    def __init__(self, vehicle: Vehicle, demands: Ints) -> None:
-        size, total = len(demands), sum(demands.tolist())
-        self.least, self.most = vehicle.least, size if vehicle.most is None else vehicle.most
-        self.capacity = total if vehicle.capacity is None else min(vehicle.capacity, total)
+    def __init__(self, number: int, vehicle: Vehicle, demands: Ints) -> None:
+        self.number, size, total = number, len(demands), sum(demands.tolist())
+        self.least = int(vehicle.least)
+        self.most = int(size if vehicle.most is None else vehicle.most)
+        self.capacity = total if vehicle.capacity is None else min(int(vehicle.capacity), total)
         # If every route fits, counting its customers ends cycles sooner.
         self.loads, self.room = demands, self.capacity
         if self.capacity == total:
@@ -89,18 +90,19 @@ class Model:
         self.demands: list[int] = demands.tolist()
         if sum(self.demands) > ABSENT // 4:
             refuse(f"demands that add up to over {ABSENT // 4:g}")
-        self.size, self.fewest = len(demands), fleet.fewest
-        self.graphs = graphs = [Graph(vehicle, demands) for vehicle in instance.vehicles]
+        self.size, self.fewest, limit = len(demands), fleet.fewest, int(fleet.size or 0)
+        self.graphs = graphs = [Graph(k, own, demands) for k, own in enumerate(instance.vehicles)]
         self.capacity = max(1, *(graph.capacity for graph in graphs))
-        self.most = min(fleet.size or self.size, self.size - 1, sum(own.most for own in graphs))
+        self.most = min(limit or self.size, self.size - 1, sum(own.most for own in graphs))
         # Each type has its least routes, and the largest vehicles take the rest of the demand.
         count = sum(graph.least for graph in graphs)
         left = sum(self.demands) - sum(graph.least * graph.capacity for graph in graphs)
         for graph in sorted(graphs, key=lambda graph: -graph.capacity):
             taken = max(0, min(graph.most - graph.least, -(-left // max(1, graph.capacity))))
             count, left = count + taken, left - taken * graph.capacity
-        exact = (fleet.exact and fleet.size) or 0
-        self.least = max(count, exact, self.size > 1, self.size * (left > 0))
+        self.least = max(
+            count, limit * bool(fleet.exact), min(1, self.size - 1), self.size * (left > 0)
+        )
         known = np.array([np.where(graph.costs < ABSENT, graph.costs, 0) for graph in graphs])
         fixed, dearest = [graph.fixed_cost for graph in graphs], known.max(axis=(0, 1)).tolist()
         self.step = math.gcd(int(np.gcd.reduce(known, axis=None)), *fixed) or 1
@@ -110,11 +112,8 @@ class Model:
 
     def below(self, bound: int | None) -> int:
         """The most that a solution can cost if it costs less than this, or than infinity."""
-        return (
-            self.ceiling
-            if bound is None
-            else min(self.ceiling, (bound - 1) // self.step * self.step)
-        )
+        most = self.ceiling if bound is None else (bound - 1) // self.step * self.step
+        return min(most, self.ceiling)
 
     def cost(self, routes: Sequence[dict[str, Any]]) -> int | None:
         """None if they are no solution."""

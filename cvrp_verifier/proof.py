@@ -8,12 +8,11 @@ from cvrp_verifier import rows
 from cvrp_verifier.model import Model
 from cvrp_verifier.records import Reader, Record, Refusal, require
 from cvrp_verifier.tree import Tree
-from instances.errors import InputError, file_error, real, require_path, require_type
+from instances.errors import file_error
 from instances.formats.text import PathLike
 from instances.model.instance import Instance
 
-MEGABYTES = 4096
-BYTES_PER_CHARACTER = 30  # Of a record that is kept.
+MEGABYTES, BYTES_PER_CHARACTER = 4096, 30  # The second is of a record that is kept.
 
 
 @dataclass(frozen=True)
@@ -38,9 +37,8 @@ def _follow(model: Model, reader: Reader, room: int) -> Verdict:
     routes, claims, cuts, tree = list[Record](), list[Record](), list[rows.Row](), None
     ng_sets = [[list[int]()] * model.size for _ in model.graphs]
     for record in reader.records():
-        if (kind := record["kind"]) in ("route", "claim", "capacity_cut", "subset_row"):
-            room -= BYTES_PER_CHARACTER * len(str(record))
-        if room < 0:
+        is_kept = (kind := record["kind"]) in ("route", "claim", "capacity_cut", "subset_row")
+        if is_kept and (room := room - BYTES_PER_CHARACTER * len(str(record))) < 0:
             raise MemoryError
         if kind == "route":
             routes.append(record)
@@ -75,14 +73,9 @@ def _follow(model: Model, reader: Reader, room: int) -> Verdict:
     return Verdict(None, bound / 10, objective, optimal, least if model.fewest else None)
 
 
-def verify(instance: Instance, path: PathLike, memory_limit: float | None = None) -> Verdict:
-    """`memory_limit` is in megabytes. An instance that certificates do not cover, or a file that
-    cannot be opened, is an `InputError`. All that is wrong in the file is the verdict's `fault`."""
-    require_type(instance, Instance, "the instance", "an Instance")
-    require_path(path)
-    megabytes = MEGABYTES if memory_limit is None else real(memory_limit, "the memory limit")
-    if not megabytes > 0:
-        raise InputError(f"the memory limit must be positive, not {memory_limit}")
+def verify(instance: Instance, path: PathLike, megabytes: float = MEGABYTES) -> Verdict:
+    """An instance that certificates do not cover, or a file that cannot be opened, is an
+    `InputError`. All that is wrong in the file is the verdict's `fault`."""
     reader = Reader(Path(path), model := Model(instance))
     try:
         for _ in reader.records():  # Damage is found before any long labelling.
@@ -90,7 +83,7 @@ def verify(instance: Instance, path: PathLike, memory_limit: float | None = None
         return _follow(model, reader, int(min(megabytes, 2**40) * 2**20))
     except OSError as error:
         raise file_error(path, None, f"cannot be read: {error.strerror}") from None
-    except (Refusal, OverflowError) as fault:
+    except ValueError as fault:
         return Verdict(f"line {reader.line}: {fault}")
     except MemoryError:
         return Verdict(f"line {reader.line}: it needs more than {megabytes:g} MB, or than there is")

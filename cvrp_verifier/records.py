@@ -14,7 +14,7 @@ Record = dict[str, Any]
 Test = Callable[[Any], bool]
 
 
-class Refusal(Exception):
+class Refusal(ValueError):
     """The certificate does not hold."""
 
 
@@ -31,26 +31,22 @@ def _list(each: Test, length: int | None = None) -> Test:
     return lambda own: type(own) is list and length in (None, len(own)) and all(map(each, own))
 
 
-def _set(each: Test, most: int = LARGEST_NUMBER) -> Test:
-    return lambda own: _list(each)(own) and len(set(own)) == len(own) <= most
+def _set(each: Test, least: int = 0, most: int = LARGEST_NUMBER) -> Test:
+    return lambda own: _list(each)(own) and least <= len(set(own)) == len(own) <= most
 
 
 def _kinds(model: Model) -> dict[str, dict[str, Test]]:
     number, customer, types = _number(), _number(1, model.size - 1), len(model.graphs)
-    nodes, customers = _set(_number(0, model.size - 1)), _set(customer)
+    nodes, customers, visited = _set(_number(0, model.size - 1)), _set(customer), _set(customer, 1)
     kind, pairs = _number(0, types - 1), _list(_list(customer, 2))
-    duals = {
-        "scale": _number(1),
-        "fleet": number,
-        "types": _list(number, types),
-        "customers": _list(number, model.size - 1),
-        "branches": _list(number),
-        "cuts": _list(_list(number, 2)),
-    }
+    duals = {"scale": _number(1), "gap": _number(-1, 2**60), "cuts": _list(_list(number, 2))}
+    duals |= {"fleet": number, "types": _list(number, types), "branches": _list(number)}
+    duals["customers"] = _list(number, model.size - 1)
+    ng_sets = _list(_set(customer, 0, MOST_NEIGHBOURS), model.size - 1)
     return {
-        "route": {"type": kind, "customers": customers},
+        "route": {"type": kind, "customers": visited},
         "claim": {"bound": lambda own: own is None or number(own), "most_routes": number},
-        "capacity_cut": {"customers": lambda own: customers(own) and bool(own)},
+        "capacity_cut": {"customers": visited},
         "subset_row": {
             "customers": customers,
             "numerators": _list(_number(1, LARGEST_DENOMINATOR)),
@@ -58,11 +54,11 @@ def _kinds(model: Model) -> dict[str, dict[str, Test]]:
             "memory": lambda own: own is None or customers(own),
             "edges": pairs,
         },
-        "ng_sets": {"type": kind, "sets": _list(_set(customer, MOST_NEIGHBOURS), model.size - 1)},
+        "ng_sets": {"type": kind, "sets": ng_sets},
         **dict.fromkeys(("bound", "fix", "list"), duals),
         "arc_branch": {"tails": nodes, "heads": nodes, "at_most": number},
         "visit_branch": {"nodes": nodes, "types": _set(kind), "at_most": number},
-        "pair_branch": {"customers": lambda own: customers(own) and len(own) == 2},
+        "pair_branch": {"customers": _set(customer, 2, 2)},
         "leaf": {},
         "end": {},
     }

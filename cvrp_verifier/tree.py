@@ -6,13 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from cvrp_verifier import rows
-from cvrp_verifier.domains import Duals, Pool, PricedArcs, PricedPool
+from cvrp_verifier.domains import Duals, NgSets, Pool, PricedArcs, PricedPool
 from cvrp_verifier.model import ABSENT, Model
 from cvrp_verifier.records import Record, require
 from cvrp_verifier.rows import Row, Visits
 from instances.arrays import Flags
 
-LARGEST_SUM, LARGEST_GAP, DEEPEST = 2**49, 2**61, 1000
+LARGEST_SUM, DEEPEST = 2**49, 1000
+TOO_WEAK = "the duals leave more of a gap than it states"
 
 
 @dataclass(frozen=True)
@@ -23,8 +24,7 @@ class Node:
     arcs: Sequence[Flags] = ()
     pools: Sequence[Pool] = ()
 
-    def size(self) -> int:
-        """In bytes."""
+    def bytes(self) -> int:
         pools = (own.visits.size + own.costs.nbytes * (1 + len(own.counts)) for own in self.pools)
         return sum(own.size for own in self.arcs) + sum(pools)
 
@@ -46,10 +46,7 @@ class Tree:
         ]
         self._most = min(most, spare // min(prices) if min(prices) else most)
         arcs = [graph.costs <= min(target, ABSENT - 1) for graph in graphs]
-        self._dearest = max(
-            g.fixed_cost + int(g.costs.max(initial=1, where=own))
-            for g, own in zip(graphs, arcs, strict=True)
-        )
+        self._dearest = max(1, min(model.dearest, target)) + max(g.fixed_cost for g in graphs)
         self.open = [Node(arcs=arcs if spare >= 0 and model.least <= self._most else ())]
         """The last is the one that the next record speaks of."""
 
@@ -70,7 +67,7 @@ class Tree:
             children = [replace(node, branches=(*node.branches, r)) for r in rows.branches(record)]
         self.open += children[::-1]
 
-    def _duals(self, record: Record, cuts: Sequence[Row]) -> Duals:
+    def _duals(self, record: Record, cuts: Sequence[Row], ng_sets: NgSets) -> Duals:
         branches = self.open[-1].branches
         require(len(record["branches"]) == len(branches), "each branch needs one dual")
         require(all(0 <= cut < len(cuts) for cut, _ in record["cuts"]), "a cut is not defined")
@@ -79,28 +76,26 @@ class Tree:
         duals += [(cuts[cut], dual) for cut, dual in record["cuts"]]
         size = record["scale"] * self._dearest + sum(abs(dual) for _, dual in duals)
         require(size < LARGEST_SUM, "the duals or their scale are too large")
-        return [(row, dual) for row, dual in duals if dual]
+        return Duals(record["scale"], [(row, dual) for row, dual in duals if dual], ng_sets)
 
-    def step(
-        self, record: Record, cuts: Sequence[Row], ng_sets: Sequence[list[list[int]]], room: int
-    ) -> None:
+    def step(self, record: Record, cuts: list[Row], ng_sets: NgSets, room: int) -> None:
         """The duals give a bound. With `fix` or `list`, the gap to the target rules out routes."""
-        node, duals, scale = self.open[-1], self._duals(record, cuts), record["scale"]
-        gap = scale * self._target - sum(row.earned(dual) for row, dual in duals)
-        room = (room - sum(own.size() for own in self.open) - 2 * node.size()) // len(self._counts)
-        if room < 0:
+        node, duals, graphs = self.open[-1], self._duals(record, cuts, ng_sets), self._model.graphs
+        gap = duals.scale * self._target - sum(row.earned(dual) for row, dual in duals.values)
+        if not node.arcs and not node.pools:
+            return
+        require((slack := record["gap"] - gap) >= 0, TOO_WEAK)
+        if (room := room - sum(own.bytes() for own in (*self.open, node, node))) < 0:
             raise MemoryError
-        graphs = self._model.graphs
-        pools = [PricedPool(own, graphs[k], k, scale, duals) for k, own in enumerate(node.pools)]
-        arcs = [
-            PricedArcs(own, graphs[k], k, scale, duals, ng_sets[k], room)
-            for k, own in enumerate(node.arcs)
-        ]
-        left = self._most
-        for least, most in sorted(zip([own.least for own in pools or arcs], self._counts)):  # noqa: B905
-            gap -= least * (taken := min(most, left))
-            left -= taken
-        if (gap := min(gap, LARGEST_GAP)) < 0:
+        floors = [-(slack // count) if count else -ABSENT for count in self._counts]
+        pools = [PricedPool(own, graphs[k], duals) for k, own in enumerate(node.pools)]
+        room, left = room // len(graphs), self._most
+        arcs = [PricedArcs(a, graphs[k], duals, floors[k], room) for k, a in enumerate(node.arcs)]
+        leasts = [min(0, own.least) for own in pools or arcs]
+        for least, most in sorted(zip(leasts, self._counts, strict=True)):
+            gap, left = gap - least * min(most, left), left - min(most, left)
+        require(gap <= record["gap"], TOO_WEAK)
+        if gap < 0:
             self.open[-1] = Node(node.branches)
         elif record["kind"] == "list" and arcs:
             listed = [own.pool_within(gap, node.branches) for own in arcs]

@@ -124,12 +124,15 @@ class Steps:
         size += max(graph.fixed_cost for graph in self._model.graphs)
         scale = max(1, int(min(10**FINEST_DIGITS, LARGEST_SUM / 2 / size)))
 
+        gap = max(0, math.ceil(target - 10 * step.bound)) + 1 + len(values) ** 2 // scale
+
         def whole(value: float) -> int:
             return round(value * 10 * scale)
 
         yield {
             "kind": step.kind,
             "scale": scale,
+            "gap": -1 if step.kind == "bound" else scale * gap,
             "fleet": whole(at_nodes[0]),
             "types": list(map(whole, types)),
             "customers": list(map(whole, at_nodes[1:])),

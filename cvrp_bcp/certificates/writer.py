@@ -39,7 +39,7 @@ class Certifier:
 
     def take(self, trail: Trail, result: Result) -> None:
         """After each search. With the fewest vehicles there are several."""
-        most = min(result.instance.fleet.size or self._model.most, self._model.most)
+        most = min(int(result.instance.fleet.size or self._model.most), self._model.most)
         bound = result.bound * 10
         bound = bound if bound == math.inf else math.floor(bound + MARGIN)
         if not self._is_plain(most, bound):
@@ -76,7 +76,9 @@ class Certifier:
             for step in node.steps:
                 closes = step.bound * 10 - MARGIN > target
                 if closes or step.kind != "bound":
-                    yield from steps.records(step, rows, target)
+                    yield from steps.records(
+                        step._replace(kind="bound") if closes else step, rows, target
+                    )
                 if closes:
                     yield {"kind": "leaf"}
                     break

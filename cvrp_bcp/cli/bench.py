@@ -61,6 +61,7 @@ def _configurations(texts: tuple[str, ...]) -> dict[str, dict[str, Any]] | None:
 @options.reporting
 @options.option("--checkpoint", "DIR", "Keep a checkpoint of each run here, to go on from.", Path)
 @options.checkpoint_every
+@options.option("--certificate", "DIR", "Keep a proof of each run here, for verify.", Path)
 @options.workers
 @options.printing
 def bench(paths: tuple[str, ...], as_json: bool, quiet: bool, **keywords: Any) -> None:

@@ -27,7 +27,7 @@ from cvrp_bcp.unread import Unread
 from cvrp_verifier.records import FORMAT
 from instances.errors import InputError, file_error
 from instances.formats.geojson import require_geographic
-from instances.formats.reader import is_instance_file
+from instances.formats.reader import RULES, is_instance_file
 from instances.formats.solutions import format_solution, is_our_solution, write_solution
 from instances.formats.stops import parts
 from instances.formats.text import read_lines
@@ -184,7 +184,7 @@ def solve(
     elif dump_select or dump_scope or dump_optimum or keywords["dump_format"]:
         raise InputError("the --dump options need --dump-pricing DIR")
     reading = Budget(time_limit := keywords.pop("time_limit"), keywords["memory_limit"])
-    rules = {name: keywords.pop(name, None) for name in api.RULES}
+    rules = {name: keywords.pop(name, None) for name in RULES}
     if isinstance(instance := api.prepare_within(reading, path, rules), Unread):
         fields = {"instance": instance.name, "status": instance.status, "reason": instance.reason}
         shared.print_json(instance.to_dict()) if as_json else shared.print_fields(fields)

@@ -7,6 +7,7 @@ from typing import Any
 import click
 
 import cvrp_verifier
+from cvrp_bcp.certificates import verifying
 from cvrp_bcp.cli import options, shared
 from cvrp_bcp.cli.description import describe
 from cvrp_bcp.result import json_number
@@ -43,7 +44,7 @@ def verify(
     FILE is the instance, and CERTIFICATE the proof. Exits with 1 if the proof does not hold.
     """
     instance = read(shared.locate(file), **keywords)
-    verdict = cvrp_verifier.verify(instance, certificate, memory_limit)
+    verdict = verifying.verify(instance, certificate, memory_limit=memory_limit)
     if as_json:
         shared.print_json(
             {

@@ -2,11 +2,13 @@
 
 import math
 import os
+import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from cvrp_bcp import api
+from cvrp_bcp.dumping.dump import safe_name
 from cvrp_bcp.experiments.cap_grid import CapGrid
 from cvrp_bcp.experiments.design import Keywords, Seeds, design
 from cvrp_bcp.experiments.pricing_rows import is_pricing, price
@@ -17,9 +19,10 @@ from cvrp_bcp.experiments.table import ResultTable
 from cvrp_bcp.experiments.task import Task
 from cvrp_bcp.result import TIMES
 from cvrp_bcp.workers.scheduler import Scheduler
-from instances.errors import InputError, require_type
+from instances.errors import InputError, file_error, require_type
 from instances.formats.csv_rows import Row, as_frame
-from instances.formats.text import PathLike
+from instances.formats.reader import RULES
+from instances.formats.text import PathLike, check_writable, replacing
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -37,10 +40,38 @@ def flatten(result: dict[str, Any]) -> Row:
 
 def solve_file(source: Any, keywords: dict[str, Any]) -> Row:
     if is_pricing(source, keywords):
+        if keywords.get("certificate"):
+            raise InputError("certificates do not cover pricing problems")
         # A pricing problem has nothing to save.
         return flatten(price(source, {k: keywords[k] for k in keywords if "checkpoint" not in k}))
     keywords.pop("exact", None)
-    return flatten(api.solve(source, **keywords).to_dict())
+    if not keywords.pop("certificate", None):
+        return flatten(api.solve(source, **keywords).to_dict())
+    with tempfile.TemporaryDirectory() as folder:  # A worker may have none of the caller's.
+        file = Path(folder, "certificate")
+        row = flatten(api.solve(source, certificate=file, **keywords).to_dict())
+        return row | ({"certificate": file.read_bytes()} if file.exists() else {})
+
+
+def _with_certificate_in(folder: Path, task: Task, row: Row) -> Row:
+    """The row names the file, in place of its content."""
+    if not isinstance(content := row.get("certificate"), bytes):
+        return row
+    file = folder / f"{safe_name(task.case.path.stem)[:100]}-{task.labels['key'][1:]}.jsonl"
+    with replacing(file) as scratch:
+        scratch.write_bytes(content)
+    return row | {"certificate": str(file)}
+
+
+def _folder_for_certificates(path: PathLike) -> Path:
+    require_type(path, str | os.PathLike, "the folder of certificates", "a path")
+    try:
+        Path(path).mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        cause = f"cannot be a folder of certificates: {error.strerror}"
+        raise file_error(path, None, cause) from None
+    check_writable(Path(path, "certificate"))
+    return Path(path)
 
 
 def number(cell: Any) -> float | None:
@@ -59,7 +90,7 @@ def judged(task: Task, row: Row) -> Row:
     """The row with the suite's value, which only this process ever sees, and the verdict."""
     expected = task.case.expected
     # The value holds under the suite's rules only.
-    rules = {name: task.keywords[name] for name in api.RULES if name in task.keywords}
+    rules = {name: task.keywords[name] for name in RULES if name in task.keywords}
     if expected is None or rules != task.case.rules:
         return row | {"expected": None, "wrong": False}
     objective, bound = claims(row)
@@ -85,26 +116,33 @@ def bench(
     plot: PathLike | None = None,
     measure: str | None = None,
     shift: float | None = None,
+    certificate: PathLike | None = None,
     **keywords: Any,
 ) -> "pd.DataFrame":
     """One row per run of the files, folders, suites and objects. The keywords are those of `solve`.
 
     Each of the `configurations` is a name with keywords of its own. Rows that `output` already
     holds are not run again. `checkpoint` is a folder with one for each run, from which a run with
-    other limits goes on.
+    other limits goes on. `certificate` is a folder that gets each run's proof.
     """
     if checkpoint is None and keywords.get("checkpoint_every") is not None:
         raise InputError("checkpoint_every needs a folder of checkpoints to save to")
     require_type(checkpoint, str | os.PathLike | None, "the folder of checkpoints", "a path")
     report, folder = Report(table, plot, measure, shift), Path(checkpoint) if checkpoint else None
+    proofs = None if certificate is None else _folder_for_certificates(certificate)
+    keywords |= {} if proofs is None else {"certificate": True}
+
+    def finish(task: Task, row: Row) -> Row:
+        return judged(task, row if proofs is None else _with_certificate_in(proofs, task, row))
+
     runs = solve_file, collect(paths), keywords, "configuration", configurations
     tasks = design(*runs, seeds=seeds, repeats=repeats, checkpoints=folder)
     with ResultTable.reserved(output) as saved:
         runner = Runner(jobs, Scheduler.of(scheduler, security), progress)
         if isinstance(configurations, CapGrid):
-            rows = configurations.run(runner, tasks, saved, judged)
+            rows = configurations.run(runner, tasks, saved, finish)
         else:
-            rows = runner.run(tasks, saved, judged)
+            rows = runner.run(tasks, saved, finish)
     frame = as_frame(judged(task, row) for task, row in zip(tasks, rows, strict=True))
     for name in ("objective", "bound", "seconds", "nodes"):
         if name not in frame:

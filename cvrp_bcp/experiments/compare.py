@@ -25,6 +25,7 @@ from cvrp_bcp.workers.scheduler import Scheduler
 from instances import tolerances
 from instances.errors import require_type
 from instances.formats.csv_rows import Row, as_frame
+from instances.formats.reader import RULES, prepare
 from instances.formats.text import PathLike
 from pricing.protocol import Feature, Pricer, name_of, supports
 
@@ -62,8 +63,8 @@ def _root_row(path: Any, keywords: dict[str, Any], cuts: bool, strong: bool, dra
         if drawn:
             course.record(call)
 
-    instance = api.prepare(path, keywords)
-    keywords = {name: value for name, value in keywords.items() if name not in api.RULES}
+    instance = prepare(path, keywords)
+    keywords = {name: value for name, value in keywords.items() if name not in RULES}
     # With no incumbent, no bound ends the root early. Only a tree whose paths have costs needs its
     # arcs fixed, which happens before the first pricing and so is the same for every pricer.
     fixing = instance.problem.is_tree and instance.gamma > 0

@@ -16,6 +16,7 @@ from cvrp_bcp.workers.scheduler import Scheduler
 from instances.errors import InputError, file_error
 from instances.formats.csv_rows import Row, as_frame
 from instances.formats.cvrplib import format_instance
+from instances.formats.reader import RULES, prepare
 from instances.formats.text import PathLike, read_text, write_text
 from instances.generators.cvrp import generate_salesmen
 from instances.model.instance import Instance
@@ -30,8 +31,8 @@ RUNS = "runs.csv"
 def dump_file(path: Any, keywords: dict[str, Any]) -> Row:
     """Runs on a worker, so the files go back in the row."""
     settings, salesmen = keywords.pop("dump"), keywords.pop("salesmen", None)
-    rules = {name: keywords.pop(name) for name in api.RULES if name in keywords}
-    instance = api.prepare(path, rules)
+    rules = {name: keywords.pop(name) for name in RULES if name in keywords}
+    instance = prepare(path, rules)
     if salesmen is not None:
         instance = Instance(instance.costs, fleet=Fleet(salesmen, exact=True), name=instance.name)
         keywords = {"capacity_cuts": False, "arc_fixing": False} | keywords

@@ -96,6 +96,8 @@ class Task:
             rules = {name: rules[name] for name in rules if not name.endswith("vehicles")}
         if "checkpoint" in given:
             raise InputError("only solve and bench keep checkpoints")
+        if given.get("certificate", True) is not True:
+            raise InputError("only solve and bench keep certificates, and bench in one folder")
         keywords = rules | given
         if (demands := keywords.get("demands")) is not None:
             keywords["demands"] = listed(demands)  # They travel too, and are part of the key.

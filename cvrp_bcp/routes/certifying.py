@@ -35,12 +35,13 @@ def _pooled(domain: RouteDomain) -> int:
 class _Fixing:
     fixing: DomainReduction
     trail: Trail
+    incumbent: Incumbent
 
     def reduced(self, domain: RouteDomain, duals: Duals, gap: float) -> RouteDomain:
         narrower: RouteDomain = self.fixing.reduced(domain, duals, gap)
         pairs = zip(domain.graphs, narrower.graphs, strict=True)
         if any((old.arcs != new.arcs).any() for old, new in pairs):
-            self.trail.add(Step("fix", duals, domain.memories))
+            self.trail.add(Step("fix", duals, domain.memories, self.incumbent.cutoff - gap))
         return narrower
 
 
@@ -50,6 +51,7 @@ class _Enumeration:
 
     enumeration: Enumeration
     trail: Trail
+    incumbent: Incumbent
 
     def reduced(self, domain: RouteDomain, duals: Duals, gap: float, seconds: float) -> RouteDomain:
         narrower: RouteDomain = self.enumeration.reduced(domain, duals, gap, seconds)
@@ -59,7 +61,14 @@ class _Enumeration:
             )
         if domain.is_enumerated and _pooled(narrower) >= WORTH_A_STEP * _pooled(domain):
             return domain
-        self.trail.add(Step("fix" if domain.is_enumerated else "list", duals, domain.memories))
+        self.trail.add(
+            Step(
+                "fix" if domain.is_enumerated else "list",
+                duals,
+                domain.memories,
+                self.incumbent.cutoff - gap,
+            )
+        )
         return narrower
 
 
@@ -89,8 +98,8 @@ def leaving_a_trail(parts: Parts, plan: Plan, trail: Trail, incumbent: Incumbent
 
     return dataclasses.replace(
         parts,
-        arc_fixing=parts.arc_fixing and _Fixing(parts.arc_fixing, trail),
-        enumeration=parts.enumeration and _Enumeration(parts.enumeration, trail),
+        arc_fixing=parts.arc_fixing and _Fixing(parts.arc_fixing, trail, incumbent),
+        enumeration=parts.enumeration and _Enumeration(parts.enumeration, trail, incumbent),
         branching_rules=[_Rule(rule, None) for rule in parts.branching_rules],
         early_branching=[_Rule(rule, None) for rule in parts.early_branching],
         solution_branching=_Rule(

@@ -121,7 +121,7 @@ class Labelling {
       }
     }
     for (auto& kept : at)
-      ends_.push_back({kept.empty() ? kAbsent : kept.back().least, kept.size()});
+      ends_.push_back({kept.empty() ? kAbsent : kept.back().least, Int(kept.size())});
   }
 
   // Adds a visit to the `counts`. Returns the penalties, and gives each row's new count to `set`.
@@ -146,8 +146,7 @@ class Labelling {
 
  private:
   struct End {
-    Int least;
-    size_t count;
+    Int least, count;
   };
   // Of a node and a level, the waiting label with no memory that is best with all its penalties.
   struct Champion {
@@ -171,7 +170,7 @@ class Labelling {
       if (count) label.counts.emplace_back(cut, count);
     });
     carry_up_to(g.cuts);
-    if (std::abs(label.cost) > kLargest) throw std::overflow_error("a path's cost is too large");
+    if (std::abs(label.cost) > kLargest) throw std::domain_error("a path's cost is too large");
     Int worst = label.cost;
     for (auto [cut, count] : label.counts) worst += g.penalties[cut];
     if (!label.memory && worst < best.cost) best = {worst, load, label.time};

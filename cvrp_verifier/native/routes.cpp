@@ -1,6 +1,7 @@
 // What two labellings say of all routes: the least cost, the arcs in use, and a list.
 #include <nanobind/nanobind.h>
 #include <nanobind/ndarray.h>
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/vector.h>
 
 #include <optional>
@@ -10,42 +11,44 @@
 #include "cvrp_verifier/native/labelling.hpp"
 
 namespace nb = nanobind;
+using Given = nb::handle;
+using Rows = std::vector<std::pair<Int, Int>>;
+using Sets = std::vector<std::vector<int>>;
 
-template <class Number>
-std::vector<Number> array(nb::handle owner, const char* name, size_t count) {
-  const auto given = nb::cast<nb::ndarray<const Number, nb::c_contig>>(owner.attr(name));
-  if (given.size() != count) throw std::logic_error(name);
-  return {given.data(), given.data() + count};
+template <class Number = Int>
+std::vector<Number> flat(Given array) {
+  const auto given = nb::cast<nb::ndarray<const Number, nb::c_contig>>(array);
+  return {given.data(), given.data() + given.size()};
 }
-
-size_t length(nb::handle array) { return nb::len(array); }
 
 template <class Number>
 nb::bytes as_bytes(const std::vector<Number>& numbers) {
   return nb::bytes(numbers.data(), numbers.size() * sizeof(Number));
 }
 
+constexpr size_t kKeyBytes = 160;
+constexpr char kTooCheap[] = "a route is too cheap for these duals";
+
 class Routes {
  public:
   // It labels from both ends until the levels meet. On a symmetric graph, one end is enough.
-  Routes(nb::handle given, Int room) : room_(room) {
-    const size_t size = g.size = int(length(given.attr("demands")));
-    const size_t cuts = g.cuts = int(length(given.attr("penalties")));
-    g.capacity = nb::cast<Int>(given.attr("capacity"));
-    g.demands = array<Int>(given, "demands", size), g.opens = array<Int>(given, "opens", size);
-    g.closes = array<Int>(given, "closes", size), g.legs = array<Int>(given, "legs", size * size);
-    g.arc_costs = array<Int>(given, "arc_costs", size * size), g.horizon = g.closes[0];
-    g.node_costs = array<Int>(given, "node_costs", size);
-    g.penalties = array<Int>(given, "penalties", cuts);
-    g.denominators = array<Int>(given, "denominators", cuts);
-    g.keeps = array<uint8_t>(given, "keeps", size * size * cuts), g.keeps.push_back(0);
-    g.neighbours = nb::cast<decltype(g.neighbours)>(given.attr("neighbours"));
-    g.numerators.resize(size), g.bits.resize(size * size);
+  // A route below the `floor` ends the work at once.
+  Routes(Given graph, Given arc_costs, Given node_costs, Rows rows, Given shares, Given keeps,
+         Sets neighbours, Int floor, Int room)
+      : room_(room) {
+    g.demands = flat(graph.attr("loads")), g.capacity = nb::cast<Int>(graph.attr("room"));
+    g.opens = flat(graph.attr("opens")), g.closes = flat(graph.attr("closes"));
+    g.legs = flat(graph.attr("legs")), g.horizon = g.closes[0], g.neighbours = neighbours;
+    g.arc_costs = flat(arc_costs), g.node_costs = flat(node_costs), g.keeps = flat<uint8_t>(keeps);
+    for (auto [penalty, denominator] : rows)
+      g.penalties.push_back(penalty), g.denominators.push_back(denominator);
+    const size_t size = g.size = int(g.demands.size()), cuts = g.cuts = int(rows.size());
+    g.numerators.resize(size), g.bits.resize(size * size), g.keeps.push_back(0);
     g.spend = [this](Int bytes) {
       if ((room_ -= bytes) < 0) throw std::bad_alloc();
       if (++calls_ % 4096 == 0 && PyErr_CheckSignals()) throw nb::python_error();
     };
-    const std::vector<Int> numerators = array<Int>(given, "numerators", size * cuts);
+    const std::vector<Int> numerators = flat(shares);
     bool is_symmetric = !g.horizon && !*std::max_element(g.legs.begin(), g.legs.end());
     for (int node = 0; node < g.size; ++node) {
       for (int cut = 0; cut < g.cuts; ++cut)
@@ -57,10 +60,11 @@ class Routes {
     }
     forward_.emplace(g, false);
     if (!is_symmetric) backward_.emplace(g, true);
-    while (!back().next() || !forward_->next() || forward_->next() + back().next() <= back().last())
-      (forward_->labels <= back().labels ? *forward_ : back()).advance([](auto&&...) {
-        return true;
-      });
+    auto always = [](auto&&...) { return true; };
+    while (!back().next() || forward_->next() + back().next() <= back().last()) {
+      Labelling& own = forward_->labels <= back().labels ? *forward_ : back();
+      if (own.advance(always), own.cheapest < floor) throw std::domain_error(kTooCheap);
+    }
   }
 
   // The least cost of a route, or `most` + 1 if that is lower. The depot's cost does not count.
@@ -100,37 +104,36 @@ class Routes {
 
   // Lists the elementary routes up to this cost, with full memory in the subset rows. It must
   // follow `useful_arcs`. Of the routes with the same customers and the same count in each of the
-  // `counted` matrices, it gives the least true cost. Returns those costs, counts and visits.
-  nb::tuple listed(Int most, nb::handle given) {
-    const size_t arcs = g.arc_costs.size(), rows = length(given.attr("counted"));
-    const std::vector<Int> costs = array<Int>(given, "costs", arcs);
-    const std::vector<uint8_t> counted = array<uint8_t>(given, "counted", rows * arcs);
-    const std::vector<uint8_t> all(g.cuts + 1, 1);
+  // `matrices`, it gives the least true cost. Returns those costs, counts and visits.
+  nb::tuple listed(Int most, Given true_costs, Given matrices) {
+    const std::vector<Int> costs = flat(true_costs);
+    const std::vector<uint8_t> counted = flat<uint8_t>(matrices), all(g.cuts + 1, 1);
+    const size_t arcs = costs.size(), rows = counted.size() / arcs;
     struct Path {
       Int cost, reduced, load, time;
+      bool beats(const Path& other) const { return cost <= other.cost && time <= other.time; }
     };
     // A key has the last node, the counts, and the customers in rising order.
     std::unordered_map<std::u16string, std::vector<Path>> paths, longer, routes;
     paths[std::u16string(1 + rows, 0)].push_back({0, 0, 0, 0});
     std::vector<int>& counts = forward_->counts;
-    std::vector<uint8_t> is_visited(g.size);
     for (; !paths.empty(); paths = std::exchange(longer, {})) {
       for (const auto& [key, own] : paths) {
         const std::u16string customers = key.substr(1 + rows);
-        for (int node : customers) {
-          is_visited[node] = 1;
+        std::fill(counts.begin(), counts.end(), 0);
+        for (int node : customers)
           forward_->visit(node, all.data(), [&](int cut, int count) { counts[cut] = count; });
-        }
         for (const Path& path : own) {
           const Label label{path.reduced, path.load, path.time, 0, {}, key[0]};
           forward_->each_arc(label, [&, &key = key](int to, Labelling::Arrival arrival) {
             auto memory = [&] {
               uint64_t bits = 0;
-              for (int node : g.neighbours[to]) bits |= is_visited[node] * g.bits[g.arc(to, node)];
+              for (int node : customers) bits |= g.bits[g.arc(to, node)];
               return bits;
             };
             arrival.keeps = all.data();
-            if (is_visited[to] || back().join(to, arrival, counts, most, memory) == kAbsent) return;
+            if (customers.find(char16_t(to)) != customers.npos) return;
+            if (back().join(to, arrival, counts, most, memory) == kAbsent) return;
             const size_t arc = g.arc(label.node, to);
             std::u16string next = key;
             next[0] = char16_t(to);
@@ -140,20 +143,14 @@ class Routes {
             const Path found{path.cost + costs[arc], arrival.cost + paid, path.load + g.demands[to],
                              to ? arrival.time : 0};
             std::vector<Path>& rivals = (to ? longer : routes)[next];
-            auto beats = [](const Path& a, const Path& b) {
-              return a.cost <= b.cost && a.time <= b.time;
-            };
-            if (std::any_of(rivals.begin(), rivals.end(), [&](auto& r) { return beats(r, found); }))
-              return;
-            g.spend(rivals.empty() ? kKeyBytes + 2 * next.size() + (to ? 0 : 2 * g.size)
-                                   : sizeof(Path));
-            auto is_beaten = [&](const Path& rival) { return beats(found, rival); };
+            for (const Path& rival : rivals)
+              if (rival.beats(found)) return;
+            g.spend(rivals.empty() ? kKeyBytes + 2 * (next.size() + !to * g.size) : sizeof(Path));
+            auto is_beaten = [&](const Path& rival) { return found.beats(rival); };
             rivals.erase(std::remove_if(rivals.begin(), rivals.end(), is_beaten), rivals.end());
             rivals.push_back(found);
           });
         }
-        for (int node : customers) is_visited[node] = 0;
-        std::fill(counts.begin(), counts.end(), 0);
       }
       for (const auto& [key, own] : paths) g.spend(-Int(kKeyBytes + 2 * key.size()));
     }
@@ -169,7 +166,6 @@ class Routes {
   }
 
  private:
-  static constexpr size_t kKeyBytes = 160;
   Labelling& back() { return backward_ ? *backward_ : *forward_; }
   static Int join(const Labelling& own, const Labelling& other, const Label& label, int to,
                   const Labelling::Arrival& arrival, Int most) {
@@ -183,7 +179,7 @@ class Routes {
 
 NB_MODULE(_native, module) {
   nb::class_<Routes>(module, "Routes")
-      .def(nb::init<nb::handle, Int>())
+      .def(nb::init<Given, Given, Given, Rows, Given, Given, Sets, Int, Int>())
       .def("least", &Routes::least)
       .def("useful_arcs", &Routes::useful_arcs)
       .def("listed", &Routes::listed);

@@ -1,11 +1,12 @@
 """Read an instance, whatever its format."""
 
+import os
 from collections.abc import Callable, Iterable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from instances.errors import InputError, choose, require_type
+from instances.errors import InputError, choose, fitting, require_type
 from instances.formats import (
     clock_times,
     cordeau,
@@ -54,6 +55,26 @@ FORMATS: list[tuple[Callable[[Source], bool], Callable[[Source], Stated]]] = [
     (solomon.has_rows_only, solomon.parse),
 ]
 """The first that recognises a file reads it."""
+RULES = (
+    "problem",
+    "vehicles",
+    "max_vehicles",
+    "capacity",
+    "tau",
+    "gamma",
+    "rounding",
+    "demands",
+    "max_duration",
+    "distances",
+    "travel_times",
+    "speed",
+    "max_shift",
+    "open_routes",
+    "fleet_file",
+    "vehicle_types",
+    "prize",
+)
+"""The keywords of `read`."""
 
 
 def is_instance_file(path: PathLike, *, bare_matrices: bool = False) -> bool:
@@ -202,3 +223,14 @@ def read(
     if capacitated and capacity is None and all(v.capacity is None for v in instance.vehicles):
         raise source.error(None, NO_CAPACITY)
     return instance
+
+
+def prepare(source: Instance | PathLike, keywords: dict[str, Any]) -> Instance:
+    """The instance under the rules that are among the keywords."""
+    rules = {name: keywords[name] for name in RULES if keywords.get(name) is not None}
+    if isinstance(source, str | os.PathLike):
+        with fitting(source):
+            return read(source, **rules)
+    if not isinstance(source, Instance):
+        raise InputError(f"expected an Instance or a path, not {type(source).__name__}")
+    return under_rules(source, **rules)
