@@ -99,7 +99,8 @@ class Tree:
             self.open[-1] = Node(node.branches)
         elif record["kind"] == "list" and arcs:
             listed = [own.pool_within(gap, node.branches) for own in arcs]
-            self.open[-1] = Node(node.branches, pools=listed)
+            pools = [PricedPool(own, graphs[k], duals) for k, own in enumerate(listed)]
+            self.open[-1] = Node(node.branches, pools=[own.within(gap) for own in pools])
         elif record["kind"] != "bound":
             kept = [own.within(gap) for own in arcs], [own.within(gap) for own in pools]
             self.open[-1] = Node(node.branches, *kept)

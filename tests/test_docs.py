@@ -50,6 +50,8 @@ def test_examples_run(page, cli, tmp_path, monkeypatch, request):
 def test_links_and_paths_exist(page):
     text = page.read_text()
     links = re.findall(r"\]\(([^)#]+)", text)
-    paths = re.findall(r"`((?:instances|pricing|cnrp|cvrp_bcp|scripts|tests|\.ci)/[\w/.]*)", text)
+    paths = re.findall(
+        r"`((?:instances|pricing|cnrp|cvrp_bcp|cvrp_verifier|scripts|tests|\.ci)/[\w/.]*)", text
+    )
     files = [page.parent / link for link in links] + [ROOT / path for path in paths]
     assert not [file for file in files if not file.exists()]

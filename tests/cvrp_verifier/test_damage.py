@@ -10,7 +10,7 @@ from certified import SEARCHES, case, certify, write
 
 import cvrp_verifier
 from cvrp_verifier import records, verify
-from instances import InputError, generate_cvrp
+from instances import InputError, Instance, generate_cvrp, read
 
 HEAD = {"format": records.FORMAT, "version": 1}
 START = b'{"format":"cvrp-bcp certificate","version":1}\n'
@@ -65,6 +65,21 @@ def test_a_copy_from_another_system_holds(tmp_path):
     certify(INSTANCE, file := tmp_path / "proof")
     file.write_bytes(b"\xef\xbb\xbf" + file.read_bytes().replace(b"\n", b"\r\n") + b"\r\n")
     assert verify(INSTANCE, file).optimal
+
+
+@pytest.mark.parametrize(("name", "optimum"), [("types", 10792), ("windows",)])
+def test_the_files_of_version_1_hold(name, optimum):
+    stored = Path(__file__).with_name("stored")
+    verdict = verify(read(stored / f"{name}.vrp"), stored / f"{name}-1.jsonl")
+    assert (verdict.optimal, verdict.bound) == (True, optimum)
+
+
+def test_the_example_of_the_format_holds(tmp_path):
+    page = (Path(__file__).parents[2] / "docs/certificate-format.md").read_text()
+    (file := tmp_path / "proof").write_text(page.split("```json\n")[1].split("```")[0])
+    costs = [[0, 10, 10], [10, 0, 1], [10, 1, 0]]
+    assert verify(Instance(costs, [0, 2, 2], 3), file).optimal
+    assert verify(Instance(costs, [0, 2, 2], 4), file).fault
 
 
 def test_a_huge_file_is_not_read(tmp_path):
