@@ -67,7 +67,7 @@ def test_a_copy_from_another_system_holds(tmp_path):
     assert verify(INSTANCE, file).optimal
 
 
-@pytest.mark.parametrize(("name", "optimum"), [("types", 10792), ("windows",)])
+@pytest.mark.parametrize(("name", "optimum"), [("types", 10792), ("windows", 2058.2)])
 def test_the_files_of_version_1_hold(name, optimum):
     stored = Path(__file__).with_name("stored")
     verdict = verify(read(stored / f"{name}.vrp"), stored / f"{name}-1.jsonl")
