@@ -55,3 +55,6 @@ def test_links_and_paths_exist(page):
     )
     files = [page.parent / link for link in links] + [ROOT / path for path in paths]
     assert not [file for file in files if not file.exists()]
+    for name, anchor in re.findall(r"\]\(([^)#]*)#([^)]+)\)", text):
+        titles = re.findall(r"^#+ (.*)", (page.parent / (name or page.name)).read_text(), re.M)
+        assert anchor in [re.sub(r"[^\w -]", "", own.lower()).replace(" ", "-") for own in titles]

@@ -14,11 +14,13 @@ from numpy.typing import ArrayLike
 
 from instances import arrays, tolerances
 from instances.arrays import Flags, Floats, Ints
-from instances.errors import InputError, choose, real, switch, warn
+from instances.errors import InputError, choose, real, switch
 from instances.model import graphs, points, windows
 from instances.model.cargo import Capacity, Cargo
+from instances.model.cost_matrices import longest_arc, warn_of_a_free_triangle, with_no_way_back
 from instances.model.distances import GREAT_CIRCLE, METRICS, Rounding
 from instances.model.labels import Nodes
+from instances.model.misfits import refuse_loads_at_depots, refuse_misfits
 from instances.model.notation import Notation
 from instances.model.point_costs import as_matrix, points_of
 from instances.model.prizes import checked_prizes
@@ -138,7 +140,7 @@ class Instance:
             tail, head = np.argwhere(matrix < 0)[0]
             raise InputError(f"the cost from node {tail} to node {head} is negative")
         if own is None:
-            _warn_of_a_free_triangle(matrix)
+            warn_of_a_free_triangle(matrix)
         names = nodes.names if names is None else Nodes(names).names
         if names is not None and len(names) != size:
             raise InputError(f"there are {len(names)} names for {size} nodes")
@@ -152,7 +154,7 @@ class Instance:
         last = places.flags(nodes.rows(backhauls, "backhauls"), "backhauls")
         last = last if last is not None and last.any() else None
         if open_routes := switch(open_routes, "open_routes"):
-            matrix = _with_no_way_back(matrix, ends)
+            matrix = with_no_way_back(matrix, ends)
         timing = Timing.of(
             matrix,
             nodes,
@@ -165,7 +167,7 @@ class Instance:
             is_needed=any(each.is_timed for each in types or ()),
         )
         if open_routes and timing and travel_times is not None:
-            travel = _with_no_way_back(timing.travel_times, ends)
+            travel = with_no_way_back(timing.travel_times, ends)
             timing = dataclasses.replace(timing, travel_times=travel)
         stated, matrix = matrix, timing.passable(matrix) if timing else matrix
         if fleet is not None and not isinstance(fleet, Fleet):
@@ -193,9 +195,9 @@ class Instance:
                 raise InputError(f"{label} must be a finite number, zero or more, not {rate}")
         cargo = Cargo.of(size, demands, capacity, pickups, last, load_names)
         loads, limit, scale = cargo.deliveries[0], cargo.capacities[0], cargo.scales[0]
-        _refuse_loads_at_depots(cargo, ends, names)
-        _refuse_misfits(kind, fleet, gamma, cargo, prizes, size - len(ends))
-        if longest := _longest(matrix):
+        refuse_loads_at_depots(cargo, ends, names)
+        refuse_misfits(kind, fleet, gamma, cargo, prizes, size - len(ends))
+        if longest := longest_arc(matrix):
             rate = float(tau) + float(gamma) * (int(loads.sum()) / scale)
             what = f"with tau {tau:g} and gamma {gamma:g}, the most that an arc can cost"
             for factor in {each.cost_per_distance for each in types or ()} or {1.0}:
@@ -450,7 +452,7 @@ class Instance:
         """Whether every solution's cost is a number of tenths, and small enough to tell which."""
         if self.rounding != Rounding.TENTHS or self.integral:
             return False
-        longest, points = _longest(self.lengths), points_of(self.lengths)
+        longest, points = longest_arc(self.lengths), points_of(self.lengths)
         rate, fixed = float((self._rates @ (1, self.load_limit)).max()), self._fixed_costs
         parts = (fixed,) if points else (fixed, self.costs)
         return (
@@ -497,50 +499,3 @@ def noted(instance: Instance, notation: Notation) -> Instance:
     other = copy.copy(instance)
     other.__dict__["notation"] = notation
     return other
-
-
-def _refuse_loads_at_depots(
-    cargo: Cargo, depots: Sequence[int], names: Sequence[str] | None
-) -> None:
-    for depot in depots:
-        name = f"the depot {names[depot] if names else depot}"
-        for what, table in (("demand", cargo.deliveries), ("pickup", cargo.pickups)):
-            for load in np.flatnonzero(table[:, depot])[:1]:
-                whose = f"{what} of {name}" if len(depots) > 1 else f"depot's {what}"
-                amount = table[load, depot] / cargo.scales[load]
-                raise InputError(f"the {whose} must be 0, not {amount:g}")
-        if cargo.backhauls is not None and cargo.backhauls[depot]:
-            raise InputError(f"{name} cannot be a backhaul")
-
-
-def _refuse_misfits(
-    kind: Problem, fleet: Fleet, gamma: float, cargo: Cargo, prizes: Floats | None, customers: int
-) -> None:
-    if kind is not Problem.CVRP and (prizes is not None or not cargo.is_plain):
-        what = "several loads and pickups" if prizes is None else "optional customers"
-        raise InputError(f"{what} are not modelled for {kind}; use cvrp")
-    if gamma and cargo.pickups.any():
-        raise InputError("load-dependent costs are not modelled with pickups; use gamma 0")
-    if fleet.fewest and prizes is not None and (prizes < np.inf).sum() == customers:
-        raise InputError("no customer is required, so the fewest vehicles would serve nobody")
-
-
-def _longest(matrix: Floats) -> float:
-    points = points_of(matrix)
-    return points.longest if points else float(matrix.max(initial=0, where=np.isfinite(matrix)))
-
-
-def _with_no_way_back(matrix: Floats, depots: Sequence[int]) -> Floats:
-    if points := points_of(matrix):
-        return points.changed(free=tuple(depots))
-    matrix = matrix.copy()
-    matrix[:, list(depots)] = 0
-    np.fill_diagonal(matrix, np.inf)
-    return arrays.frozen(matrix)
-
-
-def _warn_of_a_free_triangle(costs: Floats) -> None:
-    for lower in (costs, costs.T) if len(costs) > 2 else ():
-        is_free = not any(lower[row, :row].any() for row in range(1, len(lower)))
-        if is_free and lower[0, 1:].all():
-            warn("one triangle of the costs is all 0, so those arcs are free; is it left out?")

@@ -18,10 +18,11 @@ from cvrp_bcp.routes.dual_estimates import within_prizes
 from cvrp_bcp.routes.large.bundle import Bundle
 from cvrp_bcp.routes.large.coarse_loads import CoarseLoads
 from cvrp_bcp.routes.large.first_duals import Guide
-from cvrp_bcp.routes.large.lagrangian import Evaluation, Lagrangian, labels_for
+from cvrp_bcp.routes.large.lagrangian import Evaluation, Lagrangian
 from cvrp_bcp.routes.large.pace import Pace
 from cvrp_bcp.routes.large.separation import dense_cuts, local_cuts
 from cvrp_bcp.routes.large.step_size import StepSize
+from cvrp_bcp.routes.large.tables import labels_for
 from cvrp_bcp.routes.warm_start import WarmStart
 from instances import tolerances
 from instances.arrays import Flags

@@ -9,9 +9,7 @@ Trees have q-arborescences instead. At most one subtree starts at each customer,
 correction is the least reduced cost of such a subtree.
 """
 
-import functools
 import math
-import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -19,18 +17,16 @@ import numpy as np
 
 from cvrp_bcp import _native
 from cvrp_bcp.engine.resources import Resources
-from cvrp_bcp.model import Graph, RoutingModel
+from cvrp_bcp.model import RoutingModel
 from cvrp_bcp.parameters import AscentParameters
 from cvrp_bcp.routes.large.bundle import Lists
 from cvrp_bcp.routes.large.coarse_loads import CoarseLoads
+from cvrp_bcp.routes.large.tables import RouteTable, TreeTable
 from cvrp_bcp.trail import AscentDuals, Step
 from instances import tolerances
-from instances.arrays import Flags, Floats, Ints
+from instances.arrays import Flags, Floats
 from instances.model.point_costs import points_of
 from instances.model.traits import Trait
-
-FEWEST_LABELS = 5  # For each customer and load.
-FAR_ARCS = 2000  # With points, a state's search for its best takes as long as so many arcs.
 
 
 @dataclass(frozen=True)
@@ -48,78 +44,6 @@ class Evaluation:
     """The prizes at which no route has a negative reduced cost."""
 
 
-def labels_for(states: int, tuning: AscentParameters) -> int:
-    return min(tuning.labels, max(FEWEST_LABELS, int(tuning.all_labels // states)))
-
-
-class _Table:
-    def __init__(
-        self,
-        graph: Graph,
-        is_symmetric: bool,
-        is_tree: bool,
-        loads: CoarseLoads,
-        unit: float,
-        resources: Resources,
-        tuning: AscentParameters,
-    ) -> None:
-        self._resources, capacity = resources, loads.capacity_at(graph.load_limit)
-        self.serves = loads.weights <= capacity
-        self._states = states = len(graph.costs) * capacity * (1 if is_symmetric else 2)
-        self._cover, self._has_matrix = tuning.cover, not points_of(graph.costs)
-        weights, own_unit = (
-            np.minimum(loads.weights, capacity),
-            min(unit / graph.tau, sys.float_info.max),
-        )
-        self._native: _native.NgTable | _native.ForestTable
-        if is_tree:
-            self._native = _native.ForestTable(
-                graph.costs, weights, capacity, own_unit, tuning.near_arcs
-            )
-        else:
-            memory = tuning.remembered, tuning.near_arcs, labels_for(states, tuning)
-            self._native = _native.NgTable(
-                graph.costs,
-                weights,
-                capacity,
-                own_unit,
-                is_symmetric,
-                *memory,
-                resources.budget.check,
-            )
-        self._fixed_cost = math.floor(min(graph.fixed_cost / unit, _native.LARGEST_SUM))
-        self._least_prize = -capacity * (_native.LARGEST_SUM // capacity)
-
-    @functools.cached_property
-    def memory(self) -> Flags:
-        """The ng-sets of routes on a matrix."""
-        assert isinstance(self._native, _native.NgTable) and self._has_matrix
-        memory = np.zeros((len(self.serves),) * 2, dtype=np.bool_)
-        for row, nodes in zip(memory, self._native.ng_sets(), strict=True):
-            row[nodes] = True
-        return memory
-
-    def lowered(self, prizes: Ints, sets: Flags, charges: Ints) -> Ints:
-        if isinstance(self._native, _native.NgTable):
-            return prizes
-        return self._native.lowered(prizes, sets, charges, self._resources.budget.check)
-
-    def price(
-        self, prizes: Ints, own: int, sets: Flags, charges: Ints, all_arcs: bool
-    ) -> tuple[Lists, Floats, Floats]:
-        """With the dual of its `own` row. Returns routes, their reduced costs, and the ratios."""
-        prizes, resources = prizes * self.serves, self._resources
-        prizes[0] = max(int(prizes[0]) + own - self._fixed_cost, self._least_prize)
-        given, poll = (prizes, sets, charges, all_arcs), resources.budget.check
-        if isinstance(self._native, _native.NgTable):
-            nodes, starts, reduced_costs, ratios = self._native.price(*given, self._cover, poll)
-        else:
-            nodes, starts, reduced_costs, ratios = self._native.price(*given, poll)
-        arcs = all_arcs * self._states * (len(prizes) if self._has_matrix else FAR_ARCS)
-        resources.statistics.add({"ascent_states": self._states, "ascent_arcs": arcs})
-        return Lists(nodes, starts), reduced_costs, np.where(self.serves, ratios, np.inf)
-
-
 class Lagrangian:
     """Works on costs in a unit that makes them whole. The duals are those of a `Bundle`."""
 
@@ -134,7 +58,9 @@ class Lagrangian:
     ) -> None:
         self._model, self._loads, self._is_tree = model, loads, Trait.TREE in model.traits
         self._tables = [
-            _Table(graph, is_symmetric, self._is_tree, loads, unit, resources, tuning)
+            (TreeTable if self._is_tree else RouteTable)(
+                graph, is_symmetric, loads, unit, resources, tuning
+            )
             for graph, is_symmetric in zip(model.vehicles, symmetric, strict=True)
         ]
         self.customers = loads.weights > 0
@@ -166,7 +92,9 @@ class Lagrangian:
         of_graphs = dict(zip(self._limited, duals[size:].tolist(), strict=False))
         cuts = self.sets, duals[size + len(self._limited) :]
         own = AscentDuals(found.corrected * unit, of_graphs, *cuts)
-        return Step("bound", own, [table.memory for table in self._tables], bound)
+        return Step(
+            "bound", own, [t.memory for t in self._tables if isinstance(t, RouteTable)], bound
+        )
 
     def use(self, sets: Flags) -> None:
         """The capacity cuts, on the true demands. Each set must hold one of `customers`."""

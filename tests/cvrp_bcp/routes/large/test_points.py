@@ -148,7 +148,7 @@ def test_the_ascent_on_one_near_arc_comes_close_and_never_passes(on_points, prob
 @pytest.mark.parametrize("problem", ["cvrp", "cstp"])
 def test_far_arcs_give_the_value_that_a_matrix_or_all_near_arcs_give(monkeypatch, problem):
     """Several cells of the k-d tree. With no memory, it makes no difference which arcs are near."""
-    monkeypatch.setattr("cvrp_bcp.routes.large.lagrangian._Table.lowered", lambda _, own, *__: own)
+    monkeypatch.setattr("cvrp_bcp.routes.large.tables.TreeTable.lowered", lambda _, own, *__: own)
     for seed in range(5):
         values = []
         for points_from, near in (1000, 49), (2, 1):
