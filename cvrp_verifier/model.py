@@ -13,8 +13,7 @@ from instances.model.instance import Instance
 from instances.model.traits import Trait, traits_of
 from instances.model.vehicles import Vehicle
 
-ABSENT = 2**62
-"""The cost of an arc that no route has."""
+ABSENT = 2**62  # The cost of an arc that no route has.
 MOST_NODES, LARGEST = 1999, 10**13
 COVERED = {Trait.DIRECTED, Trait.WINDOWS, Trait.DURATION, Trait.VEHICLE_TYPES}
 
@@ -49,7 +48,7 @@ class Graph:
         lengths, rate = _whole(vehicle.costs, 10, "costs"), int(_whole(vehicle.tau, 10, "rates"))
         serves = (vehicle.serves | (np.arange(size) == 0)) & (demands <= self.capacity)
         arcs = (lengths < ABSENT) & serves & serves[:, None] & ~np.eye(size, dtype=np.bool_)
-        lengths = np.where(arcs, lengths, 0)
+        lengths = np.where(arcs := arcs & (self.most > 0), lengths, 0)
         if int(lengths.max()) * rate > 10 * LARGEST or (lengths * rate % 10).any():
             refuse("costs that their rate makes too large, or no multiples of 0.1")
         self.legs, self.opens = np.zeros((size, size), np.int64), np.zeros(size, np.int64)
@@ -107,7 +106,6 @@ class Model:
         fixed, dearest = [graph.fixed_cost for graph in graphs], known.max(axis=(0, 1)).tolist()
         self.step = math.gcd(int(np.gcd.reduce(known, axis=None)), *fixed) or 1
         self.ceiling = sum(dearest[1:]) + (self.size - 1) * (dearest[0] + max(fixed))
-        """No solution costs more."""
         self.dearest = max(*dearest, *fixed)
 
     def below(self, bound: int | None) -> int:

@@ -38,7 +38,8 @@ def _follow(model: Model, reader: Reader, room: int) -> Verdict:
     ng_sets = [[list[int]()] * model.size for _ in model.graphs]
     for record in reader.records():
         is_kept = (kind := record["kind"]) in ("route", "claim", "capacity_cut", "subset_row")
-        if is_kept and (room := room - BYTES_PER_CHARACTER * len(str(record))) < 0:
+        room -= BYTES_PER_CHARACTER * len(str(record)) if is_kept else 0
+        if (free := room - (tree.bytes() if tree else 0)) < 0:
             raise MemoryError
         if kind == "route":
             routes.append(record)
@@ -57,7 +58,7 @@ def _follow(model: Model, reader: Reader, room: int) -> Verdict:
         elif kind.endswith("_branch"):
             tree.branch(record)
         else:
-            tree.step(record, cuts, ng_sets, room)
+            tree.step(record, cuts, ng_sets, free)
     require(tree is not None and not tree.open, "a claim is missing, or has a branch with no leaf")
     is_solved = bool(routes) or model.size == 1 > model.least
     cost = model.cost(routes) if is_solved else None

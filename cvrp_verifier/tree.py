@@ -48,15 +48,19 @@ class Tree:
         arcs = [graph.costs <= min(target, ABSENT - 1) for graph in graphs]
         self._dearest = max(1, min(model.dearest, target)) + max(g.fixed_cost for g in graphs)
         self.open = [Node(arcs=arcs if spare >= 0 and model.least <= self._most else ())]
-        """The last is the one that the next record speaks of."""
+
+    def bytes(self) -> int:
+        """With two more copies of the current node, and a matrix for each of its branches."""
+        matrices = sum(2 * len(own.branches) * self._model.size**2 for own in self.open[-1:])
+        return matrices + sum(own.bytes() for own in self.open + 2 * self.open[-1:])
 
     def close(self) -> None:
-        node = self.open.pop()
+        node = self.open.pop()  # Each record speaks of the last open node.
         require(not node.arcs and not node.pools, "the leaf's bound is short of the claim")
 
     def branch(self, record: Record) -> None:
-        require(len(self.open) < DEEPEST, f"the tree is deeper than {DEEPEST}")
-        node = self.open.pop()
+        depth = max(len(self.open), len((node := self.open.pop()).branches))
+        require(depth < DEEPEST, f"the tree is deeper than {DEEPEST}")
         if record["kind"] == "pair_branch":
             require(not node.arcs, "a branch on a pair needs pools")
             visits = [(pool, pool.visits[record["customers"]].sum(axis=0)) for pool in node.pools]
@@ -85,8 +89,6 @@ class Tree:
         if not node.arcs and not node.pools:
             return
         require((slack := record["gap"] - gap) >= 0, TOO_WEAK)
-        if (room := room - sum(own.bytes() for own in (*self.open, node, node))) < 0:
-            raise MemoryError
         floors = [-(slack // count) if count else -ABSENT for count in self._counts]
         pools = [PricedPool(own, graphs[k], duals) for k, own in enumerate(node.pools)]
         room, left = room // len(graphs), self._most

@@ -1,12 +1,29 @@
 """What a certificate can be written for."""
 
+import numpy as np
+
 from cvrp_bcp.options import Options
 from cvrp_bcp.plugins.loading import has_method, make_plugins
 from cvrp_verifier.model import Model, refuse
+from instances.arrays import Flags
 from instances.model.instance import Instance
 
-MOST_WEIGHTLESS = 40  # They must all fit into each other's ng-sets.
+MOST_STANDING = 40  # They must all fit into each other's ng-sets.
 DEAREST_ARC = 10**10  # In tenths. The duals of dearer solutions keep too few digits.
+DEAREST_FRACTIONS = 10**8  # The solver's relative gap must be less than a tenth.
+
+
+def standing(instance: Instance, model: Model) -> list[Flags]:
+    """For each type, the customers at which the load or the time may stand still. They remember
+    each other in the labeller, so they must in the checker."""
+    found = []
+    for vehicle, graph in zip(instance.vehicles, model.graphs, strict=True):
+        stands = graph.loads == 0
+        if (timing := vehicle.deadlines) is not None:
+            is_near = (timing.travel_times[:, 1:] == 0).any(axis=1)
+            stands |= is_near & (timing.service_times == 0)
+        found.append(stands & (np.arange(model.size) > 0))
+    return found
 
 
 def covered(instance: Instance, options: Options) -> Model:
@@ -26,6 +43,8 @@ def covered(instance: Instance, options: Options) -> Model:
         refuse("a search on workers; use threads")
     if model.dearest > DEAREST_ARC:
         refuse(f"costs above {DEAREST_ARC / 10:g}; write inf for an arc that is forbidden")
-    if any((graph.loads[1:] == 0).sum() > MOST_WEIGHTLESS for graph in model.graphs):
-        refuse(f"more than {MOST_WEIGHTLESS} customers with no demand")
+    if not (instance.integral or instance.in_tenths) and model.ceiling > DEAREST_FRACTIONS:
+        refuse(f"fractional costs that may add up to over {DEAREST_FRACTIONS / 10:g}")
+    if any(own.sum() > MOST_STANDING for own in standing(instance, model)):
+        refuse(f"more than {MOST_STANDING} customers with no demand, or with no time to another")
     return model

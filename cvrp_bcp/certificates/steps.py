@@ -13,7 +13,7 @@ from cvrp_bcp.routes.rows.graphs import GraphRow
 from cvrp_bcp.routes.rows.pairs import PairRow
 from cvrp_bcp.routes.rows.rank1 import Rank1Row
 from cvrp_bcp.trail import AscentDuals, Step
-from cvrp_verifier.model import Graph, Model
+from cvrp_verifier.model import Model
 from cvrp_verifier.records import MOST_NEIGHBOURS, Record
 from cvrp_verifier.tree import LARGEST_SUM
 from instances.arrays import Flags
@@ -40,22 +40,19 @@ def branch_record(branch: Branch) -> Record:
     return {"kind": "arc_branch", "tails": _nodes(row.tails), "heads": _nodes(row.heads)} | most
 
 
-def _ng_sets(memory: Flags, graph: Graph) -> list[list[int]]:
-    """As in the labeller, customers at which a resource may stand still remember each other."""
-    memory, others = memory.copy(), ~np.eye(len(memory), dtype=np.bool_)
-    memory[np.ix_(graph.loads == 0, graph.loads == 0)] = True
-    others[:, 0] = False
-    sets = [_nodes(row) for row in memory & others]
-    stands = ((graph.legs == 0) & others).any(axis=1) & graph.legs.any()
-    for node in _nodes(stands):
-        more = sorted(_nodes(stands & others[node] & ~memory[node]), key=graph.legs[node].item)
-        sets[node] += more
-    return [own[:MOST_NEIGHBOURS] for own in sets[1:]]
+def _ng_sets(memory: Flags, stands: Flags) -> list[list[int]]:
+    memory = (memory | np.outer(stands, stands)) & ~np.eye(len(memory), dtype=np.bool_)
+    return [[node for node in _nodes(row) if node][:MOST_NEIGHBOURS] for row in memory[1:]]
+
+
+def scale_for(size: float) -> int:
+    """Of duals and costs that add up to so many tenths."""
+    return max(1, int(min(10**FINEST_DIGITS, LARGEST_SUM / 2 / max(1, size))))
 
 
 class Steps:
-    def __init__(self, model: Model) -> None:
-        self._model, self._new = model, list[Record]()
+    def __init__(self, model: Model, standing: Sequence[Flags]) -> None:
+        self._model, self._standing, self._new = model, standing, list[Record]()
         self._by_row: dict[Row, int] = {}
         self._by_text: dict[str, int] = {}
         self._memories: list[Flags | None] = [None] * len(model.graphs)
@@ -113,7 +110,7 @@ class Steps:
     def records(self, step: Step, branches: Sequence[Row], target: int) -> Iterator[Record]:
         for graph, (last, memory) in enumerate(zip(self._memories, step.memories, strict=True)):
             if memory is not None and memory is not last:
-                sets = _ng_sets(memory, self._model.graphs[graph])
+                sets = _ng_sets(memory, self._standing[graph])
                 self._memories[graph] = memory
                 yield {"kind": "ng_sets", "type": graph, "sets": sets}
         at_nodes, types, on_branches, cuts = self._sorted(step.duals, branches)
@@ -122,7 +119,7 @@ class Steps:
         values = [*at_nodes, *types, *on_branches, *(value for _, value in cuts)]
         size = 10 * math.fsum(map(abs, values)) + 2 * min(self._model.dearest, target) + 1
         size += max(graph.fixed_cost for graph in self._model.graphs)
-        scale = max(1, int(min(10**FINEST_DIGITS, LARGEST_SUM / 2 / size)))
+        scale = scale_for(size)
 
         gap = max(0, math.ceil(target - 10 * step.bound)) + 1 + len(values) ** 2 // scale
 

@@ -87,15 +87,15 @@ class Labelling {
   Int join(int node, const Arrival& arrival, const std::vector<int>& others, Int most,
            Memory memory) const {
     const Int load = g.capacity - arrival.load, time = g.horizon - arrival.time;
-    const End& end = ends_[std::min(g.level(load, time), next() - 1) * g.size + node];
-    if (end.least > most - arrival.cost) return kAbsent;
+    const auto [least, count] = ends_[std::min(g.level(load, time), next() - 1) * g.size + node];
+    if (least > most - arrival.cost) return kAbsent;
     const uint64_t remembered = memory();
-    for (size_t k = end.count; k-- && at[node][k].least <= most - arrival.cost;) {
+    for (size_t k = count; k-- && at[node][k].least <= most - arrival.cost;) {
       const Label& own = at[node][k];
       Int cost = arrival.cost + own.cost;
       if (cost > most || own.load > load || own.time > time || own.memory & remembered) continue;
-      for (auto [cut, count] : own.counts)
-        if (arrival.keeps[cut] && count + others[cut] >= g.denominators[cut])
+      for (auto [cut, rest] : own.counts)
+        if (arrival.keeps[cut] && rest + others[cut] >= g.denominators[cut])
           if ((cost += g.penalties[cut]) > most) break;
       if (cost <= most) return cost;
     }
@@ -121,7 +121,7 @@ class Labelling {
       }
     }
     for (auto& kept : at)
-      ends_.push_back({kept.empty() ? kAbsent : kept.back().least, Int(kept.size())});
+      ends_.push_back({kept.empty() ? kAbsent : kept.back().least, kept.size()});
   }
 
   // Adds a visit to the `counts`. Returns the penalties, and gives each row's new count to `set`.
@@ -145,9 +145,7 @@ class Labelling {
   Int labels = 0, cheapest = kAbsent;  // The second is of a label's route that goes straight back.
 
  private:
-  struct End {
-    Int least, count;
-  };
+  using End = std::pair<Int, size_t>;  // The least cost and the number of the labels so far.
   // Of a node and a level, the waiting label with no memory that is best with all its penalties.
   struct Champion {
     Int cost, load, time;

@@ -60,6 +60,7 @@ class Routes {
     }
     forward_.emplace(g, false);
     if (!is_symmetric) backward_.emplace(g, true);
+    g.spend(120 * size * (back().last() + 1));  // For the tables by level and node.
     auto always = [](auto&&...) { return true; };
     while (!back().next() || forward_->next() + back().next() <= back().last()) {
       Labelling& own = forward_->labels <= back().labels ? *forward_ : back();
@@ -71,6 +72,7 @@ class Routes {
   Int least(Int most) {
     Labelling rest = *forward_;
     const Int room = room_;
+    g.spend(rest.labels * 4 * sizeof(Label));
     auto look = [&](const Label& label, int to, const Labelling::Arrival& arrival) {
       for (Int cost; (cost = join(rest, back(), label, to, arrival, most)) != kAbsent;)
         most = cost - 1;

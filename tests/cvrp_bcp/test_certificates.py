@@ -2,6 +2,7 @@
 
 import math
 
+import brute
 import numpy as np
 import pytest
 from certified import KINDS, NO_CUTS, SEARCHES, case, certify, fewest
@@ -114,6 +115,41 @@ def test_simple_cases(instance, bound, file):
     result, _ = certify(instance, file)
     verdict = cvrp_bcp.verify(instance, file)
     assert (verdict.bound, result.bound, verdict.optimal) == (bound, bound, bound < math.inf)
+
+
+def test_the_fewest_vehicles_with_a_cutoff(file):
+    instance = case("hard", 0)[0].with_rules(vehicles="fewest")
+    best = cvrp_bcp.solve(instance).objective
+    assert certify(instance, file, upper_bound=best - 0.95)[0].status == "cutoff"
+    assert cvrp_bcp.verify(instance, file).bound == pytest.approx(best - 0.9)
+
+
+def test_types_that_serve_few_or_have_no_vehicles_leave_the_checker_little_to_do(file):
+    types = [VehicleType(customers=range(1, 30)), VehicleType(), VehicleType(count=0, capacity=900)]
+    windows = [(0, 4000)] + [(0, 3000)] * 30
+    instance = generate_cvrp(30, route_size=4, seed=1)
+    instance = instance.with_rules(vehicle_types=types, time_windows=windows)
+    records = certify(instance, file)[1][1:]
+    assert max(len(own) for record in records for own in record.get("sets", ())) < 20
+    assert cvrp_bcp.verify(instance, file, memory_limit=60).optimal
+
+
+def test_the_result_outlasts_a_folder_that_is_gone(tmp_path):
+    (folder := tmp_path / "gone").mkdir()
+    hooks = cvrp_bcp.Hooks(on_incumbent=lambda _: folder.exists() and folder.rmdir())
+    with pytest.warns(UserWarning, match="no certificate was written"):
+        assert cvrp_bcp.solve(SMALL, certificate=folder / "proof", hooks=hooks).status == "optimal"
+
+
+@pytest.mark.parametrize("factor", [10**3, 10**6, 3 * 10**6])
+def test_large_costs(factor, file):
+    for seed in range(1, 4):
+        instance, rng = case("hard", seed)[0], np.random.default_rng(seed)
+        costs = np.floor(instance.costs) * factor + rng.integers(0, 9, instance.costs.shape)
+        instance = Instance(costs, instance.demands, instance.capacity, fleet=instance.fleet)
+        certify(instance, file, **SEARCHES[seed])
+        verdict = cvrp_bcp.verify(instance, file)
+        assert (verdict.optimal, verdict.bound) == (True, brute.optimum(instance))
 
 
 class Cuts:

@@ -97,10 +97,26 @@ def test_what_would_fill_the_memory_is_refused(tmp_path):
     for lines, fault in (
         ([{"kind": "list", "customers": [0] * 40} | duals], "more than 4 MB"),
         ([cut] * 5000, "more than 4 MB"),
-        ([branch] * 2000, "deeper than"),
+        ([branch] * 900, "more than 4 MB"),
         ([{"kind": "fix", "customers": [2**48] * 40} | duals], "too large"),
     ):
         assert fault in verify(instance, write(file, [HEAD, claim, *lines, end]), 4).fault
+
+
+def test_deep_trees_and_copies_of_pools_are_refused(tmp_path):
+    file, end = tmp_path / "proof", {"kind": "end"}
+    claim = {"kind": "claim", "bound": 0, "most_routes": 9}
+    branch = {"kind": "arc_branch", "tails": [1], "heads": [2], "at_most": 0}
+    for lines in ([branch], [branch, {"kind": "leaf"}]):
+        assert (
+            "deeper than" in verify(INSTANCE, write(file, [HEAD, claim, *lines * 1001, end])).fault
+        )
+    duals = {"scale": 1, "gap": 2**60, "fleet": 0, "types": [0], "branches": [], "cuts": []}
+    lines = [HEAD, claim | {"bound": None}, {"kind": "list", "customers": [0] * 18} | duals]
+    pairs = [{"kind": "pair_branch", "customers": [1, 2]}] * 900
+    instance = Instance([[1] * 19] * 19, [0] + [1] * 18, 4)
+    assert "no leaf" in verify(instance, write(file, [*lines, pairs[0], end]), 8).fault
+    assert "more than 8 MB" in verify(instance, write(file, [*lines, *pairs, end]), 8).fault
 
 
 def test_a_missing_file_is_bad_input(tmp_path):

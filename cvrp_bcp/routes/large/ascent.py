@@ -173,11 +173,15 @@ class DualAscent:
             yield self._proven(lagrangian, lagrangian.at(self._best, all_arcs=True))
 
     def _proven(self, lagrangian: Lagrangian, found: Evaluation) -> float:
-        """A certificate cannot follow routes that pass customers of weight 0."""
+        """A certificate cannot follow routes that pass customers of weight 0. Where the capacity
+        cannot bind, its checker limits the visits and not the load."""
         bound = self._cost(found.value)
         if self._trail is None:
             return bound
-        if not lagrangian.customers[1:].all():
+        if (
+            not lagrangian.customers[1:].all()
+            or self._model.load_limit >= self._model.demands.sum()
+        ):
             return 0.0
         self._trail.add(lagrangian.step(found, self._unit * self._rate, bound))
         return bound
