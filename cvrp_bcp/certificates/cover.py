@@ -2,11 +2,15 @@
 
 import numpy as np
 
+from cvrp_bcp.model import RoutingModel
 from cvrp_bcp.options import Options
 from cvrp_bcp.plugins.loading import has_method, make_plugins
 from cvrp_verifier.model import Model, refuse
 from instances.arrays import Flags
 from instances.model.instance import Instance
+from instances.model.pricing_problem import PricingProblem
+from pricing.labelling.labeller import light_nodes
+from pricing.tours import Tours
 
 MOST_STANDING = 40  # They must all fit into each other's ng-sets.
 DEAREST_ARC = 10**10  # In tenths. The duals of dearer solutions keep too few digits.
@@ -14,15 +18,19 @@ DEAREST_FRACTIONS = 10**8  # The solver's relative gap must be less than a tenth
 
 
 def standing(instance: Instance, model: Model) -> list[Flags]:
-    """For each type, the customers at which the load or the time may stand still. They remember
-    each other in the labeller, so they must in the checker."""
-    found = []
-    for vehicle, graph in zip(instance.vehicles, model.graphs, strict=True):
+    """For each type, the customers at which the load or the time stands still, or nearly. They
+    remember each other in the labeller, so they must in the checker."""
+    found, graphs = [], RoutingModel.of(instance).vehicles
+    for own, graph in zip(graphs, model.graphs, strict=True):
         stands = graph.loads == 0
-        if (timing := vehicle.deadlines) is not None:
+        if (timing := own.timing) is not None:
             is_near = (timing.travel_times[:, 1:] == 0).any(axis=1)
             stands |= is_near & (timing.service_times == 0)
-        found.append(stands & (np.arange(model.size) > 0))
+        loads = own.demands, own.load_limit
+        tours = Tours(PricingProblem(own.costs, *loads, timing=timing, forbidden=np.inf))
+        found.append(
+            (stands | light_nodes(tours, tours.resources[0])) & (np.arange(model.size) > 0)
+        )
     return found
 
 
@@ -46,5 +54,7 @@ def covered(instance: Instance, options: Options) -> Model:
     if not (instance.integral or instance.in_tenths) and model.ceiling > DEAREST_FRACTIONS:
         refuse(f"fractional costs that may add up to over {DEAREST_FRACTIONS / 10:g}")
     if any(own.sum() > MOST_STANDING for own in standing(instance, model)):
-        refuse(f"more than {MOST_STANDING} customers with no demand, or with no time to another")
+        refuse(
+            f"more than {MOST_STANDING} customers that take next to nothing of the load or the time"
+        )
     return model

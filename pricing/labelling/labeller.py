@@ -11,6 +11,7 @@ from instances.arrays import Flags, Floats, Ints
 from instances.model.pricing_problem import SubsetRow
 from pricing import _native
 from pricing.protocol import Feature, Request
+from pricing.resources.resource import TourResource
 from pricing.support.statistics import Statistics
 from pricing.tours import Tours
 
@@ -33,6 +34,12 @@ def nearest_neighbours(costs: Floats, count: int) -> Flags:
     np.fill_diagonal(distances, -np.inf)
     np.put_along_axis(memory, np.argpartition(distances, count, axis=1)[:, :count], True, axis=1)
     return memory
+
+
+def light_nodes(tours: Tours, first: TourResource | None) -> Flags:
+    """They use so little of the first resource that a cycle of them could run on and on. So they
+    remember each other in every labelling."""
+    return tours.demands * 8.0 * tours.size < tours.capacity if first is None else first.returns
 
 
 def cycles_of(tour: Sequence[int]) -> Iterator[tuple[list[int], int]]:
@@ -127,9 +134,7 @@ class Labeller:
         resources = tours.resources[:most_resources]
         if self.request.relaxes_sides and lex_costs is None:
             del resources[1:]
-        # Those that use so little that a cycle of them could run on and on remember each other.
-        light = tours.demands * 8.0 * tours.size < tours.capacity
-        light = light if resources[0] is None else resources[0].returns
+        light = light_nodes(tours, resources[0])
         labelling = _native.Labelling(
             tours.costs,
             tours.demands,

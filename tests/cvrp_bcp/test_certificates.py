@@ -134,6 +134,16 @@ def test_types_that_serve_few_or_have_no_vehicles_leave_the_checker_little_to_do
     assert cvrp_bcp.verify(instance, file, memory_limit=60).optimal
 
 
+def test_light_customers_remember_each_other_as_in_the_labeller(file):
+    costs = generate_cvrp(24, seed=1).costs
+    instance = Instance(costs, [0, *[1, 300, 300] * 8], 900)
+    sets = next(record["sets"] for record in certify(instance, file)[1] if "sets" in record)
+    assert all({*sets[node - 1], node} >= set(range(1, 25, 3)) for node in range(1, 25, 3))
+    assert cvrp_bcp.verify(instance, file).optimal
+    with pytest.raises(InputError, match="more than 40 customers that take next to nothing"):
+        certify(Instance(np.ones((44, 44)), [0, 999, 999, *[1] * 41], 1000), file)
+
+
 def test_the_result_outlasts_a_folder_that_is_gone(tmp_path):
     (folder := tmp_path / "gone").mkdir()
     hooks = cvrp_bcp.Hooks(on_incumbent=lambda _: folder.exists() and folder.rmdir())
