@@ -50,6 +50,7 @@ class Labelling {
 
   Int last() const { return g.level(g.capacity, g.horizon); }
   Int next() const { return Int(ends_.size() / g.size); }
+  Int closes(int node) const { return backward ? g.horizon - g.opens[node] : g.closes[node]; }
   size_t arc(int from, int to) const { return backward ? g.arc(to, from) : g.arc(from, to); }
 
   // Calls `use(to, arrival)` for each arc that the label may take. The arrival is at the end of
@@ -62,8 +63,7 @@ class Labelling {
       if (g.arc_costs[own] == kAbsent || label.load + g.demands[to] > g.capacity) continue;
       const Int opens = backward ? g.horizon - g.closes[to] : g.opens[to];
       const Int time = std::max(label.time + g.legs[own], opens);
-      if (time > (backward ? g.horizon - g.opens[to] : g.closes[to])) continue;
-      if (!(label.memory & g.bits[g.arc(label.node, to)]))
+      if (time <= closes(to) && !(label.memory & g.bits[g.arc(label.node, to)]))
         use(to, Arrival{label.cost + g.arc_costs[own], label.load, time, &g.keeps[own * g.cuts]});
     }
     for (auto [cut, count] : label.counts) counts[cut] = 0;
@@ -74,10 +74,11 @@ class Labelling {
     const uint8_t* keeps;
   };
 
-  uint64_t memory_at(const Label& label, int to) const {
+  // It forgets those whose windows have closed, as no path gets back to them.
+  uint64_t memory_at(const Label& label, int to, Int time) const {
     uint64_t memory = g.bits[g.arc(to, label.node)], rest = label.memory;
-    for (size_t k = 0; rest; ++k, rest >>= 1)
-      if (rest & 1) memory |= g.bits[g.arc(to, g.neighbours[label.node][k])];
+    for (const int* node = g.neighbours[label.node].data(); rest; ++node, rest >>= 1)
+      if (rest & 1 && time <= closes(*node)) memory |= g.bits[g.arc(to, *node)];
     return memory;
   }
 
@@ -156,7 +157,7 @@ class Labelling {
     const Int level = g.level(load, arrival.time);
     Champion& best = champions_[level * g.size + to];
     if (best.cost <= cost && best.load <= load && best.time <= arrival.time) return;
-    Label label{cost, load, arrival.time, memory_at(from, to), {}, to};
+    Label label{cost, load, arrival.time, memory_at(from, to, arrival.time), {}, to};
     label.counts.reserve(from.counts.size() + g.numerators[to].size());
     auto old = from.counts.begin();
     auto carry_up_to = [&](int cut) {

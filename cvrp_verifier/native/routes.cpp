@@ -171,7 +171,7 @@ class Routes {
   Labelling& back() { return backward_ ? *backward_ : *forward_; }
   static Int join(const Labelling& own, const Labelling& other, const Label& label, int to,
                   const Labelling::Arrival& arrival, Int most) {
-    return other.join(to, arrival, own.counts, most, [&] { return own.memory_at(label, to); });
+    return other.join(to, arrival, own.counts, most, [&] { return own.memory_at(label, to, 0); });
   }
 
   Graph g;
