@@ -1,5 +1,4 @@
-"""Checks a certificate against its instance. It shares only the reading of instances with the
-solver. docs/certificates.md defines the format, and says why each step is sound."""
+"""Checks certificates. docs/certificate-format.md defines them, and says why that is sound."""
 
 from cvrp_verifier.proof import Verdict, verify
 

@@ -1,18 +1,19 @@
 """Follows a certificate from its first line to its last, and says what it proves."""
 
 import math
+from collections import deque
 from dataclasses import dataclass
 from pathlib import Path
 
 from cvrp_verifier import rows
 from cvrp_verifier.model import Model
-from cvrp_verifier.records import Reader, Record, Refusal, require
+from cvrp_verifier.records import MEMORY_PER_BYTE, Reader, Record, Refusal, require
 from cvrp_verifier.tree import Tree
 from instances.errors import file_error
 from instances.formats.text import PathLike
 from instances.model.instance import Instance
 
-MEGABYTES, BYTES_PER_CHARACTER = 4096, 30  # The second is of a record that is kept.
+MEGABYTES = 4096
 
 
 @dataclass(frozen=True)
@@ -36,11 +37,11 @@ class Verdict:
 def _follow(model: Model, reader: Reader, room: int) -> Verdict:
     routes, claims, cuts, tree = list[Record](), list[Record](), list[rows.Row](), None
     ng_sets = [[list[int]()] * model.size for _ in model.graphs]
-    for record in reader.records():
-        is_kept = (kind := record["kind"]) in ("route", "claim", "capacity_cut", "subset_row")
-        room -= BYTES_PER_CHARACTER * len(str(record)) if is_kept else 0
+    for record in reader.records(room):
         if (free := room - (tree.bytes() if tree else 0)) < 0:
             raise MemoryError
+        if (kind := record["kind"]) in ("route", "claim", "capacity_cut", "subset_row"):
+            room -= MEMORY_PER_BYTE * len(str(record))
         if kind == "route":
             routes.append(record)
         elif kind in ("capacity_cut", "subset_row"):
@@ -77,11 +78,10 @@ def _follow(model: Model, reader: Reader, room: int) -> Verdict:
 def verify(instance: Instance, path: PathLike, megabytes: float = MEGABYTES) -> Verdict:
     """An instance that certificates do not cover, or a file that cannot be opened, is an
     `InputError`. All that is wrong in the file is the verdict's `fault`."""
-    reader = Reader(Path(path), model := Model(instance))
+    reader, room = Reader(Path(path), model := Model(instance)), int(min(megabytes, 2**40) * 2**20)
     try:
-        for _ in reader.records():  # Damage is found before any long labelling.
-            pass
-        return _follow(model, reader, int(min(megabytes, 2**40) * 2**20))
+        deque(reader.records(room), 0)  # Damage is found before any long labelling.
+        return _follow(model, reader, room)
     except OSError as error:
         raise file_error(path, None, f"cannot be read: {error.strerror}") from None
     except ValueError as fault:

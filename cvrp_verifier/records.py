@@ -8,8 +8,10 @@ from typing import Any
 from cvrp_verifier.model import Model
 
 FORMAT, VERSION = "cvrp-bcp certificate", 1
-LONGEST_LINE, LARGEST_FILE = 2**21, 2**30
+LONGEST_LINE, MEMORY_PER_BYTE = 2**21, 32
 MOST_NEIGHBOURS, LARGEST_DENOMINATOR, LARGEST_NUMBER = 64, 100, 2**62
+_TOO_LARGE = f"the file is larger than 1/{MEMORY_PER_BYTE} of the memory limit"
+_UNFIT = "the field {} does not fit the format or this instance"
 Record = dict[str, Any]
 Test = Callable[[Any], bool]
 
@@ -78,11 +80,11 @@ class Reader:
     def __init__(self, path: Path, model: Model) -> None:
         self._path, self._kinds, self.line = path, _kinds(model), 0
 
-    def records(self) -> Iterator[Record]:
+    def records(self, room: int) -> Iterator[Record]:
         """Those between the first line and the last, each with all its fields in their ranges."""
         with self._path.open("rb") as file:
             self.line = 1
-            require(self._path.stat().st_size <= LARGEST_FILE, "the file is larger than 1 GB")
+            require(self._path.stat().st_size * MEMORY_PER_BYTE <= room, _TOO_LARGE)
             head = _parsed(file.readline(LONGEST_LINE + 1))
             require(head.get("format") == FORMAT, "this is no certificate")
             is_known = _number(VERSION, VERSION)(head.get("version"))
@@ -92,7 +94,7 @@ class Reader:
                 kind = str((record := _parsed(line)).get("kind"))[:30]
                 require(kind in self._kinds, f"the kind {kind!r} is unknown")
                 for name, is_valid in self._kinds[kind].items():
-                    require(name in record and is_valid(record[name]), f"its {name} is not valid")
+                    require(name in record and is_valid(record[name]), _UNFIT.format(name))
                 require(len(record) == 1 + len(self._kinds[kind]), "it has an unknown field")
                 if kind == "end":
                     return require(not file.read(LONGEST_LINE).strip(), "more follows the end")

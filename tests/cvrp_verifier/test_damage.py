@@ -28,12 +28,12 @@ INSTANCE, OPTIMUM = case("hard", 1)
         (START + b"[" * 10**6, "line 2: it is no JSON"),
         (START + b" " * 2**22, "longer than"),
         (START + b'{"kind":"claim","most_routes":9,"bound":' + b"9" * 10**5 + b"}", "no JSON"),
-        (START + b'{"kind":"claim","most_routes":9,"bound":1e3}', "its bound is not valid"),
-        (START + b'{"kind":"claim","most_routes":true,"bound":1}', "most_routes is not valid"),
+        (START + b'{"kind":"claim","most_routes":9,"bound":1e3}', "field bound does not fit"),
+        (START + b'{"kind":"claim","most_routes":true,"bound":1}', "field most_routes"),
         (START + b'{"kind":"capacity_cut","customers":[1],"side":0}', "unknown field"),
-        (START + b'{"kind":"capacity_cut","customers":[1,1]}', "not valid"),
-        (START + b'{"kind":"capacity_cut","customers":[0,1]}', "not valid"),
-        (START + b'{"kind":"capacity_cut","customers":[[1]]}', "not valid"),
+        (START + b'{"kind":"capacity_cut","customers":[1,1]}', "does not fit"),
+        (START + b'{"kind":"capacity_cut","customers":[0,1]}', "does not fit"),
+        (START + b'{"kind":"capacity_cut","customers":[[1]]}', "does not fit"),
         (START + b'{"kind":"leaf"}\n{"kind":"end"}', "no open node"),
         (START + b'{"kind":"end"}', "claim is missing"),
         (START + b'{"kind":"end"}\n{}', "more follows"),
@@ -84,8 +84,8 @@ def test_the_example_of_the_format_holds(tmp_path):
 
 def test_a_huge_file_is_not_read(tmp_path):
     with (file := tmp_path / "proof").open("wb") as huge:
-        huge.truncate(records.LARGEST_FILE + 1)
-    assert "larger than 1 GB" in verify(INSTANCE, file).fault
+        huge.truncate(2**27 + 1)
+    assert "larger than 1/32 of the memory limit" in verify(INSTANCE, file).fault
 
 
 def test_what_would_fill_the_memory_is_refused(tmp_path):
@@ -96,7 +96,7 @@ def test_what_would_fill_the_memory_is_refused(tmp_path):
     branch = {"kind": "arc_branch", "tails": [1], "heads": [2], "at_most": 0}
     for lines, fault in (
         ([{"kind": "list", "customers": [0] * 40} | duals], "more than 4 MB"),
-        ([cut] * 5000, "more than 4 MB"),
+        ([cut] * 2000 + [branch] * 400, "more than 4 MB"),
         ([branch] * 900, "more than 4 MB"),
         ([{"kind": "fix", "customers": [2**48] * 40} | duals], "too large"),
     ):

@@ -343,7 +343,7 @@ def test_the_fewest_vehicles_keep_what_is_proven_when_they_are_stopped(tmp_path,
     instance = packing(0).with_rules(demands=[0] + [34] * 12 + [1] * 6)
     search, best, resumed = api._search, cvrp_bcp.solve(instance).objective, []
 
-    def slow(own, options, hooks, budget):
+    def slow(own, options, hooks, budget, **_):
         if own.fleet.size == 5:
             resumed.append(options.checkpoint.load() is not None)
             budget.stop(cvrp_bcp.Status.TIME_LIMIT)
@@ -355,7 +355,7 @@ def test_the_fewest_vehicles_keep_what_is_proven_when_they_are_stopped(tmp_path,
         assert (result.status, result.objective, result.bound) == ("time_limit", best, best)
     assert resumed == [False, True, True, True]
 
-    def interrupted(own, *others):
+    def interrupted(own, *others, **_):
         if own.fleet.size == 5:
             raise KeyboardInterrupt
         return search(own, *others)
