@@ -19,7 +19,9 @@ class LongRehanging:
         incumbent = context.incumbent
         incumbent.offer(Solution(parents=[-1] + [0] * (instance.size - 1)))
         with context.statistics.timing("heuristic"):
-            for share in DEPTH_SHARES if instance.gamma else DEPTH_SHARES[:1]:
+            # With only one of the two rates, Prim's or Dijkstra's own tree is the one to take.
+            is_blend = instance.tau and instance.gamma
+            for share in DEPTH_SHARES if is_blend else [float(not instance.tau)]:
                 tree = grown_tree(instance.lengths, share, context.budget)
                 incumbent.offer(Solution(parents=tree))
             self._search = _native.TreeSearch(

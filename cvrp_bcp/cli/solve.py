@@ -24,7 +24,6 @@ from cvrp_bcp.result import Result
 from cvrp_bcp.timeline import require_times
 from cvrp_bcp.timeline import timeline as draw_timeline
 from cvrp_bcp.unread import Unread
-from cvrp_verifier.records import FORMAT
 from instances.errors import InputError, file_error
 from instances.formats.geojson import require_geographic
 from instances.formats.reader import RULES, is_instance_file
@@ -117,6 +116,8 @@ def _may_be_instance(output: Path) -> bool:
 
 def _is_spare(certificate: Path) -> bool:
     """Whether the file is empty or another certificate."""
+    from cvrp_verifier.records import FORMAT
+
     with contextlib.suppress(OSError), certificate.open("rb") as file:
         return not (start := file.read(100)) or FORMAT.encode() in start
     return False
@@ -164,7 +165,7 @@ def solve(
     """
     path = shared.locate(file)
     inputs = shared.inputs(path, keywords)
-    outputs = output, plot, timeline, certificate = output, plot, timeline, keywords["certificate"]
+    outputs = output, plot, timeline, (certificate := keywords["certificate"])
     shared.check_outputs(inputs, *outputs, keywords["checkpoint"])
     for old in (file for file in outputs if file and file.is_file()):
         if is_checkpoint(old) and not overwrite:

@@ -59,6 +59,11 @@ def test_the_bound_holds_where_the_optimum_needs_far_arcs(bounds, seed):
     assert 0.9 * best < max(bounds) <= best
 
 
+def test_with_no_cost_of_digging_the_first_tree_is_optimal():
+    result = cvrp_bcp.solve(generate_cvrp(400, seed=2), problem="ctp", tau=0)
+    assert result.status == "optimal" and "lagrangian_steps" not in result.statistics
+
+
 def test_a_trench_on_points_gets_a_small_gap_with_no_matrix():
     instance = generate_cvrp(2000, seed=2)
     result = cvrp_bcp.solve(instance, problem="ctp", tau=30, gap=0.04)
