@@ -1,13 +1,11 @@
 """Large capacitated trees: Esau-Williams on near arcs, and then runs of annealing."""
 
 import math
-import sys
 from collections.abc import Sequence
 
-from cnrp import _native
 from cnrp.capacity_cuts import route_length
 from cnrp.context import Context
-from cnrp.heuristics.trees import seconds_per_regrouping
+from cnrp.heuristics.trees import run_length, seconds_per_regrouping, tree_search
 from instances.model.solution import Solution
 
 TEMPERATURE = 0.4  # The first of regrouping, in mean arcs between customers.
@@ -16,17 +14,11 @@ TEMPERATURE = 0.4  # The first of regrouping, in mean arcs between customers.
 class LongRegrouping:
     def __init__(self, context: Context) -> None:
         self._context, instance = context, context.instance
-        rates = instance.tau, instance.load_rate
         self._tree: Sequence[int] = [-1] + [0] * (instance.size - 1)
         context.incumbent.offer(Solution(parents=self._tree))
         with context.statistics.timing("heuristic"):
-            self._search = _native.TreeSearch(
-                instance.lengths,
-                instance.demands,
-                instance.load_limit,
-                *rates,
-                instance.symmetric,
-                context.switches.seed,
+            self._search = tree_search(
+                instance, instance.lengths, instance.symmetric, context.switches.seed
             )
             self._offer(self._search.merge(context.budget.check))
 
@@ -36,10 +28,9 @@ class LongRegrouping:
         self._tree = (incumbent.guide and incumbent.guide.parents) or parents
 
     def run(self, seconds: float, heat: float = 1.0) -> None:
-        """By the clock under a time limit. With none, the seconds are nominal, so a run repeats."""
-        context, is_timed = self._context, self._context.budget.is_timed
+        context = self._context
         moves = 1 + int(seconds / seconds_per_regrouping(route_length(context.instance)))
-        ends = (sys.maxsize, max(seconds, sys.float_info.min)) if is_timed else (moves, math.inf)
+        ends = run_length(moves, seconds, context.budget)
         with context.statistics.timing("heuristic"):
             temperature = heat * self._temperature()
             self._offer(self._search.regroup(self._tree, *ends, temperature, context.budget.check))

@@ -1,11 +1,7 @@
 """Large trees with no capacity: blends of Prim's and Dijkstra's trees, and then annealing."""
 
-import math
-import sys
-
-from cnrp import _native
 from cnrp.context import Context
-from cnrp.heuristics.trees import grown_tree
+from cnrp.heuristics.trees import grown_tree, run_length, tree_search
 from instances.model.solution import Solution
 
 DEPTH_SHARES = (0.0, 0.3, 0.7, 0.95)
@@ -24,23 +20,16 @@ class LongRehanging:
             for share in DEPTH_SHARES if is_blend else [float(not instance.tau)]:
                 tree = grown_tree(instance.lengths, share, context.budget)
                 incumbent.offer(Solution(parents=tree))
-            self._search = _native.TreeSearch(
-                instance.lengths,
-                instance.demands,
-                instance.load_limit,
-                instance.tau,
-                instance.load_rate,
-                instance.symmetric,
-                context.switches.seed,
+            self._search = tree_search(
+                instance, instance.lengths, instance.symmetric, context.switches.seed
             )
 
     def run(self, seconds: float, heat: float = 1.0) -> None:
-        """By the clock under a time limit. With none, the seconds are nominal, so a run repeats."""
         context, instance = self._context, self._context.instance
         if (guide := context.incumbent.guide) is None or (tree := guide.parents) is None:
             return
-        moves, is_timed = 1 + int(seconds / SECONDS_PER_MOVE), context.budget.is_timed
-        ends = (sys.maxsize, max(seconds, sys.float_info.min)) if is_timed else (moves, math.inf)
+        moves = 1 + int(seconds / SECONDS_PER_MOVE)
+        ends = run_length(moves, seconds, context.budget)
         arc = float(instance.lengths[list(tree[1:]), list(range(1, instance.size))].mean())
         with context.statistics.timing("heuristic"):
             temperature = heat * TEMPERATURE * instance.tau * arc

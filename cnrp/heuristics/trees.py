@@ -1,6 +1,7 @@
 """Incumbents for trees."""
 
 import heapq
+import sys
 from collections.abc import Sequence
 
 import numpy as np
@@ -21,6 +22,19 @@ SECONDS_PER_STEP = 6e-9  # Nominal ones, of the chains.
 def seconds_per_regrouping(members: float) -> float:
     """Nominal ones, with so many customers to a subtree."""
     return 5e-6 + 3e-8 * members**2
+
+
+def tree_search(
+    instance: Instance, costs: Floats, symmetric: bool, seed: int
+) -> _native.TreeSearch:
+    rates = instance.tau, instance.load_rate
+    return _native.TreeSearch(costs, instance.demands, instance.load_limit, *rates, symmetric, seed)
+
+
+def run_length(moves: int, seconds: float, budget: Budget) -> tuple[int, float]:
+    """An annealing's most moves and seconds. It goes by the clock under a time limit, and else by
+    its moves, so that it repeats."""
+    return (sys.maxsize, max(seconds, sys.float_info.min)) if budget.is_timed else (moves, np.inf)
 
 
 def grown_tree(costs: Floats, depth_share: float, budget: Budget) -> list[int]:
@@ -95,15 +109,7 @@ class TreeHeuristic:
     def _search_on(self, costs: Floats) -> _native.TreeSearch:
         instance = self._context.instance
         seed = self._context.switches.seed + int(self._context.statistics["annealing_moves"])
-        return _native.TreeSearch(
-            costs,
-            instance.demands,
-            instance.load_limit,
-            instance.tau,
-            instance.load_rate,
-            bool((costs == costs.T).all()),
-            seed,
-        )
+        return tree_search(instance, costs, bool((costs == costs.T).all()), seed)
 
     def _anneal(
         self, local: _native.TreeSearch, start: Sequence[int], seconds: float, heat: float

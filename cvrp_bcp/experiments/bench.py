@@ -16,10 +16,10 @@ from cvrp_bcp.experiments.report import Report
 from cvrp_bcp.experiments.runner import Runner
 from cvrp_bcp.experiments.suite import Sources, collect
 from cvrp_bcp.experiments.table import ResultTable
-from cvrp_bcp.experiments.task import Task
+from cvrp_bcp.experiments.task import Task, make_folder
 from cvrp_bcp.result import TIMES
 from cvrp_bcp.workers.scheduler import Scheduler
-from instances.errors import InputError, file_error, require_type
+from instances.errors import InputError, require_type
 from instances.formats.csv_rows import Row, as_frame
 from instances.formats.reader import RULES
 from instances.formats.text import PathLike, check_writable, replacing
@@ -65,11 +65,7 @@ def _with_certificate_in(folder: Path, task: Task, row: Row) -> Row:
 
 def _folder_for_certificates(path: PathLike) -> Path:
     require_type(path, str | os.PathLike, "the folder of certificates", "a path")
-    try:
-        Path(path).mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        cause = f"cannot be a folder of certificates: {error.strerror}"
-        raise file_error(path, None, cause) from None
+    make_folder(Path(path), "certificates")
     check_writable(Path(path, "certificate"))
     return Path(path)
 

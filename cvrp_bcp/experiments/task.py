@@ -52,6 +52,14 @@ class _Relay:
         self.link.send(Saved(b"".join(chunks)))
 
 
+def make_folder(path: Path, content: str) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        cause = f"cannot be a folder of {content}: {error.strerror}"
+        raise file_error(path, None, cause) from None
+
+
 def _described(value: Any) -> str:
     """An option that JSON cannot hold, such as a pricer, without its address in memory."""
     if " at 0x" not in repr(value):
@@ -135,11 +143,7 @@ class Task:
     def open_store(self) -> FileStore | None:
         if self.checkpoints is None:
             return None
-        try:
-            self.checkpoints.mkdir(parents=True, exist_ok=True)
-        except OSError as error:
-            cause = f"cannot be a folder of checkpoints: {error.strerror}"
-            raise file_error(self.checkpoints, None, cause) from None
+        make_folder(self.checkpoints, "checkpoints")
         return FileStore(self.checkpoints / self._checkpoint_name)
 
     def run(self, checkpoint: bytes | None, seconds_spent: float, link: Link) -> Row:
